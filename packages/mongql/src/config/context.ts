@@ -1,0 +1,14 @@
+import type { ClientSession } from 'mongoose';
+
+/** The signed-in person. mongql reads `_id`, else `id`. Apps add their own members by module augmentation. */
+export interface Viewer {
+  readonly id?: unknown;
+  readonly _id?: unknown;
+}
+
+/** The GraphQL context. Apps add their own members by module augmentation. */
+export interface Context {
+  readonly user?: Viewer | null | undefined;
+  /** Present in the hooks of a multi mutation that runs as a transaction. */
+  readonly dbSession?: ClientSession | undefined;
+}

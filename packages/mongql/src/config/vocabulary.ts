@@ -1,0 +1,30 @@
+/** Richest first. */
+export const VIEWS = ['self', 'others', 'mixed'] as const;
+export const RANGES = ['all', 'filtered', 'paginated', 'id', 'cursor'] as const;
+export const PARTS = ['whole', 'nameAndId', 'count'] as const;
+export const ACTIONS = ['create', 'update', 'delete'] as const;
+export const TARGETS = ['single', 'multi'] as const;
+export const INPUTS = ['create', 'update'] as const;
+
+/** `self`: the viewer's documents. `others`: other people's, when signed in. `mixed`: all, for anyone. */
+export type View = (typeof VIEWS)[number];
+export type Range = (typeof RANGES)[number];
+export type Part = (typeof PARTS)[number];
+export type Action = (typeof ACTIONS)[number];
+export type Target = (typeof TARGETS)[number];
+export type Input = (typeof INPUTS)[number];
+
+export function recordOf<Key extends string, Value>(
+  keys: readonly Key[],
+  valueOf: (key: Key) => Value,
+): Record<Key, Value> {
+  const record = {} as Record<Key, Value>;
+  for (const key of keys) record[key] = valueOf(key);
+  return record;
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
