@@ -1,39 +1,41 @@
 import { createRequire } from 'node:module';
-import { defineConfig } from 'vitest/config';
-
-const require = createRequire(import.meta.url);
+import { defineConfig, type TestProjectInlineConfiguration } from 'vitest/config';
 
 // Vite would pick graphql's ESM build for our sources while Node gives dependencies the CommonJS one.
-const oneGraphql = { find: /^graphql$/, replacement: require.resolve('graphql') };
-const database = ['tools/database/test-setup.ts'];
+const oneGraphql = { find: /^graphql$/, replacement: createRequire(import.meta.url).resolve('graphql') };
+const olderMongoose = { find: /^mongoose$/, replacement: 'mongoose8' };
+
+interface Suite {
+  readonly include: string[];
+  readonly alias?: { find: RegExp; replacement: string }[];
+  readonly testTimeout?: number;
+}
+
+const suites: Record<string, Suite> = {
+  engine: { include: ['packages/mongql/test/**/*.test.ts'] },
+  mongoose8: { include: ['packages/mongql/test/{model,runtime}/*.test.ts'], alias: [olderMongoose] },
+  example: {
+    include: ['{apps/api,packages/api-client}/test/**/*.test.ts', 'tools/{database,docs}/*.test.ts'],
+  },
+  e2e: { include: ['tools/e2e/*.test.ts'], testTimeout: 300_000 },
+  browser: { include: ['tools/browser/*.test.ts'] },
+};
+
+// Projects do not extend the root, or each would start database servers of its own.
+const projects = Object.entries(suites).map(
+  ([name, { include, alias = [], testTimeout = 60_000 }]): TestProjectInlineConfiguration => ({
+    resolve: { alias: [oneGraphql, ...alias] },
+    test: {
+      name,
+      include,
+      testTimeout,
+      hookTimeout: 2 * testTimeout,
+      // Built code runs as Node loads it, the way it does for users.
+      server: { deps: { external: [/packages\/mongql\/dist\//] } },
+    },
+  }),
+);
 
 export default defineConfig({
-  resolve: { alias: [oneGraphql] },
-  test: {
-    testTimeout: 60_000,
-    hookTimeout: 120_000,
-    maxWorkers: 2,
-    globalSetup: database,
-    projects: [
-      {
-        extends: true,
-        test: { name: 'engine', include: ['packages/mongql/test/**/*.test.ts'], globalSetup: [] },
-      },
-      {
-        extends: true,
-        resolve: { alias: [{ find: /^mongoose$/, replacement: 'mongoose8' }] },
-        test: { name: 'mongoose8', include: ['packages/mongql/test/{model,runtime}/*.test.ts'], globalSetup: [] },
-      },
-      {
-        extends: true,
-        test: {
-          name: 'example',
-          include: ['{apps/api,packages/api-client}/test/**/*.test.ts', 'tools/{database,docs}/*.test.ts'],
-          globalSetup: [],
-        },
-      },
-      { extends: true, test: { name: 'e2e', include: ['tools/e2e/*.test.ts'], testTimeout: 300_000, globalSetup: [] } },
-      { extends: true, test: { name: 'browser', include: ['tools/browser/*.test.ts'], globalSetup: [] } },
-    ],
-  },
+  test: { maxWorkers: 2, teardownTimeout: 30_000, globalSetup: ['tools/database/test-setup.ts'], projects },
 });
