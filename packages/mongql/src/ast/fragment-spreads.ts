@@ -1,0 +1,35 @@
+import {
+  Kind,
+  type ExecutableDefinitionNode,
+  type FragmentDefinitionNode,
+  type SelectionSetNode,
+} from 'graphql';
+
+/** The fragments that a definition itself spreads, at any depth of its fields. */
+export function spreadNames(definition: ExecutableDefinitionNode): Set<string> {
+  const names = new Set<string>();
+  const collect = ({ selections }: SelectionSetNode): void => {
+    for (const selection of selections) {
+      if (selection.kind === Kind.FRAGMENT_SPREAD) names.add(selection.name.value);
+      else if (selection.selectionSet) collect(selection.selectionSet);
+    }
+  };
+  collect(definition.selectionSet);
+  return names;
+}
+
+/** The definitions, then each fragment that they need, directly or not, and that `find` knows. */
+export function withFragments(
+  definitions: readonly ExecutableDefinitionNode[],
+  find: (name: string) => FragmentDefinitionNode | undefined,
+): ExecutableDefinitionNode[] {
+  const needed = new Set(definitions);
+  // Iterating a set also visits what is added on the way.
+  for (const definition of needed) {
+    for (const name of spreadNames(definition)) {
+      const fragment = find(name);
+      if (fragment) needed.add(fragment);
+    }
+  }
+  return [...needed];
+}

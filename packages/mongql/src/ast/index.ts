@@ -1,0 +1,10 @@
+export { buildField, type FieldParts } from './build-field.js';
+export { buildFragment, buildFragmentSpread, buildInlineFragment } from './build-fragment.js';
+export { buildOperation, type OperationParts } from './build-operation.js';
+export { extractOperation } from './extract-operation.js';
+export { indexDocument, type DocumentIndex } from './index-document.js';
+export { namedTypeOf } from './named-type-of.js';
+export { printArguments } from './print-arguments.js';
+export { printType } from './print-type.js';
+export type { SelectionInput } from './nodes.js';
+export { sortDocument, type SortOptions } from './sort-document.js';
