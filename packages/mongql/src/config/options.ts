@@ -126,6 +126,13 @@ export interface VirtualConfig extends FieldConfig {
 /** A field, or a field with the fragment or the fields to select under it. */
 export type FragmentField = string | readonly [field: string, selection: string | readonly FragmentField[]];
 
+interface PathOptions {
+  /** Field options by path, for nested objects, a plugin's paths and schemas that you would rather not edit. */
+  readonly fields?: Readonly<Record<string, FieldConfig>>;
+  /** Describes the type. */
+  readonly description?: string;
+}
+
 interface TypeDefaults extends FieldDefaults {
   /** Custom fragments, such as `{ Info: ['name', ['address', 'RefsNone']] }`. */
   readonly Fragments?: Readonly<Record<string, readonly FragmentField[]>>;
@@ -134,10 +141,9 @@ interface TypeDefaults extends FieldDefaults {
 }
 
 /** `mongql` on an embedded schema. */
-export interface SubSchemaConfig extends TypeDefaults {
+export interface SubSchemaConfig extends TypeDefaults, PathOptions {
   /** The embedded type's name: `Place` gives `SelfPlaceObject` and `CreatePlaceInput`. */
   readonly type?: string;
-  readonly description?: string;
   readonly generate?: boolean | TypeGenerateOptions;
 }
 
@@ -185,12 +191,11 @@ export type Typedefs = string | DocumentNode | { readonly body: string; readonly
 export type ResolverMap = object;
 
 /** `schema.mongql`. */
-export interface SchemaConfig extends ResourceDefaults {
+export interface SchemaConfig extends ResourceDefaults, PathOptions {
   /** The resource's name. A compiled model gives its own. */
   readonly resource?: string;
   /** The plural in generated names, where the English rule is wrong. */
   readonly plural?: string;
-  readonly description?: string;
   readonly TypeDefs?: Typedefs | readonly Typedefs[];
   readonly Resolvers?: ResolverMap;
 }

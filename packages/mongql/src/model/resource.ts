@@ -1,0 +1,179 @@
+import type { Mongoose, Model, Schema } from 'mongoose';
+import type { Filter, FragmentField, Nullability } from '../config/options.js';
+import type { Settings, TypeSettings } from '../config/settings.js';
+import type { Action, Input, Part, Range, Target, View } from '../config/vocabulary.js';
+import type { EnumValue } from '../naming/member-names.js';
+import type { Nouns } from '../naming/resource-names.js';
+
+/** How mongoose treats one stored value. */
+export interface Storage {
+  /** The SchemaType's `instance` name, such as `ObjectId`. */
+  readonly instance: string;
+  /** Throws when the value cannot be of this type. */
+  readonly cast: (value: unknown) => unknown;
+  /** Like `cast`, after the path's setters. */
+  readonly castForQuery: (value: unknown) => unknown;
+}
+
+export interface ScalarType {
+  readonly kind: 'scalar';
+  readonly scalar: string;
+  /** What `where` compares with: an `EmailAddress` is searched as a `String`. */
+  readonly comparedAs: string;
+  readonly storage: Storage;
+}
+
+export interface EnumType {
+  readonly kind: 'enum';
+  readonly name: string;
+  readonly values: readonly EnumValue[];
+  readonly storage: Storage;
+}
+
+export interface ReferenceType {
+  readonly kind: 'reference';
+  /** Model names as the schema gives them: one for a `ref`, every possible one for a `refPath`. */
+  readonly models: readonly string[];
+  /** For a `refPath`: where the model's name is stored, beside the field or from the document's root. */
+  readonly chooser?: { readonly path: string; readonly from: 'parent' | 'root'; readonly union: string };
+  readonly storage: Storage;
+}
+
+export interface ListType {
+  readonly kind: 'list';
+  readonly item: FieldType;
+}
+
+export interface MapType {
+  readonly kind: 'map';
+  /** The fields `key` and `value`. */
+  readonly shape: Shape;
+}
+
+export interface ObjectType {
+  readonly kind: 'object';
+  readonly shape: Shape;
+}
+
+/** A populate virtual. */
+export interface RelationType {
+  readonly kind: 'relation';
+  readonly model: string;
+  readonly localField: string;
+  readonly foreignField: string;
+  readonly result: 'list' | 'one' | 'count';
+  readonly match: Filter | ((parent: unknown) => Filter | undefined) | undefined;
+  readonly sort: readonly (readonly [path: string, direction: 1 | -1])[];
+  readonly skip: number | undefined;
+  readonly limit: number | undefined;
+}
+
+export type LeafType = ScalarType | EnumType | ReferenceType;
+export type FieldType = LeafType | ListType | MapType | ObjectType | RelationType;
+
+export interface Field {
+  /** The GraphQL name. */
+  readonly name: string;
+  /** The stored key within its parent. */
+  readonly key: string;
+  /** The dotted path from the resource's root, at the first place where its shape is used. */
+  readonly path: string;
+  /** A `virtual` is computed, so nothing filters, sorts or writes by it. */
+  readonly role: 'key' | 'stored' | 'discriminator' | 'virtual';
+  readonly type: FieldType;
+  readonly description: string | undefined;
+  readonly deprecated: string | undefined;
+  readonly views: Readonly<Record<View, boolean>>;
+  readonly inputs: Readonly<Record<Input, boolean>>;
+  /** One boolean for the innermost type, then one for each list around it. */
+  readonly nullable: Readonly<Record<View | Input, Nullability>>;
+  readonly inInterface: boolean;
+  readonly inFragments: boolean;
+  /** Whether the field's own options say `writable: true`. */
+  readonly forcedWritable: boolean;
+  /** The keys of its parent that reading it takes, or `undefined` for all of them. */
+  readonly reads: readonly string[] | undefined;
+  /** Whether only a mongoose document gives the right value, as with a getter. */
+  readonly needsDocument: boolean;
+  /** The default for a lean document that lacks the key. */
+  readonly fallback: (() => unknown) | undefined;
+}
+
+export interface Variant {
+  /** The discriminator's name. */
+  readonly name: string;
+  readonly stem: string;
+  /** What the discriminator key holds. */
+  readonly value: unknown;
+  /** The fields that it adds to its shape. */
+  readonly fields: readonly Field[];
+}
+
+/** An object of a resource: the document, a sub-schema, a nested path or a map's entry. */
+export interface Shape {
+  readonly kind: 'document' | 'subdocument' | 'nested' | 'entry';
+  /** What its type names are made from: `UserAddress` gives `SelfUserAddressObject`. */
+  readonly stem: string;
+  readonly path: string;
+  readonly description: string | undefined;
+  /** The mongoose schema that declares its paths. */
+  readonly schema: Schema;
+  /** `_id`. It is among `fields` too. */
+  readonly key: Field | undefined;
+  readonly fields: readonly Field[];
+  readonly discriminatorKey: string;
+  readonly variants: readonly Variant[];
+  /** The types that exist: those that are switched on, have a field, and are reached from the document. */
+  readonly types: TypeSettings;
+  readonly fragments: Readonly<Record<string, readonly FragmentField[]>>;
+}
+
+export interface QueryField {
+  readonly name: string;
+  readonly range: Range;
+  readonly view: View;
+  readonly part: Part;
+}
+
+export interface MutationField {
+  readonly name: string;
+  readonly action: Action;
+  readonly target: Target;
+  /** The view that it returns. */
+  readonly view: View;
+}
+
+export interface Owner {
+  readonly path: string;
+  readonly storage: Storage;
+}
+
+/** A stored document, lean or hydrated, or an object inside one. */
+export type Row = Record<string | symbol, unknown>;
+export type RowModel = Model<Record<string, unknown>>;
+
+/** All that mongql knows of one schema. SDL, TypeScript, filters and resolvers read it, so they agree. */
+export interface Resource {
+  /** Capitalised. */
+  readonly name: string;
+  readonly modelName: string;
+  readonly nouns: Nouns;
+  /** The compiled model, when the user gave one. */
+  readonly model: RowModel | undefined;
+  /** The copy of mongoose that built the schema. */
+  readonly mongoose: Mongoose;
+  readonly shape: Shape;
+  /** Its own shape, then every embedded one. */
+  readonly shapes: readonly Shape[];
+  readonly key: Field & { readonly type: ScalarType };
+  readonly owner: Owner | undefined;
+  readonly isViewer: boolean;
+  /** The views that have a type, richest first. */
+  readonly views: readonly View[];
+  readonly nameField: Field | undefined;
+  readonly queries: readonly QueryField[];
+  readonly mutations: readonly MutationField[];
+  /** The model names that its references and relations give. */
+  readonly referenced: readonly string[];
+  readonly settings: Settings;
+}
