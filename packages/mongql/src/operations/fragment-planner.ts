@@ -1,0 +1,125 @@
+import { Conflicts } from './conflicts.js';
+import { CycleFinder } from './cycle-finder.js';
+import type { SelectedField, Selection } from './selection.js';
+import {
+  GENERATED_KINDS,
+  linksOf,
+  Sketches,
+  type Link,
+  type Sketch,
+  type SketchedField,
+} from './sketches.js';
+import type { TypeGraph } from './type-graph.js';
+
+/** Bounds a selection that has no fragment, since writing out shared sub-schemas doubles the text at each level. */
+const MOST_INLINED_FIELDS = 1000;
+
+interface Plan extends Link {
+  readonly sketch: Sketch;
+}
+
+export interface Fragment extends Selection {
+  readonly fragment: string;
+  readonly kind: string;
+}
+
+/** Settles what each fragment selects. It plans only those that are asked for, and each once. */
+export class FragmentPlanner {
+  readonly sketches: Sketches;
+  private readonly plans = new Map<string, Plan>();
+  private readonly selections = new Map<Plan, Selection | undefined>();
+  private readonly sizes = new Map<Selection, number>();
+  private readonly conflicts = new Conflicts();
+  private readonly cycles = new CycleFinder<Plan>(({ sketch }) =>
+    linksOf(sketch).map((link) => this.planOf(link)),
+  );
+
+  constructor(private readonly graph: TypeGraph) {
+    this.sketches = new Sketches(graph);
+  }
+
+  fragmentsOn(type: string): Fragment[] {
+    if (!this.graph.isSelectable(type)) return [];
+    return this.sketches.kindsOf(type).flatMap((kind) => {
+      const selection = this.select({ type, kind });
+      return selection?.fragment ? [{ ...selection, fragment: selection.fragment, kind }] : [];
+    });
+  }
+
+  /** Whether the fragment, as it was asked for, would come to spread itself. */
+  isCyclic(link: Link): boolean {
+    const plan = this.planOf(link);
+    return linksOf(plan.sketch).some((next) => this.cycles.closesCycle(plan, this.planOf(next)));
+  }
+
+  private planOf(link: Link): Plan {
+    const key = `${link.type} ${link.kind}`;
+    const plan = this.plans.get(key) ?? { ...link, sketch: this.sketches.sketch(link) };
+    this.plans.set(key, plan);
+    return plan;
+  }
+
+  private select(link: Link): Selection | undefined {
+    const plan = this.planOf(link);
+    if (!this.selections.has(plan)) this.selections.set(plan, this.settlePlan(plan));
+    return this.selections.get(plan);
+  }
+
+  /** A custom fragment with nothing to select does not exist. A generated kind always does. */
+  private settlePlan(plan: Plan): Selection | undefined {
+    const { type, kind } = plan;
+    const always = GENERATED_KINDS.includes(kind) || this.graph.categoryOf(type) === 'foreign';
+    const bare: Selection = { type, typename: true, fields: [], variants: [] };
+    const selection = this.settle(plan.sketch, plan) ?? (always ? bare : undefined);
+    const wanted = this.graph.outlines.get(type)?.fragments ?? true;
+    return selection && wanted ? { ...selection, fragment: `${type}${kind}Fragment` } : selection;
+  }
+
+  private settle(sketch: Sketch, within: Plan): Selection | undefined {
+    const { type } = sketch;
+    const fields: SelectedField[] = [];
+    for (const field of sketch.fields) {
+      const settled = this.settleField(field, within);
+      if (settled) fields.push(settled);
+      else if (this.lacksItems(field, within)) return undefined;
+    }
+    const variants = sketch.variants.flatMap(
+      (variant) => ('kind' in variant ? this.select(variant) : this.settle(variant, within)) ?? [],
+    );
+    if (fields.length + variants.length === 0) return undefined;
+    const typename = this.graph.categoryOf(type) !== 'object' && this.graph.variantsOf(type).length > 0;
+    return { type, typename, fields, variants: this.conflicts.alias(fields, variants) };
+  }
+
+  /** A page has a custom fragment only where its items do. */
+  private lacksItems({ below }: SketchedField, { type, kind }: Plan): boolean {
+    const passedOn = below !== undefined && 'kind' in below && below.kind === kind;
+    return passedOn && !GENERATED_KINDS.includes(kind) && this.graph.outlines.get(type)?.role === 'wrapper';
+  }
+
+  private settleField({ definition, below }: SketchedField, within: Plan): SelectedField | undefined {
+    const field = { name: definition.name.value, key: definition.name.value, type: definition.type };
+    if (!below) return field;
+    const selection = 'kind' in below ? this.follow(below, within) : this.settle(below, within);
+    return selection && { ...field, below: selection };
+  }
+
+  /** Where a fragment cannot go on, it ends on the scalars of the next object. */
+  private follow(link: Link, within: Plan): Selection | undefined {
+    const scalars = { type: link.type, kind: 'ObjectsNone' };
+    if (this.cycles.closesCycle(within, this.planOf(link))) {
+      return link.kind === scalars.kind ? undefined : this.select(scalars);
+    }
+    const selection = this.select(link);
+    return this.inlinedSize(selection) > MOST_INLINED_FIELDS ? this.select(scalars) : selection;
+  }
+
+  private inlinedSize(selection: Selection | undefined): number {
+    if (!selection || selection.fragment) return 0;
+    const parts = [...selection.fields.map(({ below }) => below), ...selection.variants];
+    const size =
+      this.sizes.get(selection) ?? parts.reduce((sum, part) => sum + 1 + this.inlinedSize(part), 0);
+    this.sizes.set(selection, size);
+    return size;
+  }
+}

@@ -1,0 +1,106 @@
+import {
+  isTypeDefinitionNode,
+  Kind,
+  type DocumentNode,
+  type FieldDefinitionNode,
+  type TypeDefinitionNode,
+} from 'graphql';
+import { indexDocument } from '../ast/index-document.js';
+import { SCALAR_CATALOG } from '../scalars/scalar-catalog.js';
+import type { TypeOutline } from '../typedefs/type-outline.js';
+
+/** The part of a compilation that fragments and operations are made from. */
+export interface Typedefs {
+  readonly documents: Readonly<Record<string, DocumentNode>>;
+  readonly outlines: ReadonlyMap<string, TypeOutline>;
+}
+
+/** `foreign` is another resource's object, interface or union, which a library only names. */
+export type Category = 'leaf' | 'object' | 'interface' | 'union' | 'foreign' | 'unknown';
+
+export const ROOT_TYPES = { query: 'Query', mutation: 'Mutation', subscription: 'Subscription' } as const;
+
+const ROOT_NAMES = new Set<string>(Object.values(ROOT_TYPES));
+
+/** Looks up the types of a compilation. It needs no valid schema, since a library has none. */
+export class TypeGraph {
+  readonly outlines: ReadonlyMap<string, TypeOutline>;
+  /** The key of the document that defines each type. */
+  readonly homes: Map<string, string> = new Map();
+  private readonly types: ReadonlyMap<string, TypeDefinitionNode>;
+  private readonly implementers = new Map<string, string[]>();
+
+  constructor({ documents, outlines }: Typedefs) {
+    this.outlines = outlines;
+    const definitions = Object.values(documents).flatMap((document) => document.definitions);
+    this.types = indexDocument({ kind: Kind.DOCUMENT, definitions }).types;
+    for (const [key, document] of Object.entries(documents)) {
+      for (const node of document.definitions) {
+        if (isTypeDefinitionNode(node)) this.homes.set(node.name.value, key);
+      }
+    }
+    for (const [name, type] of this.types) {
+      if (type.kind !== Kind.OBJECT_TYPE_DEFINITION) continue;
+      for (const { name: implemented } of type.interfaces ?? []) {
+        this.implementers.set(implemented.value, [...(this.implementers.get(implemented.value) ?? []), name]);
+      }
+    }
+  }
+
+  /** The type with its extensions, unless it is defined elsewhere. */
+  definitionOf(type: string): TypeDefinitionNode | undefined {
+    return this.homes.has(type) ? this.types.get(type) : undefined;
+  }
+
+  categoryOf(type: string): Category {
+    switch (this.definitionOf(type)?.kind) {
+      case Kind.OBJECT_TYPE_DEFINITION:
+        return 'object';
+      case Kind.INTERFACE_TYPE_DEFINITION:
+        return 'interface';
+      case Kind.UNION_TYPE_DEFINITION:
+        return 'union';
+      case undefined:
+        if (SCALAR_CATALOG.has(type) || type.endsWith('Enum')) return 'leaf';
+        return /.(?:Object|Interface|Union|Connection|Edge)$/.test(type) ? 'foreign' : 'unknown';
+      default:
+        return 'leaf';
+    }
+  }
+
+  /** Whether fragments can be made on the type: it has fields or members, and is no root. */
+  isSelectable(type: string): boolean {
+    const category = this.categoryOf(type);
+    return category !== 'leaf' && category !== 'unknown' && !ROOT_NAMES.has(type);
+  }
+
+  fieldsOf(type: string): readonly FieldDefinitionNode[] {
+    const node = this.types.get(type);
+    const hasFields =
+      node?.kind === Kind.OBJECT_TYPE_DEFINITION || node?.kind === Kind.INTERFACE_TYPE_DEFINITION;
+    return hasFields ? (node.fields ?? []) : [];
+  }
+
+  /** The objects that an interface or a union can be, in order of names. */
+  variantsOf(type: string): string[] {
+    const node = this.types.get(type);
+    const members = node?.kind === Kind.UNION_TYPE_DEFINITION ? node.types : undefined;
+    return (members?.map(({ name }) => name.value) ?? this.implementers.get(type) ?? []).toSorted();
+  }
+
+  /** Whether a value of the type is, or holds, documents of a resource. */
+  holdsDocuments(type: string): boolean {
+    const outline = this.outlines.get(type);
+    if (outline) return outline.role !== 'embedded';
+    return (
+      this.categoryOf(type) === 'foreign' ||
+      this.variantsOf(type).some((variant) => this.holdsDocuments(variant))
+    );
+  }
+}
+
+export function needsArguments(field: FieldDefinitionNode): boolean {
+  return (field.arguments ?? []).some(
+    ({ type, defaultValue }) => type.kind === Kind.NON_NULL_TYPE && !defaultValue,
+  );
+}
