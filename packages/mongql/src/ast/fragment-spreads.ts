@@ -4,6 +4,7 @@ import {
   type FragmentDefinitionNode,
   type SelectionSetNode,
 } from 'graphql';
+import { indexDocument } from './index-document.js';
 
 /** The fragments that a definition itself spreads, at any depth of its fields. */
 export function spreadNames(definition: ExecutableDefinitionNode): Set<string> {
@@ -32,4 +33,21 @@ export function withFragments(
     }
   }
   return [...needed];
+}
+
+/** The definitions, each after the fragments that it spreads. */
+export function dependenciesFirst(
+  definitions: readonly ExecutableDefinitionNode[],
+): ExecutableDefinitionNode[] {
+  const { fragments } = indexDocument({ kind: Kind.DOCUMENT, definitions });
+  const seen = new Set<ExecutableDefinitionNode>();
+  const ordered: ExecutableDefinitionNode[] = [];
+  const add = (node: ExecutableDefinitionNode | undefined): void => {
+    if (!node || seen.has(node)) return;
+    seen.add(node);
+    for (const name of spreadNames(node)) add(fragments.get(name));
+    ordered.push(node);
+  };
+  definitions.forEach(add);
+  return ordered;
 }

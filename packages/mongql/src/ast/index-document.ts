@@ -31,7 +31,7 @@ const DEFINITION_KINDS = {
 
 const MEMBER_LISTS = ['directives', 'interfaces', 'fields', 'types', 'values'] as const;
 
-type Members = { [List in (typeof MEMBER_LISTS)[number]]?: readonly unknown[] | undefined };
+type Members = { kind: Kind } & { [List in (typeof MEMBER_LISTS)[number]]?: readonly unknown[] | undefined };
 
 /** Looks a document's types, directives, fragments and operations up by name. */
 export function indexDocument(document: DocumentNode): DocumentIndex {
@@ -52,7 +52,8 @@ export function indexDocument(document: DocumentNode): DocumentIndex {
 }
 
 function extend(type: TypeDefinitionNode | undefined, extension: TypeExtensionNode): TypeDefinitionNode {
-  const extended: Members = { kind: DEFINITION_KINDS[extension.kind], name: extension.name, ...type };
+  const bare = { kind: DEFINITION_KINDS[extension.kind], name: extension.name };
+  const extended: Members = { ...(type ?? bare) };
   for (const list of MEMBER_LISTS) {
     const added = (extension as Members)[list];
     if (added) extended[list] = (extended[list] ?? []).concat(added);

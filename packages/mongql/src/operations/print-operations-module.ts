@@ -5,8 +5,7 @@ import {
   type DocumentNode,
   type ExecutableDefinitionNode,
 } from 'graphql';
-import { spreadNames } from '../ast/fragment-spreads.js';
-import { indexDocument } from '../ast/index-document.js';
+import { dependenciesFirst, spreadNames } from '../ast/fragment-spreads.js';
 import { identifierOf } from './identifier.js';
 
 export interface ModuleOptions {
@@ -30,7 +29,7 @@ export function printOperationsModule(document: DocumentNode, options: ModuleOpt
   const importLine = commonJs
     ? `const $gql = require('graphql-tag');`
     : `import { gql as $gql } from 'graphql-tag';`;
-  const definitions = dependenciesFirst(document);
+  const definitions = dependenciesFirst(document.definitions.filter(isExecutableDefinitionNode));
   const fragments = new Set(definitions.filter(isFragment).map(nameOf));
   const textsOf = (node: ExecutableDefinitionNode): string => {
     const parts = [...spreadNames(node)].filter((name) => fragments.has(name)).map((name) => `$$${name}`);
@@ -47,20 +46,6 @@ export function printOperationsModule(document: DocumentNode, options: ModuleOpt
   });
   const preamble = extension === '.ts' ? TYPED_PREAMBLE : PREAMBLE;
   return `${[...(importGql ? [importLine] : []), preamble, ...statements].join('\n\n')}\n`;
-}
-
-function dependenciesFirst(document: DocumentNode): ExecutableDefinitionNode[] {
-  const { fragments } = indexDocument(document);
-  const seen = new Set<ExecutableDefinitionNode>();
-  const ordered: ExecutableDefinitionNode[] = [];
-  const add = (node: ExecutableDefinitionNode | undefined): void => {
-    if (!node || seen.has(node)) return;
-    seen.add(node);
-    for (const name of spreadNames(node)) add(fragments.get(name));
-    ordered.push(node);
-  };
-  document.definitions.filter(isExecutableDefinitionNode).forEach(add);
-  return ordered;
 }
 
 function isFragment(node: ExecutableDefinitionNode): boolean {
