@@ -31,7 +31,7 @@ const SPECIAL = new Map<string, ScalarTypes>([
   ['JSON', everywhere('unknown')],
   ['GeoJSON', everywhere('unknown')],
   ['JSONObject', { ...everywhere('{ [key: string]: unknown }'), result: 'object' }],
-  ['Void', { wire: 'null', parsed: 'null', result: 'void' }],
+  ['Void', { wire: "''", parsed: 'null', result: 'void' }],
 ]);
 
 /** The user's own scalars are `unknown`. */
