@@ -1,0 +1,32 @@
+import type { GeneratorCallback, Tree } from '@nx/devkit';
+import { formatChanges } from '../workspace/scaffold/format-changes.js';
+import { installTask } from '../workspace/scaffold/install.js';
+import type { Notes } from '../workspace/scaffold/tree.js';
+
+export interface CommonOptions {
+  readonly skipFormat?: boolean;
+  readonly skipInstall?: boolean;
+}
+
+export type Generator<Options> = (tree: Tree, options: Options & CommonOptions) => Promise<GeneratorCallback>;
+
+/** Makes an Nx generator of a scaffolding step. */
+export function asGenerator<Options>(
+  scaffold: (tree: Tree, options: Options) => Promise<Notes>,
+): Generator<Options> {
+  return async (tree, options) => {
+    const notes = await scaffold(tree, options);
+    if (!options.skipFormat) await format(tree);
+    const install = await installTask(tree);
+    return () => {
+      if (!options.skipInstall) install();
+      for (const note of notes) console.log(note);
+    };
+  };
+}
+
+/** Nx knows more formatters than Prettier. Its devkit is not there yet while `nx add` runs `init`. */
+async function format(tree: Tree): Promise<void> {
+  const devkit = await import('@nx/devkit').catch(() => undefined);
+  await (devkit ? devkit.formatFiles(tree) : formatChanges(tree));
+}

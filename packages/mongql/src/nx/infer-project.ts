@@ -1,0 +1,101 @@
+import type { NxJsonConfiguration, ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
+import { GENERATED, type Kind, type Project } from '../workspace/projects/project.js';
+import { SOURCES, type Input, type InputFinder } from './input-finder.js';
+
+type Targets = Record<string, TargetConfiguration>;
+
+/** By name, not the folder: Nx empties an output folder when it restores it, and the user may keep files there. */
+export const OUTPUTS: Readonly<Record<Kind, readonly string[]>> = {
+  resource: ['index.ts', 'operations.graphql', 'schema.graphql', 'types.ts'],
+  app: ['index.ts', 'schema.graphql'],
+  client: ['document.ts', 'fragments.ts', 'index.ts', 'inputs.ts', 'operations.ts', 'own.ts'],
+};
+
+export function inferProject(
+  project: Project,
+  finder: InputFinder,
+  nxJson: NxJsonConfiguration,
+): ProjectConfiguration {
+  const { workspace } = finder;
+  const upstream = workspace.upstreamOf(project).map((other) => finder.nxName(other));
+  const outside = finder.outsideFiles(project);
+  // A resource that adopts a model from inside an app would otherwise close a cycle with it.
+  const hosts = workspace
+    .all('app')
+    .filter(({ root }) => project.kind === 'resource' && outside.some((file) => file.startsWith(`${root}/`)));
+  const inputs = finder.generationInputs(project);
+  return {
+    root: project.root,
+    name: finder.nxName(project),
+    projectType: project.kind === 'app' ? 'application' : 'library',
+    sourceRoot: `${project.root}/src`,
+    implicitDependencies: [...upstream, ...hosts.map((app) => `!${finder.nxName(app)}`)],
+    namedInputs: {
+      [SOURCES]: finder.sourcesOf(project),
+      // So that the tasks of dependants notice a change, even where git ignores the generated files.
+      default: [
+        ...(nxJson.namedInputs?.default ?? ['{projectRoot}/**/*']),
+        ...finder.outsideFileInputs(project),
+      ],
+    },
+    targets: {
+      ...generationTargets(project, inputs, upstream),
+      ...compilerTargets(project),
+    },
+  };
+}
+
+function generationTargets({ kind }: Project, inputs: Input[], upstream: string[]): Targets {
+  return {
+    'mongql-generate': {
+      executor: 'mongql:mongql-generate',
+      cache: true,
+      inputs,
+      outputs: OUTPUTS[kind].map((file) => `{projectRoot}/${GENERATED}/${file}`),
+      dependsOn:
+        upstream.length > 0 ? [{ projects: upstream, target: 'mongql-generate', params: 'forward' }] : [],
+      metadata: { description: `Writes ${GENERATED}/.`, technologies: ['graphql'] },
+    },
+    // Never cached, and never after the target that would repair what it checks.
+    'mongql-check': {
+      executor: 'mongql:mongql-check',
+      cache: false,
+      inputs: [...inputs, `{projectRoot}/${GENERATED}/**/*`],
+      metadata: { description: 'Fails on stale output, and on breaking changes.', technologies: ['graphql'] },
+    },
+  };
+}
+
+function compilerTargets({ kind }: Project): Targets {
+  const dependsOn = ['mongql-generate'];
+  const generated = { dependentTasksOutputFiles: '**/*.ts', transitive: true };
+  const inputs = ['default', '^default', generated];
+  const typecheck: TargetConfiguration = {
+    command: 'tsc -p tsconfig.json',
+    options: { cwd: '{projectRoot}' },
+    cache: true,
+    inputs,
+    outputs: [],
+    dependsOn,
+    metadata: { description: 'Checks the types.', technologies: ['typescript'] },
+  };
+  if (kind !== 'app') return { typecheck };
+  return {
+    typecheck,
+    build: {
+      executor: 'mongql:build',
+      cache: true,
+      inputs,
+      outputs: ['{projectRoot}/dist'],
+      dependsOn,
+      metadata: { description: 'Bundles the server into dist/main.mjs.' },
+    },
+    serve: {
+      command: 'node --enable-source-maps dist/main.mjs',
+      options: { cwd: '{projectRoot}' },
+      continuous: true,
+      dependsOn: ['build'],
+      metadata: { description: 'Builds the server and runs it.' },
+    },
+  };
+}

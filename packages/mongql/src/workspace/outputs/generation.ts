@@ -1,0 +1,132 @@
+import { existsSync } from 'node:fs';
+import type { Compilation } from '../../api/compilation.js';
+import { compileApi, compileLibrary } from '../../api/compile.js';
+import type { GlobalConfig } from '../../config/options.js';
+import type { Diagnostic } from '../../diagnostics/diagnostic.js';
+import { printClientFiles } from '../../typescript/client-files.js';
+import { isInside } from '../projects/paths.js';
+import { GLOBAL_CONFIG, type AppProject, type Project, type ResourceProject } from '../projects/project.js';
+import type { Workspace } from '../projects/workspace.js';
+import { readClientOperations } from '../sources/client-operations.js';
+import { ImportGraph } from '../sources/import-graph.js';
+import { globalConfigOf } from '../sources/load-config.js';
+import { loadResource, type LoadedResource } from '../sources/load-resource.js';
+import { ModuleLoader } from '../sources/module-loader.js';
+import { sourceEntries } from '../sources/source-entries.js';
+import { WorkspaceError } from '../workspace-error.js';
+import { appFiles, type LinkedResource } from './app-files.js';
+import { withBanner } from './banner.js';
+import { libraryFiles } from './library-files.js';
+
+export interface Output {
+  /** What src/generated/ should hold, by file name. */
+  readonly files: ReadonlyMap<string, string>;
+  readonly warnings: readonly Diagnostic[];
+}
+
+interface Api {
+  readonly compilation: Compilation;
+  readonly linked: readonly LinkedResource[];
+}
+
+/** Works out each project's output, and writes nothing. A source is loaded once, and an API linked once. */
+export class Generation {
+  private readonly graph: ImportGraph;
+  private readonly loader: ModuleLoader;
+  private readonly resources: Map<Project, LoadedResource> = new Map();
+  private readonly apis: Map<Project, Api> = new Map();
+
+  constructor(readonly workspace: Workspace) {
+    this.graph = new ImportGraph(workspace.root);
+    this.loader = new ModuleLoader(workspace.root, this.graph);
+  }
+
+  async outputOf(project: Project): Promise<Output> {
+    switch (project.kind) {
+      case 'resource': {
+        const compilation = await this.libraryOf(project);
+        const files = libraryFiles(project.name, await this.load(project), compilation);
+        return finish(files, compilation.diagnostics);
+      }
+      case 'app': {
+        const { compilation, linked } = await this.link(project);
+        return finish(appFiles(this.workspace, project, linked, compilation), compilation.diagnostics);
+      }
+      case 'client': {
+        const { compilation } = await this.link(this.workspace.appOf(project));
+        return finish(printClientFiles(compilation, readClientOperations(this.workspace, project)), []);
+      }
+    }
+  }
+
+  async libraryOf(project: ResourceProject): Promise<Compilation> {
+    const config = await this.globalConfig();
+    return compileLibrary((await this.load(project)).definition, config);
+  }
+
+  /** Every file that a resource's schema and config import, as absolute paths. */
+  sourcesOf(project: ResourceProject): ReadonlySet<string> {
+    return this.graph.reachOf(sourceEntries(this.workspace, project)).files;
+  }
+
+  /** Drops what was made from files that have changed, and returns the projects that they reach. */
+  forget(changed: readonly string[]): Set<Project> {
+    const { workspace, graph, loader } = this;
+    const reached = new Set<Project>();
+    const stale = new Set<string>();
+    for (const project of workspace.projects) {
+      const sources = project.kind === 'resource' ? [...this.sourcesOf(project)] : [];
+      const folder = workspace.path(project.root);
+      const isReached =
+        changed.some((file) => sources.includes(file) || isInside(folder, file)) ||
+        workspace.upstreamOf(project).some((other) => reached.has(other));
+      if (!isReached) continue;
+      reached.add(project);
+      this.resources.delete(project);
+      this.apis.delete(project);
+      // Its own files always run again, since mongql has changed the schema to suit the old options.
+      for (const source of sources) {
+        const imported = graph.reachOf([source]).files;
+        if (isInside(folder, source) || changed.some((file) => imported.has(file))) stale.add(source);
+      }
+    }
+    for (const file of stale) {
+      graph.forget(file);
+      loader.forget(file);
+    }
+    return reached;
+  }
+
+  private async globalConfig(): Promise<GlobalConfig> {
+    const file = this.workspace.path(GLOBAL_CONFIG);
+    if (!existsSync(file)) throw new WorkspaceError(`${GLOBAL_CONFIG} is missing. "mongql init" writes one.`);
+    return globalConfigOf(await this.loader.load(file));
+  }
+
+  private async load(project: ResourceProject): Promise<LoadedResource> {
+    const loaded = this.resources.get(project) ?? (await loadResource(this.workspace, this.loader, project));
+    this.resources.set(project, loaded);
+    return loaded;
+  }
+
+  private async link(app: AppProject): Promise<Api> {
+    const known = this.apis.get(app);
+    if (known) return known;
+    const config = await this.globalConfig();
+    const loaded = new Map<ResourceProject, LoadedResource>();
+    for (const project of this.workspace.resourcesOf(app)) loaded.set(project, await this.load(project));
+    const compilation = compileApi({
+      ...config,
+      Schemas: [...loaded.values()].map(({ definition }) => definition),
+    });
+    const linked = [...loaded].map(([project, { name }]) => ({ project, name }));
+    this.apis.set(app, { compilation, linked });
+    return { compilation, linked };
+  }
+}
+
+/** A GraphQL file with nothing in it does not parse, so an empty output is no file. */
+function finish(texts: ReadonlyMap<string, string>, warnings: readonly Diagnostic[]): Output {
+  const filled = [...texts].filter(([, text]) => text.trim() !== '');
+  return { files: new Map(filled.map(([file, text]) => [file, withBanner(file, text)])), warnings };
+}

@@ -1,0 +1,15 @@
+/** A TypeScript string literal. */
+export function quote(text: string): string {
+  return `'${JSON.stringify(text).slice(1, -1).replaceAll('\\"', '"').replaceAll("'", "\\'")}'`;
+}
+
+/** A key in an object literal or an interface. A plain `__proto__` would set the prototype. */
+export function propertyKey(name: string): string {
+  if (name === '__proto__') return `[${quote(name)}]`;
+  return /^[A-Za-z_$][\w$]*$/.test(name) ? name : quote(name);
+}
+
+/** A template literal, which keeps the lines of a long text apart in a review. */
+export function backquote(text: string): string {
+  return `\`${text.replace(/\\|`|\$\{/g, '\\$&')}\``;
+}

@@ -1,0 +1,73 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { createJiti, type ModuleCache } from 'jiti';
+import { readText } from '../../files/read-text.js';
+import { CODE_FILE, type ImportGraph } from './import-graph.js';
+import { loadFailure } from './load-failure.js';
+import { SideEffectGuard } from './side-effect-guard.js';
+
+export type ModuleExports = Readonly<Record<string, unknown>>;
+
+/**
+ * Runs the user's TypeScript and JavaScript. jiti compiles each file, but imports between files go through the
+ * import graph: what runs is then exactly what Nx hashes, and nothing lands in Node's cache, which never forgets.
+ */
+export class ModuleLoader {
+  private readonly modules: ModuleCache = {};
+  private readonly guard: SideEffectGuard = new SideEffectGuard();
+  private readonly compiledFolder: string | false;
+
+  constructor(
+    private readonly root: string,
+    private readonly graph: ImportGraph,
+  ) {
+    const installed = join(root, 'node_modules');
+    this.compiledFolder = existsSync(installed) && join(installed, '.cache', 'jiti');
+  }
+
+  /** `text` stands in for a file that is not on the disk yet. */
+  async load(file: string, text?: string): Promise<ModuleExports> {
+    try {
+      await this.guard.run(file, () => this.evaluate(file, true, text));
+      return this.modules[file]?.exports as ModuleExports;
+    } catch (error) {
+      // A file that stopped halfway must not pass for loaded when the next resource imports it.
+      for (const [path, { loaded }] of Object.entries(this.modules)) if (!loaded) delete this.modules[path];
+      throw loadFailure(error, this.root, file);
+    }
+  }
+
+  /** The next `load` runs this file again. */
+  forget(file: string): void {
+    delete this.modules[file];
+    this.guard.forgetModelsOf(file);
+  }
+
+  private evaluate(file: string, async: boolean, text?: string): unknown {
+    const known = this.modules[file];
+    if (known) return known.exports;
+    const source = text ?? readText(file);
+    const jiti = createJiti(file, {
+      fsCache: this.compiledFolder,
+      moduleCache: false,
+      virtualModules: this.importsOf(file, async),
+    });
+    const code = file.endsWith('.json') ? `module.exports = ${source}` : source;
+    return jiti.evalModule(code, { filename: file, cache: this.modules, async, forceTranspile: true });
+  }
+
+  private importsOf(importer: string, async: boolean): Record<string, unknown> {
+    const imports = Object.create(null) as Record<string, unknown>;
+    for (const { specifier, file, isRequire } of this.graph.importsOf(importer)) {
+      if (file === undefined || !(CODE_FILE.test(file) || file.endsWith('.json'))) continue;
+      const get = (): unknown => {
+        if (isRequire || !async) return this.evaluate(file, false);
+        const loading = Promise.resolve(this.evaluate(file, true));
+        // jiti wraps the value in a proxy, and a promise's own `then` refuses one.
+        return { then: loading.then.bind(loading) };
+      };
+      Object.defineProperty(imports, specifier, { get, configurable: true });
+    }
+    return imports;
+  }
+}

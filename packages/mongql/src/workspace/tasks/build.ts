@@ -1,0 +1,57 @@
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import type { Plugin } from 'esbuild';
+import type { AppProject } from '../projects/project.js';
+import type { Workspace } from '../projects/workspace.js';
+import { ImportResolver, packageName } from '../sources/import-resolver.js';
+import { WorkspaceError } from '../workspace-error.js';
+import { runTask, type TaskResult } from './task.js';
+
+// Adopted CommonJS models call `require`, which an ES module lacks.
+const REQUIRE = `import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);`;
+
+/** Bundles an app with the workspace's sources, so that plain `node` runs it. Installed packages stay outside. */
+export function build(workspace: Workspace, app: AppProject): Promise<TaskResult> {
+  return runTask(workspace.root, async () => {
+    const esbuild = await import('esbuild').catch((cause: unknown) => {
+      throw new WorkspaceError('Building an app needs esbuild. Add it to your devDependencies.', { cause });
+    });
+    const outfile = `${app.root}/dist/main.mjs`;
+    const { warnings } = await esbuild.build({
+      absWorkingDir: workspace.root,
+      entryPoints: [`${app.root}/src/main.ts`],
+      outfile,
+      bundle: true,
+      platform: 'node',
+      format: 'esm',
+      target: 'node20',
+      sourcemap: true,
+      banner: { js: REQUIRE },
+      logLevel: 'silent',
+      plugins: [workspaceSources(workspace, app)],
+    });
+    const lines = warnings.map(
+      ({ location, text }) => `warning: ${location?.file}:${location?.line}: ${text}`,
+    );
+    return { success: true, report: `wrote ${outfile}`, warnings: lines };
+  });
+}
+
+function workspaceSources(workspace: Workspace, app: AppProject): Plugin {
+  const resolver = new ImportResolver(workspace.root);
+  const installed = createRequire(workspace.path(app.root, 'package.json')).resolve.paths('mongql') ?? [];
+  return {
+    name: 'mongql-workspace-sources',
+    setup(bundler): void {
+      bundler.onResolve({ filter: /^[^.]/ }, ({ path, importer, kind }) => {
+        if (kind === 'entry-point') return undefined;
+        const source = importer.includes('node_modules') ? undefined : resolver.resolve(path, importer);
+        if (source !== undefined) return { path: source };
+        // A package that only a library has installed, as under pnpm, would not be found from dist/.
+        const isFound = installed.some((folder) => existsSync(join(folder, packageName(path))));
+        return isFound ? { external: true } : undefined;
+      });
+    },
+  };
+}
