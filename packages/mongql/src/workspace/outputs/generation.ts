@@ -115,13 +115,28 @@ export class Generation {
     const config = await this.globalConfig();
     const loaded = new Map<ResourceProject, LoadedResource>();
     for (const project of this.workspace.resourcesOf(app)) loaded.set(project, await this.load(project));
+    const linked = [...loaded].map(([project, { name }]) => ({ project, name }));
+    assertDistinctNames(linked);
     const compilation = compileApi({
       ...config,
       Schemas: [...loaded.values()].map(({ definition }) => definition),
     });
-    const linked = [...loaded].map(([project, { name }]) => ({ project, name }));
     this.apis.set(app, { compilation, linked });
     return { compilation, linked };
+  }
+}
+
+/** The engine would refuse it too, but knows no folders to name. */
+function assertDistinctNames(linked: readonly LinkedResource[]): void {
+  const roots = new Map<string, string>();
+  for (const { name, project } of linked) {
+    const other = roots.get(name);
+    if (other !== undefined) {
+      throw new WorkspaceError(
+        `${other} and ${project.root} are both the resource ${name}. Give one another "resource".`,
+      );
+    }
+    roots.set(name, project.root);
   }
 }
 

@@ -1,4 +1,4 @@
-import { existsSync, rmSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { readText } from '../../files/read-text.js';
 import { writeTexts } from '../../files/write-text.js';
@@ -38,7 +38,12 @@ export class DiskTree implements Tree {
   }
 
   commit(): void {
-    writeTexts(new Map([...this.written].map(([file, text]) => [join(this.root, file), text])));
+    const texts = [...this.written].map(([path, text]) => {
+      const file = join(this.root, path);
+      const usesCrlf = existsSync(file) && readFileSync(file).includes('\r\n');
+      return [file, usesCrlf ? text.replace(/\r?\n/g, '\r\n') : text] as const;
+    });
+    writeTexts(new Map(texts));
     for (const path of this.deleted) rmSync(join(this.root, path), { recursive: true, force: true });
     this.written.clear();
     this.deleted.clear();

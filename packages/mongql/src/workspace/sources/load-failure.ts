@@ -17,9 +17,7 @@ export function loadFailure(error: unknown, root: string, entry: string): Worksp
   const importer = frame && frame[1] !== entryPath ? ` (imported through ${entryPath})` : '';
   // jiti repeats a syntax error's place, and Node lists its own modules, after the first line.
   const message = messageOf(error).replace(/\s*\n(Require stack:[^]*| \S.*:\d+:\d+$)/, '');
-  const reason = message
-    .replaceAll(root + sep, '')
-    .replace(`${entryPath}:`, '')
-    .trim();
+  const reason = message.replaceAll(root + sep, '').trim();
+  if (!frame && /^[^\n:]+:\d+: /.test(reason)) return new WorkspaceError(reason, { cause: error });
   return new WorkspaceError(`${place}: ${reason}${importer}`, { cause: error });
 }

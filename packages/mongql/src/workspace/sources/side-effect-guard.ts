@@ -9,8 +9,8 @@ export class SideEffectGuard {
 
   async run(file: string, load: () => unknown): Promise<unknown> {
     const connection = mongoose.Connection.prototype;
-    const originals = Object.getOwnPropertyDescriptors(connection);
-    const exit = process.exit.bind(process);
+    const openUri: unknown = Reflect.get(connection, 'openUri');
+    const exit: unknown = Reflect.get(process, 'exit');
     const overwriteModels = mongoose.get('overwriteModels');
     const before = new Set(mongoose.modelNames());
     const connected = new Promise<never>((_, reject) => {
@@ -27,8 +27,8 @@ export class SideEffectGuard {
     try {
       return await Promise.race([connected, Promise.resolve().then(load)]);
     } finally {
-      Object.defineProperty(connection, 'openUri', originals.openUri);
-      process.exit = exit;
+      Object.assign(connection, { openUri });
+      Object.assign(process, { exit });
       mongoose.set('overwriteModels', overwriteModels ?? false);
       const added = mongoose.modelNames().filter((name) => !before.has(name));
       this.modelsByFile.set(file, [...(this.modelsByFile.get(file) ?? []), ...added]);
