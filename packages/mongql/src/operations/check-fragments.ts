@@ -3,6 +3,7 @@ import type { FragmentField } from '../config/options.js';
 import { didYouMean } from '../diagnostics/did-you-mean.js';
 import type { Reporter } from '../diagnostics/reporter.js';
 import type { Field } from '../model/resource.js';
+import { fieldsOf } from '../model/traverse.js';
 import { FragmentPlanner } from './fragment-planner.js';
 import { GENERATED_KINDS } from './sketches.js';
 import { needsArguments, TypeGraph, type Typedefs } from './type-graph.js';
@@ -110,7 +111,7 @@ function withVariants(types: readonly string[], graph: TypeGraph): string[] {
 }
 
 /** A field of the schema is known even when each view that has it is switched off. */
-function shapeFields(type: string, graph: TypeGraph): Field[] {
+function shapeFields(type: string, graph: TypeGraph): readonly Field[] {
   const shape = graph.outlines.get(type)?.shape;
-  return shape ? [shape, ...shape.variants].flatMap(({ fields }) => fields) : [];
+  return shape ? fieldsOf(shape) : [];
 }

@@ -71,7 +71,7 @@ export class FragmentPlanner {
     const always = GENERATED_KINDS.includes(kind) || this.graph.categoryOf(type) === 'foreign';
     const bare: Selection = { type, typename: true, fields: [], variants: [] };
     const selection = this.settle(plan.sketch, plan) ?? (always ? bare : undefined);
-    const wanted = this.graph.outlines.get(type)?.fragments ?? true;
+    const wanted = this.graph.hasFragments(type);
     return selection && wanted ? { ...selection, fragment: `${type}${kind}Fragment` } : selection;
   }
 

@@ -29,9 +29,14 @@ export class TypeGraph {
   readonly homes: Map<string, string> = new Map();
   private readonly types: ReadonlyMap<string, TypeDefinitionNode>;
   private readonly implementers = new Map<string, string[]>();
+  /** By resource: whether its documents have fragments. */
+  private readonly switches = new Map<string, boolean>();
 
   constructor({ documents, outlines }: Typedefs) {
     this.outlines = outlines;
+    for (const { resource, role, fragments } of outlines.values()) {
+      if (role === 'document') this.switches.set(resource, fragments);
+    }
     const definitions = Object.values(documents).flatMap((document) => document.definitions);
     this.types = indexDocument({ kind: Kind.DOCUMENT, definitions }).types;
     for (const [key, document] of Object.entries(documents)) {
@@ -72,6 +77,14 @@ export class TypeGraph {
   isSelectable(type: string): boolean {
     const category = this.categoryOf(type);
     return category !== 'leaf' && category !== 'unknown' && !ROOT_NAMES.has(type);
+  }
+
+  /** The user's types follow their resource, and shared types have fragments unless no resource has. */
+  hasFragments(type: string): boolean {
+    const home = this.homes.get(type);
+    if (home === undefined) return true;
+    const wanted = this.outlines.get(type)?.fragments ?? this.switches.get(home);
+    return wanted ?? (this.switches.size === 0 || [...this.switches.values()].includes(true));
   }
 
   fieldsOf(type: string): readonly FieldDefinitionNode[] {

@@ -1,5 +1,6 @@
 import { Kind } from 'graphql';
-import type { FieldType, Resource } from '../model/resource.js';
+import type { Resource } from '../model/resource.js';
+import { fieldsOf, innermost } from '../model/traverse.js';
 import { typeNames } from '../naming/generated-names.js';
 import { identifierOf } from '../operations/identifier.js';
 import { TypeGraph, type Typedefs } from '../operations/type-graph.js';
@@ -37,10 +38,12 @@ export class LibraryScope {
       'definition',
       'ResourceModel',
     ]);
-    const fields = resource.shapes
-      .flatMap((shape) => [shape, ...shape.variants])
-      .flatMap((part) => part.fields);
-    for (const { type } of fields) this.noteEnum(type);
+    for (const field of resource.shapes.flatMap(fieldsOf)) {
+      const type = innermost(field.type);
+      if (type.kind !== 'enum') continue;
+      const values = type.values.map(({ value }) => value);
+      this.storedValues.set(type.name, values);
+    }
   }
 
   nameOf(type: string): string {
@@ -86,14 +89,5 @@ export class LibraryScope {
   private undeclared(type: string, position: 'parsed' | 'result'): string {
     if (this.graph.categoryOf(type) === 'foreign') return 'object';
     return !this.graph.homes.has(type) && type.endsWith('Enum') ? 'string' : scalarTypesOf(type)[position];
-  }
-
-  private noteEnum(type: FieldType): void {
-    if (type.kind === 'list') this.noteEnum(type.item);
-    if (type.kind === 'enum')
-      this.storedValues.set(
-        type.name,
-        type.values.map(({ value }) => value),
-      );
   }
 }

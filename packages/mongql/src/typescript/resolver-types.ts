@@ -14,6 +14,7 @@ import type { Context } from '../config/context.js';
 
 type Awaitable<Value> = Value | PromiseLike<Value>;
 type Untyped = Record<string, unknown>;
+type Foreign = Untyped & { _id: Types.ObjectId };
 type Item<Value> = Value extends readonly (infer Inner)[] ? Item<NonNullable<Inner>> : Value;
 type Member<Parent, Key extends string> = Key extends keyof Parent ? Item<NonNullable<Parent[Key]>> : unknown;
 
@@ -69,11 +70,11 @@ export interface EntryOf<Parent, Key extends string> {
 }
 
 /** A document of another resource, whose types a library cannot import. */
-export type ForeignDocument = HydratedDocument<Untyped>;
+export type ForeignDocument = HydratedDocument<Foreign>;
 
 /** The context with a resource's own model, and those that it refers to unless the app has typed them. */
 export type ContextWith<Own, Referenced extends string = never> = Context &
-  Own & { readonly [Name in Exclude<Referenced, keyof Context>]: Model<Untyped> };
+  Own & { readonly [Name in Exclude<Referenced, keyof Context>]: Model<Foreign> };
 
 /** The value behind one of the user's types: the one that `Resolvers<Parents>` gives, else its fields. */
 export type ParentOf<Parents, Name extends string, Fields> = Name extends keyof Parents

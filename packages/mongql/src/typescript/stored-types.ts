@@ -1,4 +1,5 @@
-import type { Field, FieldType, Resource, Shape, Variant } from '../model/resource.js';
+import type { Field, Resource, Shape, Variant } from '../model/resource.js';
+import { fieldsOf, shapeIn } from '../model/traverse.js';
 import { literal, objectText, unionText } from './type-text.js';
 
 /** The name of a shape's hydrated type, such as `PostAddressDocument`. */
@@ -29,8 +30,8 @@ export function printStoredTypes({ shape: root }: Resource): string[] {
         `export type ${rowNameOf(shape)} = ${document} | ($.LeanOf<${storedName}>${key});`,
       ].join('\n'),
     );
-    for (const field of [shape, ...shape.variants].flatMap(({ fields }) => fields)) {
-      const inner = shapeIn(field.type);
+    for (const field of fieldsOf(shape)) {
+      const inner = shapeIn(field);
       if (!inner || found.has(inner)) continue;
       const under = (parent: string): string =>
         `$.${inner.kind === 'entry' ? 'EntryOf' : 'EmbeddedOf'}<${parent}, ${literal(field.key)}>`;
@@ -59,8 +60,3 @@ const PLAIN_TYPES = new Map([
   ['Boolean', 'boolean'],
   ['Date', 'Date'],
 ]);
-
-function shapeIn(type: FieldType): Shape | undefined {
-  if (type.kind === 'list') return shapeIn(type.item);
-  return type.kind === 'object' || type.kind === 'map' ? type.shape : undefined;
-}
