@@ -18,8 +18,8 @@ export function printResolverTypes(types: readonly TypeDefinitionNode[], scope: 
   return [
     plain.join('\n'),
     `export type $Field<Parent, Result, Arguments = ${objectText([])}> = $.FieldResolver<Parent, Arguments, Result, ResolverContext>;`,
-    `/** \`$Parents\` gives the value behind a type of your own, where it is not just that type's fields. */\n` +
-      `export interface Resolvers<$Parents = unknown> ${blockText(entries)}`,
+    `/** \`_Parents\` gives the value behind a type of your own, where it is not just that type's fields. */\n` +
+      `export interface Resolvers<_Parents = unknown> ${blockText(entries)}`,
   ];
 }
 
@@ -34,7 +34,7 @@ function printPlainResult({ kind, name: { value: type } }: TypeDefinitionNode, s
     kind === Kind.OBJECT_TYPE_DEFINITION
       ? objectText([`readonly __typename?: ${literal(type)}`, ...members])
       : unionText(graph.variantsOf(type).map((variant) => scope.resultOf(variant)));
-  return `export type ${type}$Result<$Parents> = $.ParentOf<$Parents, ${literal(type)}, ${text}>;`;
+  return `export type ${type}$Result<_Parents> = $.ParentOf<_Parents, ${literal(type)}, ${text}>;`;
 }
 
 function entryText(node: TypeDefinitionNode, scope: LibraryScope): string | undefined {

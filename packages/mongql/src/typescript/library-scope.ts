@@ -35,6 +35,7 @@ export class LibraryScope {
       `${resource.name}Model`,
       'Resolvers',
       'ResolverContext',
+      '_Parents',
       'definition',
       'ResourceModel',
     ]);
@@ -72,7 +73,7 @@ export class LibraryScope {
     if (!node || node.kind === Kind.SCALAR_TYPE_DEFINITION) return this.undeclared(type, 'result');
     if (node.kind === Kind.ENUM_TYPE_DEFINITION) return this.nameOf(type);
     if (!this.graph.isSelectable(type)) return 'object';
-    if (this.isPlain(type)) return `${type}$Result<$Parents>`;
+    if (this.isPlain(type)) return `${type}$Result<_Parents>`;
     const outline = this.graph.outlines.get(type);
     const ofOthers = outline?.role !== 'nameAndId' && !outline?.shape;
     return ofOthers ? 'object' : rowNameOf(outline.shape ?? this.resource.shape);

@@ -45,7 +45,7 @@ export function blockText(members: readonly string[]): string {
 
 /** A string literal, whatever the text holds. */
 export function literal(text: string): string {
-  return /^[\w $:!,.{}()[\]@=-]*$/.test(text) ? `'${text}'` : JSON.stringify(text);
+  return /^[\w $:!,./{}()[\]@=-]*$/.test(text) ? `'${text}'` : JSON.stringify(text);
 }
 
 /** The declaration under its description, as a doc comment. */
