@@ -4,10 +4,12 @@ import { defineConfig, type TestProjectInlineConfiguration } from 'vitest/config
 // Vite would pick graphql's ESM build for our sources while Node gives dependencies the CommonJS one.
 const oneGraphql = { find: /^graphql$/, replacement: createRequire(import.meta.url).resolve('graphql') };
 const olderMongoose = { find: /^mongoose$/, replacement: 'mongoose8' };
+const buildExample = 'apps/api/test/build-example.ts';
 
 interface Suite {
   readonly include: string[];
   readonly alias?: { find: RegExp; replacement: string }[];
+  readonly globalSetup?: string;
   readonly testTimeout?: number;
 }
 
@@ -16,18 +18,20 @@ const suites: Record<string, Suite> = {
   mongoose8: { include: ['packages/mongql/test/{model,runtime}/*.test.ts'], alias: [olderMongoose] },
   example: {
     include: ['{apps/api,packages/api-client}/test/**/*.test.ts', 'tools/{database,docs}/*.test.ts'],
+    globalSetup: buildExample,
   },
   e2e: { include: ['tools/e2e/*.test.ts'], testTimeout: 300_000 },
-  browser: { include: ['tools/browser/*.test.ts'] },
+  browser: { include: ['tools/browser/*.test.ts'], globalSetup: buildExample },
 };
 
 // Projects do not extend the root, or each would start database servers of its own.
 const projects = Object.entries(suites).map(
-  ([name, { include, alias = [], testTimeout = 60_000 }]): TestProjectInlineConfiguration => ({
+  ([name, { include, alias = [], globalSetup, testTimeout = 60_000 }]): TestProjectInlineConfiguration => ({
     resolve: { alias: [oneGraphql, ...alias] },
     test: {
       name,
       include,
+      globalSetup,
       testTimeout,
       hookTimeout: 2 * testTimeout,
       // Built code runs as Node loads it, the way it does for users.

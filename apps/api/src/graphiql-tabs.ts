@@ -1,0 +1,82 @@
+import type { GraphiQLOptions } from 'graphql-yoga';
+
+/** The seeded author "inkwell", whom development requests can act as. */
+export const trialViewerId = '000000000000000000000001';
+
+const forAnyone = [
+  `# Run a tab with the play button. Anyone may read published posts.
+query Posts {
+  getMixedPostsWhole {
+    title
+    readingMinutes
+    author {
+      name
+    }
+    comments(limit: 2) {
+      body
+    }
+  }
+}`,
+  `query Search {
+  getCursorMixedPostsWhole(
+    first: 5
+    where: { tags: { some: { eq: "performance" } } }
+    orderBy: [{ title: ASC }]
+  ) {
+    totalCount
+    edges {
+      node {
+        title
+        tags
+      }
+    }
+  }
+}`,
+  `# Put the token in a tab's Headers pane:
+# { "Authorization": "Bearer <token>" }
+mutation SignIn {
+  signIn(email: "inkwell@example.com", password: "Secret123") {
+    token
+    author {
+      name
+      email
+    }
+  }
+}`,
+  `# An address signs up once: change it to run this again.
+mutation SignUp {
+  signUp(data: { name: "newcomer", email: "newcomer@example.com", password: "Secret123" }) {
+    token
+    author {
+      id
+      name
+    }
+  }
+}`,
+];
+
+const forTheViewer = [
+  `# The Headers pane signs you in as inkwell. No one else sees these.
+query MyDrafts {
+  getFilteredSelfPostsWhole(where: { status: { eq: draft } }) {
+    title
+    status
+  }
+}`,
+  `# The Headers pane signs you in as inkwell, who then owns the post.
+mutation Publish {
+  createPost(data: { title: "Hello", body: "Written in GraphiQL.", status: published }) {
+    id
+    title
+    author {
+      name
+    }
+  }
+}`,
+];
+
+/** The tabs that GraphiQL opens on. */
+export function graphiqlTabs(trialToken: string | undefined): GraphiQLOptions['defaultTabs'] {
+  const headers = trialToken && JSON.stringify({ Authorization: `Bearer ${trialToken}` }, null, 2);
+  return [...forAnyone.map((query) => ({ query })), ...forTheViewer.map((query) => ({ query, headers }))];
+}

@@ -1,0 +1,52 @@
+import {
+  getOperationAST,
+  type ExecutionArgs,
+  type ExecutionResult,
+  type OperationDefinitionNode,
+} from 'graphql';
+import { compileQuery, isCompiledQuery, type CompiledQuery } from 'graphql-jit';
+import type { Plugin } from 'graphql-yoga';
+import { isCompilable } from './is-compilable.js';
+
+type Execute = (args: ExecutionArgs) => ExecutionResult | Promise<ExecutionResult>;
+
+function compile(
+  { schema, document }: ExecutionArgs,
+  operation: OperationDefinitionNode,
+): CompiledQuery | null {
+  if (!isCompilable(schema, document, operation)) return null;
+  const compiled = compileQuery(schema, document, operation.name?.value);
+  return isCompiledQuery(compiled) ? compiled : null;
+}
+
+// graphql-jit takes an omitted variable inside an input object for null, which means something else.
+function hasEveryVariable({ variableValues }: ExecutionArgs, operation: OperationDefinitionNode): boolean {
+  const definitions = operation.variableDefinitions ?? [];
+  return definitions.every(({ variable }) => variableValues?.[variable.name.value] != null);
+}
+
+/** Runs a query as code compiled by graphql-jit from its second use on. All else runs as usual. */
+export function useCompiledQueries(): Plugin {
+  const seen = new WeakSet<OperationDefinitionNode>();
+  const compiled = new WeakMap<OperationDefinitionNode, CompiledQuery | null>();
+
+  function compiledFor(args: ExecutionArgs): CompiledQuery | null | undefined {
+    const operation = getOperationAST(args.document, args.operationName);
+    if (!operation || !hasEveryVariable(args, operation)) return null;
+    if (!seen.has(operation)) seen.add(operation);
+    else if (!compiled.has(operation)) compiled.set(operation, compile(args, operation));
+    return compiled.get(operation);
+  }
+
+  return {
+    onExecute({ args, executeFn, setExecuteFn }): void {
+      const query = compiledFor(args)?.query;
+      if (!query) return;
+      setExecuteFn(async (request: ExecutionArgs) => {
+        const result = await query(request.rootValue, request.contextValue, request.variableValues);
+        // Without data the variables were wrong and nothing ran. The usual executor says better why.
+        return 'data' in result ? result : (executeFn as Execute)(request);
+      });
+    },
+  };
+}

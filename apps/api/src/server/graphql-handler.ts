@@ -1,0 +1,33 @@
+import type { GraphQLSchema } from 'graphql';
+import { createYoga, type GraphiQLOptions } from 'graphql-yoga';
+import type { Context } from 'mongql';
+import { useCompiledQueries } from './compiled-queries.js';
+import type { Routes } from './listen.js';
+import { useQueryBounds } from './query-bounds.js';
+
+export interface HandlerOptions {
+  readonly schema: GraphQLSchema;
+  readonly context: (request: Request) => Promise<Context>;
+  readonly graphiql: GraphiQLOptions | false;
+}
+
+const maxBodyBytes = 1_000_000;
+
+/** Yoga keeps parsed and validated documents, so a repeated query pays for neither again. */
+export function createGraphqlHandler({ schema, context, graphiql }: HandlerOptions): Routes['graphql'] {
+  return createYoga({
+    schema,
+    context: ({ request }) => context(request),
+    plugins: [useQueryBounds(), useCompiledQueries()],
+    maxRequestBodySize: maxBodyBytes,
+    // An unexpected error is logged, and the client learns only that there was one.
+    maskedErrors: { isDev: false },
+    cors: { origin: '*', credentials: false },
+    multipart: false,
+    landingPage: false,
+    graphiql,
+    // The page holds all of its 9 MB of scripts, which are loaded only when someone opens it.
+    renderGraphiQL: async (options) =>
+      (await import('@graphql-yoga/render-graphiql')).renderGraphiQL(options),
+  });
+}

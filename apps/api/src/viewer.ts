@@ -1,0 +1,21 @@
+import { apiError, type Context } from 'mongql';
+import type { Tokens } from './server/tokens.js';
+
+interface ViewerContext extends Context {
+  /** For a sign-in resolver: a token that makes its bearer the viewer with this id. */
+  readonly issueToken: (viewerId: string) => Promise<string>;
+}
+
+/**
+ * Says who the viewer is: `user.id` owns what a request creates, and decides what Self and Others show.
+ * Here it comes from `Authorization: Bearer <token>`. Put your own sessions or identity provider in its place.
+ */
+export async function viewerContext(request: Request, tokens: Tokens): Promise<ViewerContext> {
+  const authorization = request.headers.get('authorization');
+  if (!authorization) return { user: null, issueToken: tokens.issue };
+
+  const id = await tokens.verify(authorization.replace(/^Bearer +/i, ''));
+  if (!id)
+    throw apiError('UNAUTHENTICATED', 'The token is not valid, or has expired. Sign in again without it.');
+  return { user: { id }, issueToken: tokens.issue };
+}

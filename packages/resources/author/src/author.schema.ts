@@ -1,0 +1,33 @@
+import { Schema } from 'mongoose';
+import { hashPassword } from './password.js';
+
+export const authorSchema = new Schema(
+  {
+    name: { type: String, required: true, trim: true, maxLength: 80 },
+    email: {
+      type: String,
+      required: true,
+      unique: true,
+      lowercase: true,
+      mongql: {
+        scalar: 'EmailAddress',
+        excludePartitions: ['Others', 'Mixed'],
+        description: 'Signs the author in. No one else can read it.',
+      },
+    },
+    // A Password is in the inputs and in no view.
+    password: { type: String, required: true, select: false, mongql: { scalar: 'Password' } },
+    profile: {
+      bio: { type: String, maxLength: 500 },
+      city: { type: String, maxLength: 80 },
+    },
+    pinnedPost: { type: Schema.Types.ObjectId, ref: 'Post' },
+  },
+  { timestamps: true },
+);
+
+authorSchema.virtual('posts', { ref: 'Post', localField: '_id', foreignField: 'author' });
+
+authorSchema.pre('save', async function () {
+  if (this.isModified('password')) this.password = await hashPassword(this.password);
+});

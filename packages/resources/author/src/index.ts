@@ -1,0 +1,2 @@
+export * from './generated/index.js';
+export { authorSchema } from './author.schema.js';

@@ -1,0 +1,2 @@
+export * from './generated/index.js';
+export { commentSchema } from './comment.schema.js';

@@ -1,0 +1,2 @@
+export * from './generated/index.js';
+export { postSchema } from './post.schema.js';

@@ -1,0 +1,32 @@
+import { Schema } from 'mongoose';
+
+const wordsPerMinute = 200;
+
+export const postSchema = new Schema(
+  {
+    title: { type: String, required: true, trim: true, maxLength: 200 },
+    body: { type: String, required: true },
+    status: {
+      type: String,
+      enum: ['draft', 'published'],
+      required: true,
+      default: 'draft',
+      index: true,
+      mongql: { description: 'Only its author sees a draft.' },
+    },
+    tags: [String],
+    author: { type: Schema.Types.ObjectId, ref: 'Author', required: true, index: true },
+  },
+  { timestamps: true },
+);
+
+postSchema.virtual('comments', { ref: 'Comment', localField: '_id', foreignField: 'post' });
+
+postSchema.virtual('readingMinutes').get(function () {
+  return Math.ceil(this.body.split(/\s+/).length / wordsPerMinute);
+});
+
+// A delete does not cascade by itself. This runs in the delete's transaction, when there is one.
+postSchema.post('deleteOne', { document: true, query: false }, async function () {
+  await this.$model('Comment').deleteMany({ post: this._id }).session(this.$session());
+});
