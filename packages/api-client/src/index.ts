@@ -1,0 +1,2 @@
+// Each named operation in a .graphql file under src/ becomes a typed document too.
+export * from './generated/index.js';
