@@ -33,7 +33,7 @@ export function check(generation: Generation, project: Project, options: CheckOp
     const compares = project.kind === 'app' && base;
     const broken = compares ? await breakingChanges(workspace, project, output, base) : [];
     const problems = [
-      diffs.length > 0 && `${diffs.join('\n')}\nerror: ${folder} is stale or was edited. Run: ${mend}`,
+      diffs.length > 0 && [`error: ${folder} is stale or was edited.`, ...diffs, `Run: ${mend}`].join('\n'),
       broken.length > 0 && [`error: ${project.name} breaks the API of ${base}:`, ...broken].join('\n- '),
       strict === true && warnings.length > 0 && STRICT_FAILURE,
     ].filter(Boolean);
