@@ -11,7 +11,8 @@ interface Levels {
   field: FieldConfig;
 }
 
-const VIEW_NAMES = 'The views are always named Self, Others and Mixed; "operationNameMapper" renames root fields.';
+const VIEW_NAMES =
+  'The views are always named Self, Others and Mixed; "operationNameMapper" renames root fields.';
 
 /** Options of mongql 1.x that do nothing here, with what stands in their place. */
 const RETIRED: ReadonlyMap<string, string> = new Map([

@@ -97,7 +97,8 @@ const resourceDefaults = {
 const sdl: Rule = {
   expected: 'SDL as a string or a DocumentNode',
   fits: (value) =>
-    typeof value === 'string' || (anyObject.fits(value) && ['definitions', 'body'].some((key) => key in Object(value))),
+    typeof value === 'string' ||
+    (anyObject.fits(value) && ['definitions', 'body'].some((key) => key in Object(value))),
 };
 const typedefs = either(sdl, listOf(sdl));
 

@@ -214,7 +214,10 @@ export interface GlobalConfig extends ResourceDefaults {
   /** A folder, or `init` by resource and `base` for what belongs to none. */
   readonly Resolvers?:
     | string
-    | { readonly init?: string | Readonly<Record<string, ResolverMap>>; readonly base?: string | ResolverMap };
+    | {
+        readonly init?: string | Readonly<Record<string, ResolverMap>>;
+        readonly base?: string | ResolverMap;
+      };
 }
 
 /** A mongoose schema, of any document type and any copy of mongoose. */

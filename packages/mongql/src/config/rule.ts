@@ -21,7 +21,10 @@ export function applyRule(rule: Rule, value: unknown, option: string, complain: 
 }
 
 export const boolean: Rule = { expected: 'a boolean', fits: (value) => typeof value === 'boolean' };
-export const text: Rule = { expected: 'a string', fits: (value) => typeof value === 'string' && value !== '' };
+export const text: Rule = {
+  expected: 'a string',
+  fits: (value) => typeof value === 'string' && value !== '',
+};
 export const callable: Rule = { expected: 'a function', fits: (value) => typeof value === 'function' };
 export const anyObject: Rule = {
   expected: 'an object',

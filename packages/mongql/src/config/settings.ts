@@ -43,11 +43,15 @@ export interface TypeSettings {
 }
 
 export function resolveSettings(levels: readonly ResourceDefaults[]): Settings {
-  const entries = (read: (level: ResourceDefaults) => Readonly<Record<string, string>> | undefined): Map<string, string> =>
-    new Map(levels.flatMap((level) => Object.entries(read(level) ?? {})));
+  const entries = (
+    read: (level: ResourceDefaults) => Readonly<Record<string, string>> | undefined,
+  ): Map<string, string> => new Map(levels.flatMap((level) => Object.entries(read(level) ?? {})));
   return {
     output: resolveOutput(levels),
-    sort: recordOf(['fields', 'nodes'], (key) => lastSaid(levels, ({ sort }) => readSwitch(sort, [key])) ?? true),
+    sort: recordOf(
+      ['fields', 'nodes'],
+      (key) => lastSaid(levels, ({ sort }) => readSwitch(sort, [key])) ?? true,
+    ),
     scalars: entries(({ scalars }) => scalars),
     limits: levels.reduce<Limits>((limits, level) => ({ ...limits, ...level.limits }), DEFAULT_LIMITS),
     scope: recordOf(VIEWS, (view) => lastSaid(levels, ({ scope }) => scope?.[view])),
@@ -64,7 +68,8 @@ export function resolveSettings(levels: readonly ResourceDefaults[]): Settings {
 export function resolveTypeSettings(levels: readonly ResourceDefaults[]): TypeSettings {
   const said = (level: ResourceDefaults, ...address: string[]): boolean | undefined =>
     readSwitch(level.generate, ['type', ...address]);
-  const on = (read: (level: ResourceDefaults) => boolean | undefined): boolean => lastSaid(levels, read) ?? true;
+  const on = (read: (level: ResourceDefaults) => boolean | undefined): boolean =>
+    lastSaid(levels, read) ?? true;
   return {
     object: recordOf(VIEWS, (view) =>
       on((level) => {

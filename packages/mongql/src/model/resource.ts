@@ -91,6 +91,8 @@ export interface Field {
   readonly inFragments: boolean;
   /** Whether the field's own options say `writable: true`. */
   readonly forcedWritable: boolean;
+  /** Whether the field's own options decide on every view. */
+  readonly showsOnPurpose: boolean;
   /** The keys of its parent that reading it takes, or `undefined` for all of them. */
   readonly reads: readonly string[] | undefined;
   /** Whether only a mongoose document gives the right value, as with a getter. */
@@ -146,6 +148,8 @@ export interface MutationField {
 export interface Owner {
   readonly path: string;
   readonly storage: Storage;
+  /** Whether mongql added the path, because the schema had none. */
+  readonly isAdded: boolean;
 }
 
 /** A stored document, lean or hydrated, or an object inside one. */

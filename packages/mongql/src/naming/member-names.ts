@@ -22,7 +22,9 @@ export function enumValues(values: readonly string[]): EnumValue[] {
   const uses = new Map<string, number>();
   for (const { name } of wanted) uses.set(name, (uses.get(name) ?? 0) + 1);
   return wanted.map(({ name, value }) =>
-    name === value || uses.get(name) === 1 ? { name, value } : { name: `${name}_${fingerprint(value)}`, value },
+    name === value || uses.get(name) === 1
+      ? { name, value }
+      : { name: `${name}_${fingerprint(value)}`, value },
   );
 }
 

@@ -17,7 +17,8 @@ export function nounsOf(name: string, plural?: string): Nouns {
   // An acronym takes a small `s`, and keeps its own last letter: `API`, `APIs`; `SMS`, `SMSs`.
   const isWord = /[a-z]$/.test(name);
   const singular = isWord && pluralize.isPlural(word) ? stem + pluralize.singular(word) : name;
-  const many = plural === undefined ? (isWord ? stem + pluralize.plural(word) : `${name}s`) : pascalCase(plural);
+  const many =
+    plural === undefined ? (isWord ? stem + pluralize.plural(word) : `${name}s`) : pascalCase(plural);
   const one = plural === undefined || many === name ? singular : name;
   return { singular: one, plural: many === one ? `${many}List` : many };
 }

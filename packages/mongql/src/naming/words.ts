@@ -23,7 +23,10 @@ export function asciiWords(text: string): string[] {
   return text
     .normalize('NFKD')
     .replace(/(?<=[A-Za-z])\p{M}+/gu, '')
-    .replace(/[^\p{ASCII}\p{Z}\p{P}]/gu, (letter) => `U${letter.codePointAt(0)?.toString(16).toUpperCase() ?? ''}`)
+    .replace(
+      /[^\p{ASCII}\p{Z}\p{P}]/gu,
+      (letter) => `U${letter.codePointAt(0)?.toString(16).toUpperCase() ?? ''}`,
+    )
     .split(/[^A-Za-z\d]+/)
     .filter(Boolean);
 }

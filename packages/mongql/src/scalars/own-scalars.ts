@@ -18,7 +18,8 @@ export const OWN_SCALARS: readonly GraphQLScalarType[] = [
   textScalar({
     name: 'BigInt',
     expected: 'a 64-bit whole number, as a string',
-    accepts: (text) => /^-?\d{1,19}$/.test(text) && BigInt(text) >= -INT64_LIMIT && BigInt(text) < INT64_LIMIT,
+    accepts: (text) =>
+      /^-?\d{1,19}$/.test(text) && BigInt(text) >= -INT64_LIMIT && BigInt(text) < INT64_LIMIT,
     numeric: true,
     parse: BigInt,
   }),
@@ -52,10 +53,14 @@ export const OWN_SCALARS: readonly GraphQLScalarType[] = [
 function textScalar({ name, expected, accepts, numeric, parse }: TextScalar): GraphQLScalarType {
   const read = (text: unknown, node?: ValueNode): unknown => {
     if (typeof text === 'string' && accepts(text)) return parse ? parse(text) : text;
-    throw new GraphQLError(`${name} must be ${expected}.`, { nodes: node, extensions: { code: 'BAD_USER_INPUT' } });
+    throw new GraphQLError(`${name} must be ${expected}.`, {
+      nodes: node,
+      extensions: { code: 'BAD_USER_INPUT' },
+    });
   };
   // Past 2^53 JSON has rounded the number before it gets here.
-  const isExact = (value: unknown): boolean => typeof value === 'number' && Math.abs(value) <= Number.MAX_SAFE_INTEGER;
+  const isExact = (value: unknown): boolean =>
+    typeof value === 'number' && Math.abs(value) <= Number.MAX_SAFE_INTEGER;
   return new GraphQLScalarType({
     name,
     description: `${expected.charAt(0).toUpperCase()}${expected.slice(1)}.`,
@@ -67,7 +72,8 @@ function textScalar({ name, expected, accepts, numeric, parse }: TextScalar): Gr
     },
     parseValue: (value) => read(numeric && isExact(value) ? String(value) : value),
     parseLiteral: (node): unknown => {
-      const isText = node.kind === Kind.STRING || (numeric && (node.kind === Kind.INT || node.kind === Kind.FLOAT));
+      const isText =
+        node.kind === Kind.STRING || (numeric && (node.kind === Kind.INT || node.kind === Kind.FLOAT));
       return read(isText ? node.value : undefined, node);
     },
   });

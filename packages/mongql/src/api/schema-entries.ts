@@ -1,0 +1,33 @@
+import type { MongqlOptions } from '../config/options.js';
+import { isRecord } from '../config/vocabulary.js';
+import type { Reporter } from '../diagnostics/reporter.js';
+import { internalsOf, isSchema, layersOf } from '../model/mongoose-internals.js';
+import { declaresResource, type SchemaEntry } from '../model/read-sources.js';
+import { loadFolder } from './load-folder.js';
+
+/** The `Schemas` option as a list, with a folder's files loaded. */
+export function schemaEntries(schemas: MongqlOptions['Schemas'] = [], reporter: Reporter): SchemaEntry[] {
+  if (typeof schemas !== 'string')
+    return schemas.map((value, index) => ({ value, origin: `Schemas[${index}]` }));
+  const exported = loadFolder(schemas, 'Schemas', reporter).flatMap(({ file, exported: values }) =>
+    values
+      .flatMap(([, value]) => (isRecord(value) && !declaresResource(value) ? Object.values(value) : [value]))
+      .map((value) => ({ value, origin: file })),
+  );
+  const entries = exported.filter(({ value }) => declaresResource(value));
+  const used = new Set(
+    entries.map(({ value }) => (isSchema(value) ? value : (value as { schema: unknown }).schema)),
+  );
+  for (const schema of used) {
+    if (!isSchema(schema)) continue;
+    for (const layer of Object.values(internalsOf(schema).paths).flatMap(layersOf)) used.add(layer.schema);
+  }
+  for (const { value, origin } of exported) {
+    if (!isSchema(value) || used.has(value)) continue;
+    reporter.warn(
+      origin,
+      `A schema here has no resource name, so it is left out. Set schema.mongql = { resource: '...' }, or { skip: true }.`,
+    );
+  }
+  return entries;
+}

@@ -1,0 +1,78 @@
+import { VIEWS, type View } from '../config/vocabulary.js';
+import { resourceName } from '../naming/resource-names.js';
+import type { Field, RelationType, Resource, Shape } from './resource.js';
+import { fieldsAlong } from './traverse.js';
+
+/** A resource as those that refer to it see it. */
+export interface Link {
+  readonly name: string;
+  readonly hasInterface: boolean;
+  readonly views: readonly View[];
+  /** The stems of its concrete object types. */
+  readonly stems: readonly string[];
+  /** Absent while a resource is compiled alone, when its targets are only names. */
+  readonly resource: Resource | undefined;
+}
+
+/** Finds the resource behind a model name that a `ref` gives. */
+export type Links = (model: string) => Link | undefined;
+
+export function linkResources(resources: readonly Resource[]): Links {
+  const links = resources
+    .filter(({ views }) => views.length > 0)
+    .map((resource) => ({ resource, link: linkTo(resource) }));
+  const exact = new Map<string, Link>();
+  const loose = new Map<string, Link>();
+  for (const { resource, link } of links) {
+    for (const variant of resource.shape.variants) exact.set(variant.name, link);
+    loose.set(resourceName(resource.modelName).toLowerCase(), link);
+  }
+  for (const { resource, link } of links) {
+    exact.set(resource.modelName, link);
+    loose.set(resource.name.toLowerCase(), link);
+  }
+  return (model) => exact.get(model) ?? loose.get(resourceName(model).toLowerCase());
+}
+
+/** Takes every other model for a resource with the default types, so the result depends on names alone. */
+export function assumeLinks(resource: Resource): Links {
+  const own = linkResources([resource]);
+  return (model) => {
+    const name = resourceName(model);
+    if (name === '' || name === resource.name) return own(model);
+    return own(model) ?? { name, hasInterface: true, views: VIEWS, stems: [name], resource: undefined };
+  };
+}
+
+/** The view of a target without an interface: the parent's, or else the next there is. */
+export function fixedView({ views }: Link, parentView: View): View {
+  return (
+    VIEWS.slice(VIEWS.indexOf(parentView)).find((view) => views.includes(view)) ?? views.at(-1) ?? parentView
+  );
+}
+
+/** With variants, the shape's own name is an interface, and its plain documents have the stem `...Base`. */
+export function concreteStems({ stem, variants }: Shape): string[] {
+  return variants.length === 0 ? [stem] : [baseStem(stem), ...variants.map((variant) => variant.stem)];
+}
+
+export function baseStem(stem: string): string {
+  return `${stem}Base`;
+}
+
+/** The views of a target in which a relation may show it: those that can read the foreign field. */
+export function relationViews({ foreignField }: RelationType, target: Resource): View[] {
+  const fields = fieldsAlong(target.shape, foreignField);
+  // Its owner learns nothing new from the owner path, even a hidden one.
+  const isOwnerPath = foreignField === target.owner?.path;
+  return target.views.filter((view) => (isOwnerPath && view === 'self') || showsAll(fields, view));
+}
+
+export function showsAll(fields: readonly Field[] | undefined, view: View): boolean {
+  return fields?.every(({ views }) => views[view]) ?? false;
+}
+
+function linkTo(resource: Resource): Link {
+  const { name, views, shape } = resource;
+  return { name, hasInterface: shape.types.interface, views, stems: concreteStems(shape), resource };
+}

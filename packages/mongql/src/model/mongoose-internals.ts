@@ -1,0 +1,144 @@
+import type { Mongoose, Schema } from 'mongoose';
+import { isRecord } from '../config/vocabulary.js';
+
+/** A SchemaType as mongoose 8 and 9 build it. Their public types leave most of this out. */
+export interface Path {
+  readonly instance?: string;
+  readonly options?: Readonly<Record<string, unknown>>;
+  readonly schema?: Schema;
+  readonly selected?: boolean;
+  readonly isRequired?: boolean;
+  readonly originalRequiredValue?: unknown;
+  readonly defaultValue?: unknown;
+  readonly enumValues?: readonly unknown[];
+  readonly getters: readonly unknown[];
+  readonly setters: readonly unknown[];
+  readonly validators: readonly { readonly type?: string }[];
+  readonly embeddedSchemaType?: Path;
+  readonly $embeddedSchemaType?: Path;
+  readonly $__schemaType?: Path;
+  /** mongoose 8: a list's item, or a sub-schema's class. */
+  readonly caster?: Path & DocumentClass;
+  readonly Constructor?: DocumentClass;
+  readonly casterConstructor?: DocumentClass;
+  cast(value: unknown): unknown;
+  castForQuery(operator: null, value: unknown): unknown;
+  getDefault(document: undefined, init: true): unknown;
+  validate(validator: object): unknown;
+}
+
+interface DocumentClass {
+  readonly discriminators?: Readonly<Record<string, { readonly schema: Schema }>>;
+}
+
+type Hooks = ReadonlyMap<string, readonly { readonly fn: { readonly name: string } }[]>;
+
+interface SchemaInternals {
+  readonly base: Mongoose;
+  readonly mongql?: unknown;
+  readonly paths: Readonly<Record<string, Path>>;
+  readonly aliases: Readonly<Record<string, string>>;
+  readonly virtuals: Readonly<Record<string, { readonly options?: Readonly<Record<string, unknown>> }>>;
+  readonly options: Readonly<Record<string, unknown>>;
+  readonly $timestamps?: Readonly<Record<string, unknown>>;
+  readonly discriminators?: Readonly<Record<string, Schema>>;
+  readonly discriminatorMapping?: { readonly key: string; readonly value: unknown; readonly isRoot: boolean };
+  readonly _applyDiscriminators?: ReadonlyMap<
+    string,
+    { readonly schema: Schema; readonly options?: unknown }
+  >;
+  readonly s: { readonly hooks: { readonly _pres: Hooks; readonly _posts: Hooks } };
+}
+
+export interface Discriminator {
+  readonly name: string;
+  readonly value: unknown;
+  readonly schema: Schema;
+  readonly options: unknown;
+}
+
+const MONGOOSE_OWN_HOOK = /^(shardingPlugin|virtualPreInit)/;
+
+export function internalsOf(schema: Schema): SchemaInternals {
+  return schema as unknown as SchemaInternals;
+}
+
+export function isSchema(value: unknown): value is Schema {
+  return (value as { instanceOfSchema?: unknown } | null | undefined)?.instanceOfSchema === true;
+}
+
+/** A schema's own mongql options, in either place where they may stand. */
+export function optionsOn(schema: Schema): unknown {
+  const { mongql, options } = internalsOf(schema);
+  return isRecord(mongql) && isRecord(options.mongql)
+    ? { ...options.mongql, ...mongql }
+    : (mongql ?? options.mongql);
+}
+
+export function discriminatorKeyOf(schema: Schema): string {
+  const { discriminatorKey } = internalsOf(schema).options;
+  return typeof discriminatorKey === 'string' ? discriminatorKey : '__t';
+}
+
+/** A path, then the item of each list and the value of each map inside it. */
+export function layersOf(path: Path): [Path, ...Path[]] {
+  const inner =
+    path.instance === 'Array'
+      ? (path.embeddedSchemaType ?? path.$embeddedSchemaType ?? path.caster)
+      : path.$__schemaType;
+  return inner ? [path, ...layersOf(inner)] : [path];
+}
+
+/** The sub-schema as the user wrote it. `_id: false` beside it makes mongoose keep a clone, without `mongql`. */
+export function declaredSchemaOf(layers: readonly Path[]): Schema | undefined {
+  const unwrap = (type: unknown): Schema | undefined => {
+    if (isSchema(type)) return type;
+    if (Array.isArray(type)) return unwrap(type[0]);
+    return isRecord(type) ? unwrap(type.type) : undefined;
+  };
+  return layers.map(({ options }) => unwrap(options?.of) ?? unwrap(options?.type)).find(Boolean);
+}
+
+/**
+ * The variants of a document, or of the sub-schema at a path. Those from `schema.discriminator()` are applied only
+ * when a model is compiled, so they are read from their declaration, which gives the same before and after.
+ */
+export function discriminatorsOf(schema: Schema, layers?: readonly Path[]): Discriminator[] {
+  const compiled = layers
+    ? layers.flatMap((path) =>
+        Object.entries((path.Constructor ?? path.casterConstructor ?? path.caster)?.discriminators ?? {}).map(
+          ([name, variant]) => [name, variant.schema] as const,
+        ),
+      )
+    : Object.entries(internalsOf(schema).discriminators ?? {});
+  const found = new Map<string, Discriminator>();
+  for (const [name, variant] of compiled) {
+    const value = internalsOf(variant).discriminatorMapping?.value ?? name;
+    found.set(name, { name, value, schema: variant, options: optionsOn(variant) });
+  }
+  for (const [name, declared] of internalsOf(schema)._applyDiscriminators ?? []) {
+    const value = (isRecord(declared.options) ? declared.options.value : declared.options) ?? name;
+    found.set(name, {
+      value,
+      schema: declared.schema,
+      ...found.get(name),
+      name,
+      options: optionsOn(declared.schema),
+    });
+  }
+  return [...found.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
+}
+
+/** Whether the user or a plugin has middleware on an operation. */
+export function hasMiddleware(schema: Schema, operation: string, when?: 'post'): boolean {
+  const { _pres, _posts } = internalsOf(schema).s.hooks;
+  return (when ? [_posts] : [_pres, _posts]).some((hooks) =>
+    hooks.get(operation)?.some(({ fn }) => !MONGOOSE_OWN_HOOK.test(fn.name)),
+  );
+}
+
+/** Whether a function can see the document that mongoose calls it with. */
+export function seesDocument(value: unknown): boolean {
+  if (typeof value !== 'function' || value === Date.now || value === Array || value === Date) return false;
+  return value.length > 0 || /\b(this|arguments)\b/.test(Function.prototype.toString.call(value));
+}

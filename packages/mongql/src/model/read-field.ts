@@ -1,0 +1,184 @@
+import { checkOptions } from '../config/check-options.js';
+import type { FieldConfig } from '../config/options.js';
+import { lastSaid } from '../config/switches.js';
+import { INPUTS, VIEWS, isRecord, recordOf } from '../config/vocabulary.js';
+import { fieldName } from '../naming/member-names.js';
+import { pascalCase } from '../naming/words.js';
+import { resolveFieldOptions, type Traits } from './field-options.js';
+import {
+  hasMiddleware,
+  internalsOf,
+  isSchema,
+  layersOf,
+  seesDocument,
+  type Path,
+} from './mongoose-internals.js';
+import type { Place, Site } from './reading.js';
+import type { Field, FieldType, Storage } from './resource.js';
+import { addScalarValidator } from './scalar-validator.js';
+import { innermost, listDepth } from './traverse.js';
+
+export type TypeReader = (site: Site, layers: readonly [Path, ...Path[]]) => FieldType;
+
+/** Gathers a field's own options, and names it. */
+export function siteOf(
+  place: Place,
+  key: string,
+  declared: readonly unknown[],
+): Site & { readonly name: string } {
+  const local = place.prefix + key;
+  const path = place.rootPrefix + key;
+  const own: FieldConfig[] = declared
+    .filter((options) => options !== undefined)
+    .map((options) => checkOptions('field', options, path, place.reading.reporter));
+  const { fields = {} } = place.config;
+  if (Object.hasOwn(fields, local)) own.push(fields[local] ?? {});
+  const alias = Object.entries(internalsOf(place.schema).aliases).find(([, target]) => target === local)?.[0];
+  const name = lastSaid(own, (level) => level.name) ?? fieldName(alias?.split('.').at(-1) ?? key);
+  return { place, path, name, word: pascalCase(name), own };
+}
+
+/** A field that mongoose does nothing to, for callers to refine. */
+export function baseField(
+  site: Site & { readonly name: string },
+  key: string,
+  type: FieldType,
+  traits: Traits,
+): Field {
+  return {
+    name: site.name,
+    key,
+    path: site.path,
+    role: 'stored',
+    type,
+    ...resolveFieldOptions(site, type, traits),
+    reads: [key],
+    needsDocument: false,
+    fallback: undefined,
+  };
+}
+
+export function readField(place: Place, key: string, path: Path, readType: TypeReader): Field {
+  const layers = layersOf(path);
+  const site = siteOf(place, key, layers.map(({ options }) => options?.mongql).reverse());
+  const type = readType(site, layers);
+  const scalar = lastSaid(site.own, (level) => level.scalar);
+  const validator = scalar === undefined ? undefined : place.reading.scalarNamed(scalar);
+  if (validator) addScalarValidator(layers.at(-1) ?? path, place.prefix + key, validator);
+
+  const field = baseField(site, key, type, traitsOf(site, key, layers, type, scalar === 'Password'));
+  const inner = innermost(type);
+  const chooser = inner.kind === 'reference' ? inner.chooser : undefined;
+  const needsDocument = chooser?.from === 'root' || needsHydration(layers);
+  if (layers.some(({ options }) => options?.transform) && VIEWS.some((view) => field.views[view])) {
+    place.reading.reporter.warn(
+      site.path,
+      '"transform" shapes toJSON() only, and GraphQL serves the value without it. Use a getter, or hide the path with "attach".',
+    );
+  }
+  return {
+    ...field,
+    role: place.prefix + key === place.discriminated ? 'discriminator' : 'stored',
+    reads: needsDocument ? undefined : chooser ? [key, chooser.path] : [key],
+    needsDocument,
+    fallback: path.defaultValue === undefined ? undefined : (): unknown => path.getDefault(undefined, true),
+  };
+}
+
+/** `_id`, which every view has. A client gives it only where mongoose does not make one. */
+export function keyField(place: Place, name: string, storage: Storage, path: Path | undefined): Field {
+  const generated = path?.defaultValue !== undefined;
+  const setByServer = place.isDocument && place.reading.ownerPath === '_id';
+  return {
+    name,
+    key: '_id',
+    path: `${place.rootPrefix}_id`,
+    role: 'key',
+    type: { kind: 'scalar', scalar: 'ID', comparedAs: 'ID', storage },
+    description: undefined,
+    deprecated: undefined,
+    views: recordOf(VIEWS, () => true),
+    inputs: { create: !generated && !setByServer, update: true },
+    nullable: recordOf([...VIEWS, ...INPUTS], (use) => [use === 'update' && !place.isDocument]),
+    inInterface: true,
+    inFragments: true,
+    forcedWritable: false,
+    showsOnPurpose: true,
+    reads: ['_id'],
+    needsDocument: false,
+    fallback: generated ? (): unknown => path.getDefault(undefined, true) : undefined,
+  };
+}
+
+function traitsOf(
+  site: Site,
+  key: string,
+  layers: readonly [Path, ...Path[]],
+  type: FieldType,
+  isPassword: boolean,
+): Traits {
+  const { place } = site;
+  const [path] = layers;
+  const local = place.prefix + key;
+  const unselected = layers.some(({ selected }) => selected === false) || hiddenByVariant(place, local);
+  const timestamps = Object.values(internalsOf(place.schema).$timestamps ?? {});
+  const depth = listDepth(type);
+  const alwaysList =
+    path.instance === 'Array' && path.defaultValue !== undefined && path.defaultValue !== null;
+  const certain = layers.slice(0, depth + 1).map(isAlwaysRequired);
+  certain[0] ||= alwaysList;
+  return {
+    secret: unselected || isPassword || hidesUnionMember(site, layers),
+    guarded: unselected && !path.isRequired && !isPassword,
+    readOnly:
+      timestamps.includes(local) || site.path === place.reading.ownerPath || place.discriminated === local,
+    immutable: layers.some(({ options }) => options?.immutable),
+    certain: certain.reverse(),
+    requiredOnCreate: isAlwaysRequired(path) && path.defaultValue === undefined,
+  };
+}
+
+function isAlwaysRequired({ isRequired, originalRequiredValue }: Path): boolean {
+  return isRequired === true && typeof originalRequiredValue !== 'function';
+}
+
+/** A variant may declare one of the base's paths again, and hide it. */
+function hiddenByVariant({ variants }: Place, local: string): boolean {
+  return variants.some(({ schema }) => internalsOf(schema).paths[local]?.selected === false);
+}
+
+/** A Union is served as JSON, whole, so a `select: false` path inside one would be served too. */
+function hidesUnionMember({ place, path }: Site, layers: readonly Path[]): boolean {
+  const members = layers.flatMap(({ instance, options }) =>
+    instance === 'Union' ? (options?.of as unknown[]) : [],
+  );
+  const schemas = new Set(
+    members.map((member) => (isRecord(member) ? member.type : member)).filter(isSchema),
+  );
+  for (const schema of schemas) {
+    for (const layer of Object.values(internalsOf(schema).paths).flatMap(layersOf)) {
+      if (layer.schema) schemas.add(layer.schema);
+      if (layer.selected !== false) continue;
+      place.reading.reporter.warn(
+        path,
+        'This Union holds a "select: false" path, so it is in no view. "attach.object" shows it whole.',
+      );
+      return true;
+    }
+  }
+  return false;
+}
+
+function needsHydration(layers: readonly [Path, ...Path[]]): boolean {
+  const [path] = layers;
+  const declared = path.instance === 'Array' ? path.options?.default : path.defaultValue;
+  const hasDefault =
+    declared !== undefined && declared !== null && !(Array.isArray(declared) && declared.length === 0);
+  const holdsObjects = layers.some(({ schema, instance }) => schema !== undefined || instance === 'Map');
+  return (
+    layers.some(
+      ({ getters, schema }) => getters.length > 0 || (schema !== undefined && hasMiddleware(schema, 'init')),
+    ) ||
+    (hasDefault && (holdsObjects || seesDocument(declared) || path.setters.length > 0))
+  );
+}

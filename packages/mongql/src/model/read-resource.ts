@@ -1,0 +1,103 @@
+import type { GraphQLScalarType } from 'graphql';
+import type { Schema } from 'mongoose';
+import type { GlobalConfig } from '../config/options.js';
+import { resolveSettings, resolveTypeSettings } from '../config/settings.js';
+import { VIEWS } from '../config/vocabulary.js';
+import { didYouMean } from '../diagnostics/did-you-mean.js';
+import type { Reporter } from '../diagnostics/reporter.js';
+import { nounsOf, resourceName } from '../naming/resource-names.js';
+import { internalsOf } from './mongoose-internals.js';
+import { addUniqueIndex, settleOwner } from './ownership.js';
+import { ShapeReader } from './read-shapes.js';
+import type { ResourceSource } from './read-sources.js';
+import type { Reading } from './reading.js';
+import type { Field, Resource, Shape } from './resource.js';
+import { rootFieldsOf } from './root-fields.js';
+import { settleShapes } from './settle-shapes.js';
+import { fieldsOf, innermost } from './traverse.js';
+import { warnOfSecrets } from './warn-of-secrets.js';
+
+export interface Surroundings {
+  readonly global: GlobalConfig;
+  readonly viewerSchema: Schema | undefined;
+  readonly scalarNamed: (name: string) => GraphQLScalarType | undefined;
+}
+
+export function isViewerName(name: string, { viewer = 'User' }: GlobalConfig): boolean {
+  return name === resourceName(viewer);
+}
+
+export function readResource(
+  source: ResourceSource,
+  surroundings: Surroundings,
+  reporter: Reporter,
+): Resource {
+  const { name, schema, model, config } = source;
+  const { global, viewerSchema, scalarNamed } = surroundings;
+  const levels = [global, config] as const;
+  const settings = resolveSettings(levels);
+  const isViewer = isViewerName(name, global);
+  // A global `owner` is for the other resources: a viewer owns itself.
+  const option = config.owner ?? (isViewer && global.owner !== false ? undefined : global.owner);
+  const owner = settleOwner({ schema, model, option, isViewer, viewerSchema }, reporter);
+  addUniqueIndex(schema, owner, [config.uniqueBy ?? global.uniqueBy ?? []].flat(), reporter);
+
+  const types = resolveTypeSettings(levels);
+  const reading: Reading = {
+    name,
+    schema,
+    levels,
+    settings,
+    types,
+    ownerPath: owner?.path,
+    scalarNamed,
+    reporter,
+  };
+  const reader = new ShapeReader(reading);
+  const shape = reader.readDocument();
+  const { shapes } = reader;
+  settleShapes(shape, shapes, reading);
+  warnOfSecrets(shapes, reporter);
+
+  const basis = {
+    nouns: nounsOf(name, config.plural),
+    views: VIEWS.filter((view) => shape.types.object[view]),
+    nameField: nameFieldOf(shape, reading),
+    shape,
+    owner,
+    isViewer,
+  };
+  return {
+    ...basis,
+    ...rootFieldsOf(basis, reading),
+    name,
+    modelName: model?.modelName ?? name,
+    model,
+    mongoose: internalsOf(schema).base,
+    shapes,
+    key: shape.key as Resource['key'],
+    referenced: [...new Set(shapes.flatMap(fieldsOf).flatMap(modelsNamedBy))].sort(),
+    settings,
+  };
+}
+
+function nameFieldOf({ fields }: Shape, { levels: [global, own], reporter }: Reading): Field | undefined {
+  const wanted = own.nameField ?? global.nameField ?? 'name';
+  const candidates = fields.filter(({ type }) => type.kind === 'scalar' || type.kind === 'enum');
+  const field =
+    candidates.find(({ name }) => name === wanted) ?? candidates.find(({ key }) => key === wanted);
+  if (!field && own.nameField !== undefined) {
+    const hint = didYouMean(
+      wanted,
+      candidates.map(({ name }) => name),
+    );
+    reporter.error(wanted, `"nameField" must name a scalar field of the document itself.${hint}`);
+  }
+  return field;
+}
+
+function modelsNamedBy(field: Field): readonly string[] {
+  const type = innermost(field.type);
+  if (type.kind === 'reference') return type.models;
+  return type.kind === 'relation' ? [type.model] : [];
+}

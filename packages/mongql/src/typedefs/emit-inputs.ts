@@ -1,0 +1,67 @@
+import type { InputValueDefinitionNode } from 'graphql';
+import { INPUTS, type Input } from '../config/vocabulary.js';
+import type { Field, Shape } from '../model/resource.js';
+import { innermost } from '../model/traverse.js';
+import { typeNames, variantMember } from '../naming/generated-names.js';
+import { inputType, inputValue, named, wrapped } from './definition-nodes.js';
+import { describeField, inWords, shapeNoun } from './descriptions.js';
+import type { Emission } from './emission.js';
+
+const PURPOSES: Readonly<Record<Input, (noun: string) => string>> = {
+  create: (noun) => `The values of a new ${noun}.`,
+  update: (noun) =>
+    `Changes to one ${noun}. An omitted field is kept, null clears it, and a list is replaced.`,
+};
+
+export function emitInputs(emission: Emission): void {
+  for (const shape of emission.resource.shapes) {
+    for (const input of INPUTS) if (shape.types.input[input]) emitInput(emission, shape, input);
+  }
+}
+
+function emitInput(emission: Emission, shape: Shape, input: Input): void {
+  const noun = shapeNoun(shape, emission.resource);
+  const define = (stem: string, what: string, members: readonly InputValueDefinitionNode[]): string =>
+    emission.registry.define(
+      inputType(typeNames.input(input, stem), PURPOSES[input](what), members),
+      emission.origin(shape),
+    );
+  const membersOf = (fields: readonly Field[]): InputValueDefinitionNode[] =>
+    fields.flatMap((field) => {
+      const name = field.inputs[input] && inputTypeName(emission, shape, field, input);
+      return name
+        ? inputValue(
+            field.name,
+            wrapped(name, field.nullable[input]),
+            describeField(field, noun),
+            field.deprecated,
+          )
+        : [];
+    });
+  const variants = shape.variants.map(({ name, stem, fields }) => {
+    const members = membersOf(fields);
+    const type = members.length > 0 ? define(stem, `${noun} (${inWords(name)})`, members) : 'Boolean';
+    return inputValue(
+      variantMember(name),
+      named(type),
+      `Says that this is the variant ${name}. Name one variant at most.`,
+    );
+  });
+  define(shape.stem, noun, [...membersOf(shape.fields), ...variants]);
+}
+
+function inputTypeName(emission: Emission, shape: Shape, field: Field, input: Input): string | undefined {
+  const type = innermost(field.type);
+  switch (type.kind) {
+    case 'scalar':
+    case 'enum':
+      return emission.leaf(type, shape, field);
+    case 'reference':
+      return 'ID';
+    case 'object':
+    case 'map':
+      return typeNames.input(input, type.shape.stem);
+    case 'relation':
+      return undefined;
+  }
+}

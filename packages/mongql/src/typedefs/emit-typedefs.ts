@@ -1,0 +1,20 @@
+import type { Reporter } from '../diagnostics/reporter.js';
+import type { Links } from '../model/links.js';
+import type { Resource } from '../model/resource.js';
+import { Emission } from './emission.js';
+import { emitInputs } from './emit-inputs.js';
+import { emitObjects } from './emit-objects.js';
+import { emitRootFields } from './emit-root-fields.js';
+import { TypeRegistry } from './type-registry.js';
+
+/** Every generated type and root field. The result does not depend on the order of the resources. */
+export function emitTypedefs(resources: readonly Resource[], links: Links, reporter: Reporter): TypeRegistry {
+  const registry = new TypeRegistry(reporter);
+  for (const resource of resources.toSorted((a, b) => (a.name < b.name ? -1 : 1))) {
+    const emission = new Emission(resource, links, registry, reporter.about(resource.name));
+    emitObjects(emission);
+    emitInputs(emission);
+    emitRootFields(emission);
+  }
+  return registry;
+}
