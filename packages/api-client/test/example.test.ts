@@ -1,5 +1,5 @@
-import { Client, fetchExchange, type AnyVariables, type OperationResult } from '@urql/core';
-import { Kind, type DocumentNode, type OperationDefinitionNode } from 'graphql';
+import { Client, fetchExchange, type AnyVariables } from '@urql/core';
+import { Kind, OperationTypeNode, type DocumentNode, type OperationDefinitionNode } from 'graphql';
 import { afterAll, beforeAll, expect, expectTypeOf, it } from 'vitest';
 import { startExample, type Example } from '../../../apps/api/test/example-server.js';
 import * as api from '../src/index.js';
@@ -20,8 +20,8 @@ function connect(token?: string) {
     document: api.TypedDocumentNode<Result, Variables>,
     variables: NoInfer<Variables>,
   ) => {
-    const send = operationOf(document)?.operation.valueOf() === 'mutation' ? client.mutation : client.query;
-    const { data, error }: OperationResult<Result, Variables> = await send(document, variables);
+    const method = operationOf(document)?.operation === OperationTypeNode.MUTATION ? 'mutation' : 'query';
+    const { data, error } = await client[method](document, variables);
     if (error || !data) throw new Error(`${operationOf(document)?.name?.value}: ${error?.message}`);
     return data;
   };

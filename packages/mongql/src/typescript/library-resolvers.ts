@@ -5,6 +5,7 @@ import type { LibraryScope } from './library-scope.js';
 import { blockText, inputMember, literal, objectText, typeText, unionText } from './type-text.js';
 
 const ROOTS = new Set<string>(Object.values(ROOT_TYPES));
+const PAGING_TYPES = new Set(['PageInfo', 'PaginationInfo']);
 
 /** `Resolvers`, after the types of the plain objects that resolvers pass to one another. */
 export function printResolverTypes(types: readonly TypeDefinitionNode[], scope: LibraryScope): string[] {
@@ -25,10 +26,13 @@ export function printResolverTypes(types: readonly TypeDefinitionNode[], scope: 
 
 function printPlainResult({ kind, name: { value: type } }: TypeDefinitionNode, scope: LibraryScope): string {
   const { graph } = scope;
+  // The runtime reads a page's members when they are asked for, so they may be promises.
+  const isLazy = graph.outlines.has(type) || PAGING_TYPES.has(type);
   // A field with arguments has a resolver of its own, so its parent need not hold it.
   const members = graph.fieldsOf(type).map((field) => {
     const optional = field.type.kind !== Kind.NON_NULL_TYPE || field.arguments?.length;
-    return `readonly ${field.name.value}${optional ? '?' : ''}: ${typeText(field.type, scope.results)}`;
+    const value = typeText(field.type, scope.results);
+    return `readonly ${field.name.value}${optional ? '?' : ''}: ${isLazy ? `$.Awaitable<${value}>` : value}`;
   });
   const text =
     kind === Kind.OBJECT_TYPE_DEFINITION

@@ -12,11 +12,12 @@ import type { Context } from '../config/context.js';
 
 // What a library's generated `types.ts` is written with. `Source` is the type of a schema or of a compiled model.
 
-type Awaitable<Value> = Value | PromiseLike<Value>;
 type Untyped = Record<string, unknown>;
 type Foreign = Untyped & { _id: Types.ObjectId };
 type Item<Value> = Value extends readonly (infer Inner)[] ? Item<NonNullable<Inner>> : Value;
 type Member<Parent, Key extends string> = Key extends keyof Parent ? Item<NonNullable<Parent[Key]>> : unknown;
+
+export type Awaitable<Value> = Value | PromiseLike<Value>;
 
 /** The model that mongoose compiles from a schema, or the model itself. */
 export type ModelOf<Source> = Source extends Schema

@@ -7,8 +7,7 @@ import type { GlobalConfig, ResourceDefinition, SchemaConfig } from '../../src/c
 import { buildOperations } from '../../src/operations/build-operations.js';
 
 export function resource(name: string, paths: object, config: SchemaConfig = {}) {
-  const schema =
-    paths instanceof mongoose.Schema ? paths : new mongoose.Schema(paths as mongoose.SchemaDefinition);
+  const schema = paths instanceof mongoose.Schema ? paths : new mongoose.Schema(paths);
   return { schema, config: { resource: name, ...config } };
 }
 
@@ -29,7 +28,7 @@ export function operationsOf(Schemas: ResourceDefinition[], global: GlobalConfig
     fragments: [...fragments.keys()],
     operations: [...operations.keys()],
     /** A fragment's selections, or a whole operation, on one line. */
-    text(name: string) {
+    text: (name: string) => {
       const node = fragments.get(`${name}Fragment`)?.selectionSet ?? operations.get(name);
       return node && print(node).replace(/\s+/g, ' ');
     },

@@ -53,7 +53,8 @@ extend type Query {
 type Subscription { published: SelfPostObject! }`;
 
 const POST_USES = `
-import type { CreatePostInput, PostStatusEnum, Query, Resolvers, SelfPostObject } from './post.js';
+import { access } from 'mongql';
+import type { CreatePostInput, PostDocument, PostStatusEnum, Query, Resolvers, SelfPostObject } from './post.js';
 
 declare module 'mongql' {
   interface Context { readonly locale: string }
@@ -67,6 +68,10 @@ export const right: Resolvers = {
     getAllMixedPostsWhole: async (_, __, { Post }) => await Post.find().populate('author').lean().exec(),
     getAllSelfPostsCount: (_, __, { Post, user }) => (user?.role === 'admin' ? Post.answer() : 0),
     pick: (_, { by }, { Post }) => (by.id === undefined ? Post.findOne({ title: by.title }) : Post.findById(by.id)),
+    getIdSelfPostsWhole: async (_, { id }, context, info) => {
+      const post = await access<PostDocument>('Post', context, info).findById('self', id);
+      return post;
+    },
     stats: () => ({ total: 1 }),
     attachment: () => ({ url: 'a' }),
     writer: (_, __, { Author }) => Author.findOne(),
@@ -79,6 +84,7 @@ export const right: Resolvers = {
     steps: (post) => post.steps,
     place: () => ({ city: 'Oslo' }),
   },
+  SelfPostPaginationObject: { count: async (page) => (await page.count) + 1 },
   SelfPostPlaceObject: { label: (place) => place.city?.trim() },
   SelfPostStepsObject: { loud: (step) => step.label.toUpperCase() },
   SelfPostScoresEntryObject: { value: ({ key, value }) => value + key.length },
@@ -114,6 +120,7 @@ export const wrong: Resolvers[] = [
   { SelfPostObject: { excerpt: (_, { length }) => length } }, // wrong
   { SelfPostObject: { status: () => 'IN_REVIEW' } }, // wrong
   { SelfPostStepsObject: { loud: (step) => step.title } }, // wrong
+  { SelfPostPaginationObject: { count: (page) => page.count + 1 } }, // wrong
   { Found: { __resolveType: () => 'Date' } }, // wrong
   { Subscription: { published: { async *subscribe() { yield { published: 1 }; } } } }, // wrong
 ];

@@ -3,7 +3,7 @@
 /* eslint max-lines: ["warn", 1] -- gives the line above something to disable */
 
 import type * as $ from 'mongql';
-import type { authorSchema as $source } from "../author.schema.js";
+import type { authorSchema as $source } from '../author.schema.js';
 
 export type AuthorModel = $.ModelOf<typeof $source>;
 export type ResolverContext = $.ContextWith<{ readonly Author: AuthorModel }, 'Post'>;
@@ -470,43 +470,43 @@ export type StringWhereInput = {
   startsWith?: string | null;
 };
 
-export type MixedAuthorConnection$Result<$Parents> = $.ParentOf<$Parents, 'MixedAuthorConnection', { readonly __typename?: 'MixedAuthorConnection'; readonly edges: readonly MixedAuthorEdge$Result<$Parents>[]; readonly pageInfo: PageInfo$Result<$Parents>; readonly totalCount: number }>;
-export type MixedAuthorEdge$Result<$Parents> = $.ParentOf<$Parents, 'MixedAuthorEdge', { readonly __typename?: 'MixedAuthorEdge'; readonly cursor: string; readonly node: Author$Row }>;
-export type MixedAuthorNameAndIdPaginationObject$Result<$Parents> = $.ParentOf<$Parents, 'MixedAuthorNameAndIdPaginationObject', { readonly __typename?: 'MixedAuthorNameAndIdPaginationObject'; readonly count: number; readonly data: readonly Author$Row[]; readonly pagination: PaginationInfo$Result<$Parents> }>;
-export type MixedAuthorPaginationObject$Result<$Parents> = $.ParentOf<$Parents, 'MixedAuthorPaginationObject', { readonly __typename?: 'MixedAuthorPaginationObject'; readonly count: number; readonly data: readonly Author$Row[]; readonly pagination: PaginationInfo$Result<$Parents> }>;
-export type OthersAuthorConnection$Result<$Parents> = $.ParentOf<$Parents, 'OthersAuthorConnection', { readonly __typename?: 'OthersAuthorConnection'; readonly edges: readonly OthersAuthorEdge$Result<$Parents>[]; readonly pageInfo: PageInfo$Result<$Parents>; readonly totalCount: number }>;
-export type OthersAuthorEdge$Result<$Parents> = $.ParentOf<$Parents, 'OthersAuthorEdge', { readonly __typename?: 'OthersAuthorEdge'; readonly cursor: string; readonly node: Author$Row }>;
-export type OthersAuthorNameAndIdPaginationObject$Result<$Parents> = $.ParentOf<$Parents, 'OthersAuthorNameAndIdPaginationObject', { readonly __typename?: 'OthersAuthorNameAndIdPaginationObject'; readonly count: number; readonly data: readonly Author$Row[]; readonly pagination: PaginationInfo$Result<$Parents> }>;
-export type OthersAuthorPaginationObject$Result<$Parents> = $.ParentOf<$Parents, 'OthersAuthorPaginationObject', { readonly __typename?: 'OthersAuthorPaginationObject'; readonly count: number; readonly data: readonly Author$Row[]; readonly pagination: PaginationInfo$Result<$Parents> }>;
-export type SelfAuthorConnection$Result<$Parents> = $.ParentOf<$Parents, 'SelfAuthorConnection', { readonly __typename?: 'SelfAuthorConnection'; readonly edges: readonly SelfAuthorEdge$Result<$Parents>[]; readonly pageInfo: PageInfo$Result<$Parents>; readonly totalCount: number }>;
-export type SelfAuthorEdge$Result<$Parents> = $.ParentOf<$Parents, 'SelfAuthorEdge', { readonly __typename?: 'SelfAuthorEdge'; readonly cursor: string; readonly node: Author$Row }>;
-export type SelfAuthorNameAndIdPaginationObject$Result<$Parents> = $.ParentOf<$Parents, 'SelfAuthorNameAndIdPaginationObject', { readonly __typename?: 'SelfAuthorNameAndIdPaginationObject'; readonly count: number; readonly data: readonly Author$Row[]; readonly pagination: PaginationInfo$Result<$Parents> }>;
-export type SelfAuthorPaginationObject$Result<$Parents> = $.ParentOf<$Parents, 'SelfAuthorPaginationObject', { readonly __typename?: 'SelfAuthorPaginationObject'; readonly count: number; readonly data: readonly Author$Row[]; readonly pagination: PaginationInfo$Result<$Parents> }>;
-export type Session$Result<$Parents> = $.ParentOf<$Parents, 'Session', { readonly __typename?: 'Session'; readonly author: Author$Row; readonly token: string }>;
-export type PageInfo$Result<$Parents> = $.ParentOf<$Parents, 'PageInfo', { readonly __typename?: 'PageInfo'; readonly endCursor?: string | null | undefined; readonly hasNextPage: boolean; readonly hasPreviousPage: boolean; readonly startCursor?: string | null | undefined }>;
-export type PaginationInfo$Result<$Parents> = $.ParentOf<$Parents, 'PaginationInfo', { readonly __typename?: 'PaginationInfo'; readonly limit: number; readonly next?: number | null | undefined; readonly page: number; readonly pages: number; readonly prev?: number | null | undefined }>;
+export type MixedAuthorConnection$Result<_Parents> = $.ParentOf<_Parents, 'MixedAuthorConnection', { readonly __typename?: 'MixedAuthorConnection'; readonly edges: $.Awaitable<readonly MixedAuthorEdge$Result<_Parents>[]>; readonly pageInfo: $.Awaitable<PageInfo$Result<_Parents>>; readonly totalCount: $.Awaitable<number> }>;
+export type MixedAuthorEdge$Result<_Parents> = $.ParentOf<_Parents, 'MixedAuthorEdge', { readonly __typename?: 'MixedAuthorEdge'; readonly cursor: $.Awaitable<string>; readonly node: $.Awaitable<Author$Row> }>;
+export type MixedAuthorNameAndIdPaginationObject$Result<_Parents> = $.ParentOf<_Parents, 'MixedAuthorNameAndIdPaginationObject', { readonly __typename?: 'MixedAuthorNameAndIdPaginationObject'; readonly count: $.Awaitable<number>; readonly data: $.Awaitable<readonly Author$Row[]>; readonly pagination: $.Awaitable<PaginationInfo$Result<_Parents>> }>;
+export type MixedAuthorPaginationObject$Result<_Parents> = $.ParentOf<_Parents, 'MixedAuthorPaginationObject', { readonly __typename?: 'MixedAuthorPaginationObject'; readonly count: $.Awaitable<number>; readonly data: $.Awaitable<readonly Author$Row[]>; readonly pagination: $.Awaitable<PaginationInfo$Result<_Parents>> }>;
+export type OthersAuthorConnection$Result<_Parents> = $.ParentOf<_Parents, 'OthersAuthorConnection', { readonly __typename?: 'OthersAuthorConnection'; readonly edges: $.Awaitable<readonly OthersAuthorEdge$Result<_Parents>[]>; readonly pageInfo: $.Awaitable<PageInfo$Result<_Parents>>; readonly totalCount: $.Awaitable<number> }>;
+export type OthersAuthorEdge$Result<_Parents> = $.ParentOf<_Parents, 'OthersAuthorEdge', { readonly __typename?: 'OthersAuthorEdge'; readonly cursor: $.Awaitable<string>; readonly node: $.Awaitable<Author$Row> }>;
+export type OthersAuthorNameAndIdPaginationObject$Result<_Parents> = $.ParentOf<_Parents, 'OthersAuthorNameAndIdPaginationObject', { readonly __typename?: 'OthersAuthorNameAndIdPaginationObject'; readonly count: $.Awaitable<number>; readonly data: $.Awaitable<readonly Author$Row[]>; readonly pagination: $.Awaitable<PaginationInfo$Result<_Parents>> }>;
+export type OthersAuthorPaginationObject$Result<_Parents> = $.ParentOf<_Parents, 'OthersAuthorPaginationObject', { readonly __typename?: 'OthersAuthorPaginationObject'; readonly count: $.Awaitable<number>; readonly data: $.Awaitable<readonly Author$Row[]>; readonly pagination: $.Awaitable<PaginationInfo$Result<_Parents>> }>;
+export type SelfAuthorConnection$Result<_Parents> = $.ParentOf<_Parents, 'SelfAuthorConnection', { readonly __typename?: 'SelfAuthorConnection'; readonly edges: $.Awaitable<readonly SelfAuthorEdge$Result<_Parents>[]>; readonly pageInfo: $.Awaitable<PageInfo$Result<_Parents>>; readonly totalCount: $.Awaitable<number> }>;
+export type SelfAuthorEdge$Result<_Parents> = $.ParentOf<_Parents, 'SelfAuthorEdge', { readonly __typename?: 'SelfAuthorEdge'; readonly cursor: $.Awaitable<string>; readonly node: $.Awaitable<Author$Row> }>;
+export type SelfAuthorNameAndIdPaginationObject$Result<_Parents> = $.ParentOf<_Parents, 'SelfAuthorNameAndIdPaginationObject', { readonly __typename?: 'SelfAuthorNameAndIdPaginationObject'; readonly count: $.Awaitable<number>; readonly data: $.Awaitable<readonly Author$Row[]>; readonly pagination: $.Awaitable<PaginationInfo$Result<_Parents>> }>;
+export type SelfAuthorPaginationObject$Result<_Parents> = $.ParentOf<_Parents, 'SelfAuthorPaginationObject', { readonly __typename?: 'SelfAuthorPaginationObject'; readonly count: $.Awaitable<number>; readonly data: $.Awaitable<readonly Author$Row[]>; readonly pagination: $.Awaitable<PaginationInfo$Result<_Parents>> }>;
+export type Session$Result<_Parents> = $.ParentOf<_Parents, 'Session', { readonly __typename?: 'Session'; readonly author: Author$Row; readonly token: string }>;
+export type PageInfo$Result<_Parents> = $.ParentOf<_Parents, 'PageInfo', { readonly __typename?: 'PageInfo'; readonly endCursor?: $.Awaitable<string | null | undefined>; readonly hasNextPage: $.Awaitable<boolean>; readonly hasPreviousPage: $.Awaitable<boolean>; readonly startCursor?: $.Awaitable<string | null | undefined> }>;
+export type PaginationInfo$Result<_Parents> = $.ParentOf<_Parents, 'PaginationInfo', { readonly __typename?: 'PaginationInfo'; readonly limit: $.Awaitable<number>; readonly next?: $.Awaitable<number | null | undefined>; readonly page: $.Awaitable<number>; readonly pages: $.Awaitable<number>; readonly prev?: $.Awaitable<number | null | undefined> }>;
 
 export type $Field<Parent, Result, Arguments = { [name: string]: never }> = $.FieldResolver<Parent, Arguments, Result, ResolverContext>;
 
-/** `$Parents` gives the value behind a type of your own, where it is not just that type's fields. */
-export interface Resolvers<$Parents = unknown> {
+/** `_Parents` gives the value behind a type of your own, where it is not just that type's fields. */
+export interface Resolvers<_Parents = unknown> {
   MixedAuthorConnection?: {
-    edges?: $Field<MixedAuthorConnection$Result<$Parents>, readonly MixedAuthorEdge$Result<$Parents>[]>;
-    pageInfo?: $Field<MixedAuthorConnection$Result<$Parents>, PageInfo$Result<$Parents>>;
-    totalCount?: $Field<MixedAuthorConnection$Result<$Parents>, number>;
+    edges?: $Field<MixedAuthorConnection$Result<_Parents>, readonly MixedAuthorEdge$Result<_Parents>[]>;
+    pageInfo?: $Field<MixedAuthorConnection$Result<_Parents>, PageInfo$Result<_Parents>>;
+    totalCount?: $Field<MixedAuthorConnection$Result<_Parents>, number>;
   };
   MixedAuthorEdge?: {
-    cursor?: $Field<MixedAuthorEdge$Result<$Parents>, string>;
-    node?: $Field<MixedAuthorEdge$Result<$Parents>, Author$Row>;
+    cursor?: $Field<MixedAuthorEdge$Result<_Parents>, string>;
+    node?: $Field<MixedAuthorEdge$Result<_Parents>, Author$Row>;
   };
   MixedAuthorNameAndIdObject?: {
     id?: $Field<AuthorDocument, $.IdResult>;
     name?: $Field<AuthorDocument, string>;
   };
   MixedAuthorNameAndIdPaginationObject?: {
-    count?: $Field<MixedAuthorNameAndIdPaginationObject$Result<$Parents>, number>;
-    data?: $Field<MixedAuthorNameAndIdPaginationObject$Result<$Parents>, readonly Author$Row[]>;
-    pagination?: $Field<MixedAuthorNameAndIdPaginationObject$Result<$Parents>, PaginationInfo$Result<$Parents>>;
+    count?: $Field<MixedAuthorNameAndIdPaginationObject$Result<_Parents>, number>;
+    data?: $Field<MixedAuthorNameAndIdPaginationObject$Result<_Parents>, readonly Author$Row[]>;
+    pagination?: $Field<MixedAuthorNameAndIdPaginationObject$Result<_Parents>, PaginationInfo$Result<_Parents>>;
   };
   MixedAuthorObject?: {
     createdAt?: $Field<AuthorDocument, Date | string | null | undefined>;
@@ -518,31 +518,31 @@ export interface Resolvers<$Parents = unknown> {
     updatedAt?: $Field<AuthorDocument, Date | string | null | undefined>;
   };
   MixedAuthorPaginationObject?: {
-    count?: $Field<MixedAuthorPaginationObject$Result<$Parents>, number>;
-    data?: $Field<MixedAuthorPaginationObject$Result<$Parents>, readonly Author$Row[]>;
-    pagination?: $Field<MixedAuthorPaginationObject$Result<$Parents>, PaginationInfo$Result<$Parents>>;
+    count?: $Field<MixedAuthorPaginationObject$Result<_Parents>, number>;
+    data?: $Field<MixedAuthorPaginationObject$Result<_Parents>, readonly Author$Row[]>;
+    pagination?: $Field<MixedAuthorPaginationObject$Result<_Parents>, PaginationInfo$Result<_Parents>>;
   };
   MixedAuthorProfileObject?: {
     bio?: $Field<AuthorProfileDocument, string | null | undefined>;
     city?: $Field<AuthorProfileDocument, string | null | undefined>;
   };
   OthersAuthorConnection?: {
-    edges?: $Field<OthersAuthorConnection$Result<$Parents>, readonly OthersAuthorEdge$Result<$Parents>[]>;
-    pageInfo?: $Field<OthersAuthorConnection$Result<$Parents>, PageInfo$Result<$Parents>>;
-    totalCount?: $Field<OthersAuthorConnection$Result<$Parents>, number>;
+    edges?: $Field<OthersAuthorConnection$Result<_Parents>, readonly OthersAuthorEdge$Result<_Parents>[]>;
+    pageInfo?: $Field<OthersAuthorConnection$Result<_Parents>, PageInfo$Result<_Parents>>;
+    totalCount?: $Field<OthersAuthorConnection$Result<_Parents>, number>;
   };
   OthersAuthorEdge?: {
-    cursor?: $Field<OthersAuthorEdge$Result<$Parents>, string>;
-    node?: $Field<OthersAuthorEdge$Result<$Parents>, Author$Row>;
+    cursor?: $Field<OthersAuthorEdge$Result<_Parents>, string>;
+    node?: $Field<OthersAuthorEdge$Result<_Parents>, Author$Row>;
   };
   OthersAuthorNameAndIdObject?: {
     id?: $Field<AuthorDocument, $.IdResult>;
     name?: $Field<AuthorDocument, string>;
   };
   OthersAuthorNameAndIdPaginationObject?: {
-    count?: $Field<OthersAuthorNameAndIdPaginationObject$Result<$Parents>, number>;
-    data?: $Field<OthersAuthorNameAndIdPaginationObject$Result<$Parents>, readonly Author$Row[]>;
-    pagination?: $Field<OthersAuthorNameAndIdPaginationObject$Result<$Parents>, PaginationInfo$Result<$Parents>>;
+    count?: $Field<OthersAuthorNameAndIdPaginationObject$Result<_Parents>, number>;
+    data?: $Field<OthersAuthorNameAndIdPaginationObject$Result<_Parents>, readonly Author$Row[]>;
+    pagination?: $Field<OthersAuthorNameAndIdPaginationObject$Result<_Parents>, PaginationInfo$Result<_Parents>>;
   };
   OthersAuthorObject?: {
     createdAt?: $Field<AuthorDocument, Date | string | null | undefined>;
@@ -554,31 +554,31 @@ export interface Resolvers<$Parents = unknown> {
     updatedAt?: $Field<AuthorDocument, Date | string | null | undefined>;
   };
   OthersAuthorPaginationObject?: {
-    count?: $Field<OthersAuthorPaginationObject$Result<$Parents>, number>;
-    data?: $Field<OthersAuthorPaginationObject$Result<$Parents>, readonly Author$Row[]>;
-    pagination?: $Field<OthersAuthorPaginationObject$Result<$Parents>, PaginationInfo$Result<$Parents>>;
+    count?: $Field<OthersAuthorPaginationObject$Result<_Parents>, number>;
+    data?: $Field<OthersAuthorPaginationObject$Result<_Parents>, readonly Author$Row[]>;
+    pagination?: $Field<OthersAuthorPaginationObject$Result<_Parents>, PaginationInfo$Result<_Parents>>;
   };
   OthersAuthorProfileObject?: {
     bio?: $Field<AuthorProfileDocument, string | null | undefined>;
     city?: $Field<AuthorProfileDocument, string | null | undefined>;
   };
   SelfAuthorConnection?: {
-    edges?: $Field<SelfAuthorConnection$Result<$Parents>, readonly SelfAuthorEdge$Result<$Parents>[]>;
-    pageInfo?: $Field<SelfAuthorConnection$Result<$Parents>, PageInfo$Result<$Parents>>;
-    totalCount?: $Field<SelfAuthorConnection$Result<$Parents>, number>;
+    edges?: $Field<SelfAuthorConnection$Result<_Parents>, readonly SelfAuthorEdge$Result<_Parents>[]>;
+    pageInfo?: $Field<SelfAuthorConnection$Result<_Parents>, PageInfo$Result<_Parents>>;
+    totalCount?: $Field<SelfAuthorConnection$Result<_Parents>, number>;
   };
   SelfAuthorEdge?: {
-    cursor?: $Field<SelfAuthorEdge$Result<$Parents>, string>;
-    node?: $Field<SelfAuthorEdge$Result<$Parents>, Author$Row>;
+    cursor?: $Field<SelfAuthorEdge$Result<_Parents>, string>;
+    node?: $Field<SelfAuthorEdge$Result<_Parents>, Author$Row>;
   };
   SelfAuthorNameAndIdObject?: {
     id?: $Field<AuthorDocument, $.IdResult>;
     name?: $Field<AuthorDocument, string>;
   };
   SelfAuthorNameAndIdPaginationObject?: {
-    count?: $Field<SelfAuthorNameAndIdPaginationObject$Result<$Parents>, number>;
-    data?: $Field<SelfAuthorNameAndIdPaginationObject$Result<$Parents>, readonly Author$Row[]>;
-    pagination?: $Field<SelfAuthorNameAndIdPaginationObject$Result<$Parents>, PaginationInfo$Result<$Parents>>;
+    count?: $Field<SelfAuthorNameAndIdPaginationObject$Result<_Parents>, number>;
+    data?: $Field<SelfAuthorNameAndIdPaginationObject$Result<_Parents>, readonly Author$Row[]>;
+    pagination?: $Field<SelfAuthorNameAndIdPaginationObject$Result<_Parents>, PaginationInfo$Result<_Parents>>;
   };
   SelfAuthorObject?: {
     createdAt?: $Field<AuthorDocument, Date | string | null | undefined>;
@@ -591,9 +591,9 @@ export interface Resolvers<$Parents = unknown> {
     updatedAt?: $Field<AuthorDocument, Date | string | null | undefined>;
   };
   SelfAuthorPaginationObject?: {
-    count?: $Field<SelfAuthorPaginationObject$Result<$Parents>, number>;
-    data?: $Field<SelfAuthorPaginationObject$Result<$Parents>, readonly Author$Row[]>;
-    pagination?: $Field<SelfAuthorPaginationObject$Result<$Parents>, PaginationInfo$Result<$Parents>>;
+    count?: $Field<SelfAuthorPaginationObject$Result<_Parents>, number>;
+    data?: $Field<SelfAuthorPaginationObject$Result<_Parents>, readonly Author$Row[]>;
+    pagination?: $Field<SelfAuthorPaginationObject$Result<_Parents>, PaginationInfo$Result<_Parents>>;
   };
   SelfAuthorProfileObject?: {
     bio?: $Field<AuthorProfileDocument, string | null | undefined>;
@@ -601,28 +601,28 @@ export interface Resolvers<$Parents = unknown> {
   };
   Session?: {
     __isTypeOf?: $.TypeResolver<unknown, boolean, ResolverContext>;
-    author?: $Field<Session$Result<$Parents>, Author$Row>;
-    token?: $Field<Session$Result<$Parents>, string>;
+    author?: $Field<Session$Result<_Parents>, Author$Row>;
+    token?: $Field<Session$Result<_Parents>, string>;
   };
   Mutation?: {
     updateAuthor?: $Field<unknown, Author$Row, { data: UpdateAuthorInput }>;
-    signIn?: $Field<unknown, Session$Result<$Parents>, { email: string; password: string }>;
-    signUp?: $Field<unknown, Session$Result<$Parents>, { data: CreateAuthorInput }>;
+    signIn?: $Field<unknown, Session$Result<_Parents>, { email: string; password: string }>;
+    signUp?: $Field<unknown, Session$Result<_Parents>, { data: CreateAuthorInput }>;
   };
   PageInfo?: {
     __isTypeOf?: $.TypeResolver<unknown, boolean, ResolverContext>;
-    endCursor?: $Field<PageInfo$Result<$Parents>, string | null | undefined>;
-    hasNextPage?: $Field<PageInfo$Result<$Parents>, boolean>;
-    hasPreviousPage?: $Field<PageInfo$Result<$Parents>, boolean>;
-    startCursor?: $Field<PageInfo$Result<$Parents>, string | null | undefined>;
+    endCursor?: $Field<PageInfo$Result<_Parents>, string | null | undefined>;
+    hasNextPage?: $Field<PageInfo$Result<_Parents>, boolean>;
+    hasPreviousPage?: $Field<PageInfo$Result<_Parents>, boolean>;
+    startCursor?: $Field<PageInfo$Result<_Parents>, string | null | undefined>;
   };
   PaginationInfo?: {
     __isTypeOf?: $.TypeResolver<unknown, boolean, ResolverContext>;
-    limit?: $Field<PaginationInfo$Result<$Parents>, number>;
-    next?: $Field<PaginationInfo$Result<$Parents>, number | null | undefined>;
-    page?: $Field<PaginationInfo$Result<$Parents>, number>;
-    pages?: $Field<PaginationInfo$Result<$Parents>, number>;
-    prev?: $Field<PaginationInfo$Result<$Parents>, number | null | undefined>;
+    limit?: $Field<PaginationInfo$Result<_Parents>, number>;
+    next?: $Field<PaginationInfo$Result<_Parents>, number | null | undefined>;
+    page?: $Field<PaginationInfo$Result<_Parents>, number>;
+    pages?: $Field<PaginationInfo$Result<_Parents>, number>;
+    prev?: $Field<PaginationInfo$Result<_Parents>, number | null | undefined>;
   };
   Query?: {
     getAllMixedAuthorsCount?: $Field<unknown, number>;
@@ -634,9 +634,9 @@ export interface Resolvers<$Parents = unknown> {
     getAllSelfAuthorsCount?: $Field<unknown, number>;
     getAllSelfAuthorsNameAndId?: $Field<unknown, readonly Author$Row[]>;
     getAllSelfAuthorsWhole?: $Field<unknown, readonly Author$Row[]>;
-    getCursorMixedAuthorsWhole?: $Field<unknown, MixedAuthorConnection$Result<$Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: MixedAuthorWhereInput | null; orderBy?: MixedAuthorOrderByInput[] | null }>;
-    getCursorOthersAuthorsWhole?: $Field<unknown, OthersAuthorConnection$Result<$Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: OthersAuthorWhereInput | null; orderBy?: OthersAuthorOrderByInput[] | null }>;
-    getCursorSelfAuthorsWhole?: $Field<unknown, SelfAuthorConnection$Result<$Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: SelfAuthorWhereInput | null; orderBy?: SelfAuthorOrderByInput[] | null }>;
+    getCursorMixedAuthorsWhole?: $Field<unknown, MixedAuthorConnection$Result<_Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: MixedAuthorWhereInput | null; orderBy?: MixedAuthorOrderByInput[] | null }>;
+    getCursorOthersAuthorsWhole?: $Field<unknown, OthersAuthorConnection$Result<_Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: OthersAuthorWhereInput | null; orderBy?: OthersAuthorOrderByInput[] | null }>;
+    getCursorSelfAuthorsWhole?: $Field<unknown, SelfAuthorConnection$Result<_Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: SelfAuthorWhereInput | null; orderBy?: SelfAuthorOrderByInput[] | null }>;
     getFilteredMixedAuthorsCount?: $Field<unknown, number, { filter?: unknown; where?: MixedAuthorWhereInput | null }>;
     getFilteredMixedAuthorsNameAndId?: $Field<unknown, readonly Author$Row[], { filter?: unknown; where?: MixedAuthorWhereInput | null; orderBy?: MixedAuthorOrderByInput[] | null }>;
     getFilteredMixedAuthorsWhole?: $Field<unknown, readonly Author$Row[], { filter?: unknown; where?: MixedAuthorWhereInput | null; orderBy?: MixedAuthorOrderByInput[] | null }>;
@@ -658,12 +658,12 @@ export interface Resolvers<$Parents = unknown> {
     getOthersAuthorsCount?: $Field<unknown, number>;
     getOthersAuthorsNameAndId?: $Field<unknown, readonly Author$Row[]>;
     getOthersAuthorsWhole?: $Field<unknown, readonly Author$Row[]>;
-    getPaginatedMixedAuthorsNameAndId?: $Field<unknown, MixedAuthorNameAndIdPaginationObject$Result<$Parents>, { pagination: PaginationInput; where?: MixedAuthorWhereInput | null }>;
-    getPaginatedMixedAuthorsWhole?: $Field<unknown, MixedAuthorPaginationObject$Result<$Parents>, { pagination: PaginationInput; where?: MixedAuthorWhereInput | null }>;
-    getPaginatedOthersAuthorsNameAndId?: $Field<unknown, OthersAuthorNameAndIdPaginationObject$Result<$Parents>, { pagination: PaginationInput; where?: OthersAuthorWhereInput | null }>;
-    getPaginatedOthersAuthorsWhole?: $Field<unknown, OthersAuthorPaginationObject$Result<$Parents>, { pagination: PaginationInput; where?: OthersAuthorWhereInput | null }>;
-    getPaginatedSelfAuthorsNameAndId?: $Field<unknown, SelfAuthorNameAndIdPaginationObject$Result<$Parents>, { pagination: PaginationInput; where?: SelfAuthorWhereInput | null }>;
-    getPaginatedSelfAuthorsWhole?: $Field<unknown, SelfAuthorPaginationObject$Result<$Parents>, { pagination: PaginationInput; where?: SelfAuthorWhereInput | null }>;
+    getPaginatedMixedAuthorsNameAndId?: $Field<unknown, MixedAuthorNameAndIdPaginationObject$Result<_Parents>, { pagination: PaginationInput; where?: MixedAuthorWhereInput | null }>;
+    getPaginatedMixedAuthorsWhole?: $Field<unknown, MixedAuthorPaginationObject$Result<_Parents>, { pagination: PaginationInput; where?: MixedAuthorWhereInput | null }>;
+    getPaginatedOthersAuthorsNameAndId?: $Field<unknown, OthersAuthorNameAndIdPaginationObject$Result<_Parents>, { pagination: PaginationInput; where?: OthersAuthorWhereInput | null }>;
+    getPaginatedOthersAuthorsWhole?: $Field<unknown, OthersAuthorPaginationObject$Result<_Parents>, { pagination: PaginationInput; where?: OthersAuthorWhereInput | null }>;
+    getPaginatedSelfAuthorsNameAndId?: $Field<unknown, SelfAuthorNameAndIdPaginationObject$Result<_Parents>, { pagination: PaginationInput; where?: SelfAuthorWhereInput | null }>;
+    getPaginatedSelfAuthorsWhole?: $Field<unknown, SelfAuthorPaginationObject$Result<_Parents>, { pagination: PaginationInput; where?: SelfAuthorWhereInput | null }>;
     getSelfAuthorsCount?: $Field<unknown, number>;
     getSelfAuthorsNameAndId?: $Field<unknown, readonly Author$Row[]>;
     getSelfAuthorsWhole?: $Field<unknown, readonly Author$Row[]>;

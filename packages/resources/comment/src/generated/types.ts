@@ -3,7 +3,7 @@
 /* eslint max-lines: ["warn", 1] -- gives the line above something to disable */
 
 import type * as $ from 'mongql';
-import type { commentSchema as $source } from "../comment.schema.js";
+import type { commentSchema as $source } from '../comment.schema.js';
 
 export type CommentModel = $.ModelOf<typeof $source>;
 export type ResolverContext = $.ContextWith<{ readonly Comment: CommentModel }, 'Author' | 'Post'>;
@@ -308,30 +308,30 @@ export type StringWhereInput = {
   startsWith?: string | null;
 };
 
-export type MixedCommentConnection$Result<$Parents> = $.ParentOf<$Parents, 'MixedCommentConnection', { readonly __typename?: 'MixedCommentConnection'; readonly edges: readonly MixedCommentEdge$Result<$Parents>[]; readonly pageInfo: PageInfo$Result<$Parents>; readonly totalCount: number }>;
-export type MixedCommentEdge$Result<$Parents> = $.ParentOf<$Parents, 'MixedCommentEdge', { readonly __typename?: 'MixedCommentEdge'; readonly cursor: string; readonly node: Comment$Row }>;
-export type MixedCommentPaginationObject$Result<$Parents> = $.ParentOf<$Parents, 'MixedCommentPaginationObject', { readonly __typename?: 'MixedCommentPaginationObject'; readonly count: number; readonly data: readonly Comment$Row[]; readonly pagination: PaginationInfo$Result<$Parents> }>;
-export type OthersCommentConnection$Result<$Parents> = $.ParentOf<$Parents, 'OthersCommentConnection', { readonly __typename?: 'OthersCommentConnection'; readonly edges: readonly OthersCommentEdge$Result<$Parents>[]; readonly pageInfo: PageInfo$Result<$Parents>; readonly totalCount: number }>;
-export type OthersCommentEdge$Result<$Parents> = $.ParentOf<$Parents, 'OthersCommentEdge', { readonly __typename?: 'OthersCommentEdge'; readonly cursor: string; readonly node: Comment$Row }>;
-export type OthersCommentPaginationObject$Result<$Parents> = $.ParentOf<$Parents, 'OthersCommentPaginationObject', { readonly __typename?: 'OthersCommentPaginationObject'; readonly count: number; readonly data: readonly Comment$Row[]; readonly pagination: PaginationInfo$Result<$Parents> }>;
-export type SelfCommentConnection$Result<$Parents> = $.ParentOf<$Parents, 'SelfCommentConnection', { readonly __typename?: 'SelfCommentConnection'; readonly edges: readonly SelfCommentEdge$Result<$Parents>[]; readonly pageInfo: PageInfo$Result<$Parents>; readonly totalCount: number }>;
-export type SelfCommentEdge$Result<$Parents> = $.ParentOf<$Parents, 'SelfCommentEdge', { readonly __typename?: 'SelfCommentEdge'; readonly cursor: string; readonly node: Comment$Row }>;
-export type SelfCommentPaginationObject$Result<$Parents> = $.ParentOf<$Parents, 'SelfCommentPaginationObject', { readonly __typename?: 'SelfCommentPaginationObject'; readonly count: number; readonly data: readonly Comment$Row[]; readonly pagination: PaginationInfo$Result<$Parents> }>;
-export type PageInfo$Result<$Parents> = $.ParentOf<$Parents, 'PageInfo', { readonly __typename?: 'PageInfo'; readonly endCursor?: string | null | undefined; readonly hasNextPage: boolean; readonly hasPreviousPage: boolean; readonly startCursor?: string | null | undefined }>;
-export type PaginationInfo$Result<$Parents> = $.ParentOf<$Parents, 'PaginationInfo', { readonly __typename?: 'PaginationInfo'; readonly limit: number; readonly next?: number | null | undefined; readonly page: number; readonly pages: number; readonly prev?: number | null | undefined }>;
+export type MixedCommentConnection$Result<_Parents> = $.ParentOf<_Parents, 'MixedCommentConnection', { readonly __typename?: 'MixedCommentConnection'; readonly edges: $.Awaitable<readonly MixedCommentEdge$Result<_Parents>[]>; readonly pageInfo: $.Awaitable<PageInfo$Result<_Parents>>; readonly totalCount: $.Awaitable<number> }>;
+export type MixedCommentEdge$Result<_Parents> = $.ParentOf<_Parents, 'MixedCommentEdge', { readonly __typename?: 'MixedCommentEdge'; readonly cursor: $.Awaitable<string>; readonly node: $.Awaitable<Comment$Row> }>;
+export type MixedCommentPaginationObject$Result<_Parents> = $.ParentOf<_Parents, 'MixedCommentPaginationObject', { readonly __typename?: 'MixedCommentPaginationObject'; readonly count: $.Awaitable<number>; readonly data: $.Awaitable<readonly Comment$Row[]>; readonly pagination: $.Awaitable<PaginationInfo$Result<_Parents>> }>;
+export type OthersCommentConnection$Result<_Parents> = $.ParentOf<_Parents, 'OthersCommentConnection', { readonly __typename?: 'OthersCommentConnection'; readonly edges: $.Awaitable<readonly OthersCommentEdge$Result<_Parents>[]>; readonly pageInfo: $.Awaitable<PageInfo$Result<_Parents>>; readonly totalCount: $.Awaitable<number> }>;
+export type OthersCommentEdge$Result<_Parents> = $.ParentOf<_Parents, 'OthersCommentEdge', { readonly __typename?: 'OthersCommentEdge'; readonly cursor: $.Awaitable<string>; readonly node: $.Awaitable<Comment$Row> }>;
+export type OthersCommentPaginationObject$Result<_Parents> = $.ParentOf<_Parents, 'OthersCommentPaginationObject', { readonly __typename?: 'OthersCommentPaginationObject'; readonly count: $.Awaitable<number>; readonly data: $.Awaitable<readonly Comment$Row[]>; readonly pagination: $.Awaitable<PaginationInfo$Result<_Parents>> }>;
+export type SelfCommentConnection$Result<_Parents> = $.ParentOf<_Parents, 'SelfCommentConnection', { readonly __typename?: 'SelfCommentConnection'; readonly edges: $.Awaitable<readonly SelfCommentEdge$Result<_Parents>[]>; readonly pageInfo: $.Awaitable<PageInfo$Result<_Parents>>; readonly totalCount: $.Awaitable<number> }>;
+export type SelfCommentEdge$Result<_Parents> = $.ParentOf<_Parents, 'SelfCommentEdge', { readonly __typename?: 'SelfCommentEdge'; readonly cursor: $.Awaitable<string>; readonly node: $.Awaitable<Comment$Row> }>;
+export type SelfCommentPaginationObject$Result<_Parents> = $.ParentOf<_Parents, 'SelfCommentPaginationObject', { readonly __typename?: 'SelfCommentPaginationObject'; readonly count: $.Awaitable<number>; readonly data: $.Awaitable<readonly Comment$Row[]>; readonly pagination: $.Awaitable<PaginationInfo$Result<_Parents>> }>;
+export type PageInfo$Result<_Parents> = $.ParentOf<_Parents, 'PageInfo', { readonly __typename?: 'PageInfo'; readonly endCursor?: $.Awaitable<string | null | undefined>; readonly hasNextPage: $.Awaitable<boolean>; readonly hasPreviousPage: $.Awaitable<boolean>; readonly startCursor?: $.Awaitable<string | null | undefined> }>;
+export type PaginationInfo$Result<_Parents> = $.ParentOf<_Parents, 'PaginationInfo', { readonly __typename?: 'PaginationInfo'; readonly limit: $.Awaitable<number>; readonly next?: $.Awaitable<number | null | undefined>; readonly page: $.Awaitable<number>; readonly pages: $.Awaitable<number>; readonly prev?: $.Awaitable<number | null | undefined> }>;
 
 export type $Field<Parent, Result, Arguments = { [name: string]: never }> = $.FieldResolver<Parent, Arguments, Result, ResolverContext>;
 
-/** `$Parents` gives the value behind a type of your own, where it is not just that type's fields. */
-export interface Resolvers<$Parents = unknown> {
+/** `_Parents` gives the value behind a type of your own, where it is not just that type's fields. */
+export interface Resolvers<_Parents = unknown> {
   MixedCommentConnection?: {
-    edges?: $Field<MixedCommentConnection$Result<$Parents>, readonly MixedCommentEdge$Result<$Parents>[]>;
-    pageInfo?: $Field<MixedCommentConnection$Result<$Parents>, PageInfo$Result<$Parents>>;
-    totalCount?: $Field<MixedCommentConnection$Result<$Parents>, number>;
+    edges?: $Field<MixedCommentConnection$Result<_Parents>, readonly MixedCommentEdge$Result<_Parents>[]>;
+    pageInfo?: $Field<MixedCommentConnection$Result<_Parents>, PageInfo$Result<_Parents>>;
+    totalCount?: $Field<MixedCommentConnection$Result<_Parents>, number>;
   };
   MixedCommentEdge?: {
-    cursor?: $Field<MixedCommentEdge$Result<$Parents>, string>;
-    node?: $Field<MixedCommentEdge$Result<$Parents>, Comment$Row>;
+    cursor?: $Field<MixedCommentEdge$Result<_Parents>, string>;
+    node?: $Field<MixedCommentEdge$Result<_Parents>, Comment$Row>;
   };
   MixedCommentObject?: {
     author?: $Field<CommentDocument, object | null | undefined>;
@@ -342,18 +342,18 @@ export interface Resolvers<$Parents = unknown> {
     updatedAt?: $Field<CommentDocument, Date | string | null | undefined>;
   };
   MixedCommentPaginationObject?: {
-    count?: $Field<MixedCommentPaginationObject$Result<$Parents>, number>;
-    data?: $Field<MixedCommentPaginationObject$Result<$Parents>, readonly Comment$Row[]>;
-    pagination?: $Field<MixedCommentPaginationObject$Result<$Parents>, PaginationInfo$Result<$Parents>>;
+    count?: $Field<MixedCommentPaginationObject$Result<_Parents>, number>;
+    data?: $Field<MixedCommentPaginationObject$Result<_Parents>, readonly Comment$Row[]>;
+    pagination?: $Field<MixedCommentPaginationObject$Result<_Parents>, PaginationInfo$Result<_Parents>>;
   };
   OthersCommentConnection?: {
-    edges?: $Field<OthersCommentConnection$Result<$Parents>, readonly OthersCommentEdge$Result<$Parents>[]>;
-    pageInfo?: $Field<OthersCommentConnection$Result<$Parents>, PageInfo$Result<$Parents>>;
-    totalCount?: $Field<OthersCommentConnection$Result<$Parents>, number>;
+    edges?: $Field<OthersCommentConnection$Result<_Parents>, readonly OthersCommentEdge$Result<_Parents>[]>;
+    pageInfo?: $Field<OthersCommentConnection$Result<_Parents>, PageInfo$Result<_Parents>>;
+    totalCount?: $Field<OthersCommentConnection$Result<_Parents>, number>;
   };
   OthersCommentEdge?: {
-    cursor?: $Field<OthersCommentEdge$Result<$Parents>, string>;
-    node?: $Field<OthersCommentEdge$Result<$Parents>, Comment$Row>;
+    cursor?: $Field<OthersCommentEdge$Result<_Parents>, string>;
+    node?: $Field<OthersCommentEdge$Result<_Parents>, Comment$Row>;
   };
   OthersCommentObject?: {
     author?: $Field<CommentDocument, object | null | undefined>;
@@ -364,18 +364,18 @@ export interface Resolvers<$Parents = unknown> {
     updatedAt?: $Field<CommentDocument, Date | string | null | undefined>;
   };
   OthersCommentPaginationObject?: {
-    count?: $Field<OthersCommentPaginationObject$Result<$Parents>, number>;
-    data?: $Field<OthersCommentPaginationObject$Result<$Parents>, readonly Comment$Row[]>;
-    pagination?: $Field<OthersCommentPaginationObject$Result<$Parents>, PaginationInfo$Result<$Parents>>;
+    count?: $Field<OthersCommentPaginationObject$Result<_Parents>, number>;
+    data?: $Field<OthersCommentPaginationObject$Result<_Parents>, readonly Comment$Row[]>;
+    pagination?: $Field<OthersCommentPaginationObject$Result<_Parents>, PaginationInfo$Result<_Parents>>;
   };
   SelfCommentConnection?: {
-    edges?: $Field<SelfCommentConnection$Result<$Parents>, readonly SelfCommentEdge$Result<$Parents>[]>;
-    pageInfo?: $Field<SelfCommentConnection$Result<$Parents>, PageInfo$Result<$Parents>>;
-    totalCount?: $Field<SelfCommentConnection$Result<$Parents>, number>;
+    edges?: $Field<SelfCommentConnection$Result<_Parents>, readonly SelfCommentEdge$Result<_Parents>[]>;
+    pageInfo?: $Field<SelfCommentConnection$Result<_Parents>, PageInfo$Result<_Parents>>;
+    totalCount?: $Field<SelfCommentConnection$Result<_Parents>, number>;
   };
   SelfCommentEdge?: {
-    cursor?: $Field<SelfCommentEdge$Result<$Parents>, string>;
-    node?: $Field<SelfCommentEdge$Result<$Parents>, Comment$Row>;
+    cursor?: $Field<SelfCommentEdge$Result<_Parents>, string>;
+    node?: $Field<SelfCommentEdge$Result<_Parents>, Comment$Row>;
   };
   SelfCommentObject?: {
     author?: $Field<CommentDocument, object | null | undefined>;
@@ -386,9 +386,9 @@ export interface Resolvers<$Parents = unknown> {
     updatedAt?: $Field<CommentDocument, Date | string | null | undefined>;
   };
   SelfCommentPaginationObject?: {
-    count?: $Field<SelfCommentPaginationObject$Result<$Parents>, number>;
-    data?: $Field<SelfCommentPaginationObject$Result<$Parents>, readonly Comment$Row[]>;
-    pagination?: $Field<SelfCommentPaginationObject$Result<$Parents>, PaginationInfo$Result<$Parents>>;
+    count?: $Field<SelfCommentPaginationObject$Result<_Parents>, number>;
+    data?: $Field<SelfCommentPaginationObject$Result<_Parents>, readonly Comment$Row[]>;
+    pagination?: $Field<SelfCommentPaginationObject$Result<_Parents>, PaginationInfo$Result<_Parents>>;
   };
   Mutation?: {
     createComment?: $Field<unknown, Comment$Row, { data: CreateCommentInput }>;
@@ -400,18 +400,18 @@ export interface Resolvers<$Parents = unknown> {
   };
   PageInfo?: {
     __isTypeOf?: $.TypeResolver<unknown, boolean, ResolverContext>;
-    endCursor?: $Field<PageInfo$Result<$Parents>, string | null | undefined>;
-    hasNextPage?: $Field<PageInfo$Result<$Parents>, boolean>;
-    hasPreviousPage?: $Field<PageInfo$Result<$Parents>, boolean>;
-    startCursor?: $Field<PageInfo$Result<$Parents>, string | null | undefined>;
+    endCursor?: $Field<PageInfo$Result<_Parents>, string | null | undefined>;
+    hasNextPage?: $Field<PageInfo$Result<_Parents>, boolean>;
+    hasPreviousPage?: $Field<PageInfo$Result<_Parents>, boolean>;
+    startCursor?: $Field<PageInfo$Result<_Parents>, string | null | undefined>;
   };
   PaginationInfo?: {
     __isTypeOf?: $.TypeResolver<unknown, boolean, ResolverContext>;
-    limit?: $Field<PaginationInfo$Result<$Parents>, number>;
-    next?: $Field<PaginationInfo$Result<$Parents>, number | null | undefined>;
-    page?: $Field<PaginationInfo$Result<$Parents>, number>;
-    pages?: $Field<PaginationInfo$Result<$Parents>, number>;
-    prev?: $Field<PaginationInfo$Result<$Parents>, number | null | undefined>;
+    limit?: $Field<PaginationInfo$Result<_Parents>, number>;
+    next?: $Field<PaginationInfo$Result<_Parents>, number | null | undefined>;
+    page?: $Field<PaginationInfo$Result<_Parents>, number>;
+    pages?: $Field<PaginationInfo$Result<_Parents>, number>;
+    prev?: $Field<PaginationInfo$Result<_Parents>, number | null | undefined>;
   };
   Query?: {
     getAllMixedCommentsCount?: $Field<unknown, number>;
@@ -420,9 +420,9 @@ export interface Resolvers<$Parents = unknown> {
     getAllOthersCommentsWhole?: $Field<unknown, readonly Comment$Row[]>;
     getAllSelfCommentsCount?: $Field<unknown, number>;
     getAllSelfCommentsWhole?: $Field<unknown, readonly Comment$Row[]>;
-    getCursorMixedCommentsWhole?: $Field<unknown, MixedCommentConnection$Result<$Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: MixedCommentWhereInput | null; orderBy?: MixedCommentOrderByInput[] | null }>;
-    getCursorOthersCommentsWhole?: $Field<unknown, OthersCommentConnection$Result<$Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: OthersCommentWhereInput | null; orderBy?: OthersCommentOrderByInput[] | null }>;
-    getCursorSelfCommentsWhole?: $Field<unknown, SelfCommentConnection$Result<$Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: SelfCommentWhereInput | null; orderBy?: SelfCommentOrderByInput[] | null }>;
+    getCursorMixedCommentsWhole?: $Field<unknown, MixedCommentConnection$Result<_Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: MixedCommentWhereInput | null; orderBy?: MixedCommentOrderByInput[] | null }>;
+    getCursorOthersCommentsWhole?: $Field<unknown, OthersCommentConnection$Result<_Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: OthersCommentWhereInput | null; orderBy?: OthersCommentOrderByInput[] | null }>;
+    getCursorSelfCommentsWhole?: $Field<unknown, SelfCommentConnection$Result<_Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: SelfCommentWhereInput | null; orderBy?: SelfCommentOrderByInput[] | null }>;
     getFilteredMixedCommentsCount?: $Field<unknown, number, { filter?: unknown; where?: MixedCommentWhereInput | null }>;
     getFilteredMixedCommentsWhole?: $Field<unknown, readonly Comment$Row[], { filter?: unknown; where?: MixedCommentWhereInput | null; orderBy?: MixedCommentOrderByInput[] | null }>;
     getFilteredOthersCommentsCount?: $Field<unknown, number, { filter?: unknown; where?: OthersCommentWhereInput | null }>;
@@ -436,9 +436,9 @@ export interface Resolvers<$Parents = unknown> {
     getMixedCommentsWhole?: $Field<unknown, readonly Comment$Row[]>;
     getOthersCommentsCount?: $Field<unknown, number>;
     getOthersCommentsWhole?: $Field<unknown, readonly Comment$Row[]>;
-    getPaginatedMixedCommentsWhole?: $Field<unknown, MixedCommentPaginationObject$Result<$Parents>, { pagination: PaginationInput; where?: MixedCommentWhereInput | null }>;
-    getPaginatedOthersCommentsWhole?: $Field<unknown, OthersCommentPaginationObject$Result<$Parents>, { pagination: PaginationInput; where?: OthersCommentWhereInput | null }>;
-    getPaginatedSelfCommentsWhole?: $Field<unknown, SelfCommentPaginationObject$Result<$Parents>, { pagination: PaginationInput; where?: SelfCommentWhereInput | null }>;
+    getPaginatedMixedCommentsWhole?: $Field<unknown, MixedCommentPaginationObject$Result<_Parents>, { pagination: PaginationInput; where?: MixedCommentWhereInput | null }>;
+    getPaginatedOthersCommentsWhole?: $Field<unknown, OthersCommentPaginationObject$Result<_Parents>, { pagination: PaginationInput; where?: OthersCommentWhereInput | null }>;
+    getPaginatedSelfCommentsWhole?: $Field<unknown, SelfCommentPaginationObject$Result<_Parents>, { pagination: PaginationInput; where?: SelfCommentWhereInput | null }>;
     getSelfCommentsCount?: $Field<unknown, number>;
     getSelfCommentsWhole?: $Field<unknown, readonly Comment$Row[]>;
   };

@@ -3,7 +3,7 @@
 /* eslint max-lines: ["warn", 1] -- gives the line above something to disable */
 
 import type * as $ from 'mongql';
-import type { postSchema as $source } from "../post.schema.js";
+import type { postSchema as $source } from '../post.schema.js';
 
 export type PostModel = $.ModelOf<typeof $source>;
 export type ResolverContext = $.ContextWith<{ readonly Post: PostModel }, 'Author' | 'Comment'>;
@@ -416,42 +416,42 @@ export type StringWhereInput = {
   startsWith?: string | null;
 };
 
-export type MixedPostConnection$Result<$Parents> = $.ParentOf<$Parents, 'MixedPostConnection', { readonly __typename?: 'MixedPostConnection'; readonly edges: readonly MixedPostEdge$Result<$Parents>[]; readonly pageInfo: PageInfo$Result<$Parents>; readonly totalCount: number }>;
-export type MixedPostEdge$Result<$Parents> = $.ParentOf<$Parents, 'MixedPostEdge', { readonly __typename?: 'MixedPostEdge'; readonly cursor: string; readonly node: Post$Row }>;
-export type MixedPostNameAndIdPaginationObject$Result<$Parents> = $.ParentOf<$Parents, 'MixedPostNameAndIdPaginationObject', { readonly __typename?: 'MixedPostNameAndIdPaginationObject'; readonly count: number; readonly data: readonly Post$Row[]; readonly pagination: PaginationInfo$Result<$Parents> }>;
-export type MixedPostPaginationObject$Result<$Parents> = $.ParentOf<$Parents, 'MixedPostPaginationObject', { readonly __typename?: 'MixedPostPaginationObject'; readonly count: number; readonly data: readonly Post$Row[]; readonly pagination: PaginationInfo$Result<$Parents> }>;
-export type OthersPostConnection$Result<$Parents> = $.ParentOf<$Parents, 'OthersPostConnection', { readonly __typename?: 'OthersPostConnection'; readonly edges: readonly OthersPostEdge$Result<$Parents>[]; readonly pageInfo: PageInfo$Result<$Parents>; readonly totalCount: number }>;
-export type OthersPostEdge$Result<$Parents> = $.ParentOf<$Parents, 'OthersPostEdge', { readonly __typename?: 'OthersPostEdge'; readonly cursor: string; readonly node: Post$Row }>;
-export type OthersPostNameAndIdPaginationObject$Result<$Parents> = $.ParentOf<$Parents, 'OthersPostNameAndIdPaginationObject', { readonly __typename?: 'OthersPostNameAndIdPaginationObject'; readonly count: number; readonly data: readonly Post$Row[]; readonly pagination: PaginationInfo$Result<$Parents> }>;
-export type OthersPostPaginationObject$Result<$Parents> = $.ParentOf<$Parents, 'OthersPostPaginationObject', { readonly __typename?: 'OthersPostPaginationObject'; readonly count: number; readonly data: readonly Post$Row[]; readonly pagination: PaginationInfo$Result<$Parents> }>;
-export type SelfPostConnection$Result<$Parents> = $.ParentOf<$Parents, 'SelfPostConnection', { readonly __typename?: 'SelfPostConnection'; readonly edges: readonly SelfPostEdge$Result<$Parents>[]; readonly pageInfo: PageInfo$Result<$Parents>; readonly totalCount: number }>;
-export type SelfPostEdge$Result<$Parents> = $.ParentOf<$Parents, 'SelfPostEdge', { readonly __typename?: 'SelfPostEdge'; readonly cursor: string; readonly node: Post$Row }>;
-export type SelfPostNameAndIdPaginationObject$Result<$Parents> = $.ParentOf<$Parents, 'SelfPostNameAndIdPaginationObject', { readonly __typename?: 'SelfPostNameAndIdPaginationObject'; readonly count: number; readonly data: readonly Post$Row[]; readonly pagination: PaginationInfo$Result<$Parents> }>;
-export type SelfPostPaginationObject$Result<$Parents> = $.ParentOf<$Parents, 'SelfPostPaginationObject', { readonly __typename?: 'SelfPostPaginationObject'; readonly count: number; readonly data: readonly Post$Row[]; readonly pagination: PaginationInfo$Result<$Parents> }>;
-export type PageInfo$Result<$Parents> = $.ParentOf<$Parents, 'PageInfo', { readonly __typename?: 'PageInfo'; readonly endCursor?: string | null | undefined; readonly hasNextPage: boolean; readonly hasPreviousPage: boolean; readonly startCursor?: string | null | undefined }>;
-export type PaginationInfo$Result<$Parents> = $.ParentOf<$Parents, 'PaginationInfo', { readonly __typename?: 'PaginationInfo'; readonly limit: number; readonly next?: number | null | undefined; readonly page: number; readonly pages: number; readonly prev?: number | null | undefined }>;
+export type MixedPostConnection$Result<_Parents> = $.ParentOf<_Parents, 'MixedPostConnection', { readonly __typename?: 'MixedPostConnection'; readonly edges: $.Awaitable<readonly MixedPostEdge$Result<_Parents>[]>; readonly pageInfo: $.Awaitable<PageInfo$Result<_Parents>>; readonly totalCount: $.Awaitable<number> }>;
+export type MixedPostEdge$Result<_Parents> = $.ParentOf<_Parents, 'MixedPostEdge', { readonly __typename?: 'MixedPostEdge'; readonly cursor: $.Awaitable<string>; readonly node: $.Awaitable<Post$Row> }>;
+export type MixedPostNameAndIdPaginationObject$Result<_Parents> = $.ParentOf<_Parents, 'MixedPostNameAndIdPaginationObject', { readonly __typename?: 'MixedPostNameAndIdPaginationObject'; readonly count: $.Awaitable<number>; readonly data: $.Awaitable<readonly Post$Row[]>; readonly pagination: $.Awaitable<PaginationInfo$Result<_Parents>> }>;
+export type MixedPostPaginationObject$Result<_Parents> = $.ParentOf<_Parents, 'MixedPostPaginationObject', { readonly __typename?: 'MixedPostPaginationObject'; readonly count: $.Awaitable<number>; readonly data: $.Awaitable<readonly Post$Row[]>; readonly pagination: $.Awaitable<PaginationInfo$Result<_Parents>> }>;
+export type OthersPostConnection$Result<_Parents> = $.ParentOf<_Parents, 'OthersPostConnection', { readonly __typename?: 'OthersPostConnection'; readonly edges: $.Awaitable<readonly OthersPostEdge$Result<_Parents>[]>; readonly pageInfo: $.Awaitable<PageInfo$Result<_Parents>>; readonly totalCount: $.Awaitable<number> }>;
+export type OthersPostEdge$Result<_Parents> = $.ParentOf<_Parents, 'OthersPostEdge', { readonly __typename?: 'OthersPostEdge'; readonly cursor: $.Awaitable<string>; readonly node: $.Awaitable<Post$Row> }>;
+export type OthersPostNameAndIdPaginationObject$Result<_Parents> = $.ParentOf<_Parents, 'OthersPostNameAndIdPaginationObject', { readonly __typename?: 'OthersPostNameAndIdPaginationObject'; readonly count: $.Awaitable<number>; readonly data: $.Awaitable<readonly Post$Row[]>; readonly pagination: $.Awaitable<PaginationInfo$Result<_Parents>> }>;
+export type OthersPostPaginationObject$Result<_Parents> = $.ParentOf<_Parents, 'OthersPostPaginationObject', { readonly __typename?: 'OthersPostPaginationObject'; readonly count: $.Awaitable<number>; readonly data: $.Awaitable<readonly Post$Row[]>; readonly pagination: $.Awaitable<PaginationInfo$Result<_Parents>> }>;
+export type SelfPostConnection$Result<_Parents> = $.ParentOf<_Parents, 'SelfPostConnection', { readonly __typename?: 'SelfPostConnection'; readonly edges: $.Awaitable<readonly SelfPostEdge$Result<_Parents>[]>; readonly pageInfo: $.Awaitable<PageInfo$Result<_Parents>>; readonly totalCount: $.Awaitable<number> }>;
+export type SelfPostEdge$Result<_Parents> = $.ParentOf<_Parents, 'SelfPostEdge', { readonly __typename?: 'SelfPostEdge'; readonly cursor: $.Awaitable<string>; readonly node: $.Awaitable<Post$Row> }>;
+export type SelfPostNameAndIdPaginationObject$Result<_Parents> = $.ParentOf<_Parents, 'SelfPostNameAndIdPaginationObject', { readonly __typename?: 'SelfPostNameAndIdPaginationObject'; readonly count: $.Awaitable<number>; readonly data: $.Awaitable<readonly Post$Row[]>; readonly pagination: $.Awaitable<PaginationInfo$Result<_Parents>> }>;
+export type SelfPostPaginationObject$Result<_Parents> = $.ParentOf<_Parents, 'SelfPostPaginationObject', { readonly __typename?: 'SelfPostPaginationObject'; readonly count: $.Awaitable<number>; readonly data: $.Awaitable<readonly Post$Row[]>; readonly pagination: $.Awaitable<PaginationInfo$Result<_Parents>> }>;
+export type PageInfo$Result<_Parents> = $.ParentOf<_Parents, 'PageInfo', { readonly __typename?: 'PageInfo'; readonly endCursor?: $.Awaitable<string | null | undefined>; readonly hasNextPage: $.Awaitable<boolean>; readonly hasPreviousPage: $.Awaitable<boolean>; readonly startCursor?: $.Awaitable<string | null | undefined> }>;
+export type PaginationInfo$Result<_Parents> = $.ParentOf<_Parents, 'PaginationInfo', { readonly __typename?: 'PaginationInfo'; readonly limit: $.Awaitable<number>; readonly next?: $.Awaitable<number | null | undefined>; readonly page: $.Awaitable<number>; readonly pages: $.Awaitable<number>; readonly prev?: $.Awaitable<number | null | undefined> }>;
 
 export type $Field<Parent, Result, Arguments = { [name: string]: never }> = $.FieldResolver<Parent, Arguments, Result, ResolverContext>;
 
-/** `$Parents` gives the value behind a type of your own, where it is not just that type's fields. */
-export interface Resolvers<$Parents = unknown> {
+/** `_Parents` gives the value behind a type of your own, where it is not just that type's fields. */
+export interface Resolvers<_Parents = unknown> {
   MixedPostConnection?: {
-    edges?: $Field<MixedPostConnection$Result<$Parents>, readonly MixedPostEdge$Result<$Parents>[]>;
-    pageInfo?: $Field<MixedPostConnection$Result<$Parents>, PageInfo$Result<$Parents>>;
-    totalCount?: $Field<MixedPostConnection$Result<$Parents>, number>;
+    edges?: $Field<MixedPostConnection$Result<_Parents>, readonly MixedPostEdge$Result<_Parents>[]>;
+    pageInfo?: $Field<MixedPostConnection$Result<_Parents>, PageInfo$Result<_Parents>>;
+    totalCount?: $Field<MixedPostConnection$Result<_Parents>, number>;
   };
   MixedPostEdge?: {
-    cursor?: $Field<MixedPostEdge$Result<$Parents>, string>;
-    node?: $Field<MixedPostEdge$Result<$Parents>, Post$Row>;
+    cursor?: $Field<MixedPostEdge$Result<_Parents>, string>;
+    node?: $Field<MixedPostEdge$Result<_Parents>, Post$Row>;
   };
   MixedPostNameAndIdObject?: {
     id?: $Field<PostDocument, $.IdResult>;
     name?: $Field<PostDocument, string>;
   };
   MixedPostNameAndIdPaginationObject?: {
-    count?: $Field<MixedPostNameAndIdPaginationObject$Result<$Parents>, number>;
-    data?: $Field<MixedPostNameAndIdPaginationObject$Result<$Parents>, readonly Post$Row[]>;
-    pagination?: $Field<MixedPostNameAndIdPaginationObject$Result<$Parents>, PaginationInfo$Result<$Parents>>;
+    count?: $Field<MixedPostNameAndIdPaginationObject$Result<_Parents>, number>;
+    data?: $Field<MixedPostNameAndIdPaginationObject$Result<_Parents>, readonly Post$Row[]>;
+    pagination?: $Field<MixedPostNameAndIdPaginationObject$Result<_Parents>, PaginationInfo$Result<_Parents>>;
   };
   MixedPostObject?: {
     author?: $Field<PostDocument, object | null | undefined>;
@@ -466,27 +466,27 @@ export interface Resolvers<$Parents = unknown> {
     updatedAt?: $Field<PostDocument, Date | string | null | undefined>;
   };
   MixedPostPaginationObject?: {
-    count?: $Field<MixedPostPaginationObject$Result<$Parents>, number>;
-    data?: $Field<MixedPostPaginationObject$Result<$Parents>, readonly Post$Row[]>;
-    pagination?: $Field<MixedPostPaginationObject$Result<$Parents>, PaginationInfo$Result<$Parents>>;
+    count?: $Field<MixedPostPaginationObject$Result<_Parents>, number>;
+    data?: $Field<MixedPostPaginationObject$Result<_Parents>, readonly Post$Row[]>;
+    pagination?: $Field<MixedPostPaginationObject$Result<_Parents>, PaginationInfo$Result<_Parents>>;
   };
   OthersPostConnection?: {
-    edges?: $Field<OthersPostConnection$Result<$Parents>, readonly OthersPostEdge$Result<$Parents>[]>;
-    pageInfo?: $Field<OthersPostConnection$Result<$Parents>, PageInfo$Result<$Parents>>;
-    totalCount?: $Field<OthersPostConnection$Result<$Parents>, number>;
+    edges?: $Field<OthersPostConnection$Result<_Parents>, readonly OthersPostEdge$Result<_Parents>[]>;
+    pageInfo?: $Field<OthersPostConnection$Result<_Parents>, PageInfo$Result<_Parents>>;
+    totalCount?: $Field<OthersPostConnection$Result<_Parents>, number>;
   };
   OthersPostEdge?: {
-    cursor?: $Field<OthersPostEdge$Result<$Parents>, string>;
-    node?: $Field<OthersPostEdge$Result<$Parents>, Post$Row>;
+    cursor?: $Field<OthersPostEdge$Result<_Parents>, string>;
+    node?: $Field<OthersPostEdge$Result<_Parents>, Post$Row>;
   };
   OthersPostNameAndIdObject?: {
     id?: $Field<PostDocument, $.IdResult>;
     name?: $Field<PostDocument, string>;
   };
   OthersPostNameAndIdPaginationObject?: {
-    count?: $Field<OthersPostNameAndIdPaginationObject$Result<$Parents>, number>;
-    data?: $Field<OthersPostNameAndIdPaginationObject$Result<$Parents>, readonly Post$Row[]>;
-    pagination?: $Field<OthersPostNameAndIdPaginationObject$Result<$Parents>, PaginationInfo$Result<$Parents>>;
+    count?: $Field<OthersPostNameAndIdPaginationObject$Result<_Parents>, number>;
+    data?: $Field<OthersPostNameAndIdPaginationObject$Result<_Parents>, readonly Post$Row[]>;
+    pagination?: $Field<OthersPostNameAndIdPaginationObject$Result<_Parents>, PaginationInfo$Result<_Parents>>;
   };
   OthersPostObject?: {
     author?: $Field<PostDocument, object | null | undefined>;
@@ -501,27 +501,27 @@ export interface Resolvers<$Parents = unknown> {
     updatedAt?: $Field<PostDocument, Date | string | null | undefined>;
   };
   OthersPostPaginationObject?: {
-    count?: $Field<OthersPostPaginationObject$Result<$Parents>, number>;
-    data?: $Field<OthersPostPaginationObject$Result<$Parents>, readonly Post$Row[]>;
-    pagination?: $Field<OthersPostPaginationObject$Result<$Parents>, PaginationInfo$Result<$Parents>>;
+    count?: $Field<OthersPostPaginationObject$Result<_Parents>, number>;
+    data?: $Field<OthersPostPaginationObject$Result<_Parents>, readonly Post$Row[]>;
+    pagination?: $Field<OthersPostPaginationObject$Result<_Parents>, PaginationInfo$Result<_Parents>>;
   };
   SelfPostConnection?: {
-    edges?: $Field<SelfPostConnection$Result<$Parents>, readonly SelfPostEdge$Result<$Parents>[]>;
-    pageInfo?: $Field<SelfPostConnection$Result<$Parents>, PageInfo$Result<$Parents>>;
-    totalCount?: $Field<SelfPostConnection$Result<$Parents>, number>;
+    edges?: $Field<SelfPostConnection$Result<_Parents>, readonly SelfPostEdge$Result<_Parents>[]>;
+    pageInfo?: $Field<SelfPostConnection$Result<_Parents>, PageInfo$Result<_Parents>>;
+    totalCount?: $Field<SelfPostConnection$Result<_Parents>, number>;
   };
   SelfPostEdge?: {
-    cursor?: $Field<SelfPostEdge$Result<$Parents>, string>;
-    node?: $Field<SelfPostEdge$Result<$Parents>, Post$Row>;
+    cursor?: $Field<SelfPostEdge$Result<_Parents>, string>;
+    node?: $Field<SelfPostEdge$Result<_Parents>, Post$Row>;
   };
   SelfPostNameAndIdObject?: {
     id?: $Field<PostDocument, $.IdResult>;
     name?: $Field<PostDocument, string>;
   };
   SelfPostNameAndIdPaginationObject?: {
-    count?: $Field<SelfPostNameAndIdPaginationObject$Result<$Parents>, number>;
-    data?: $Field<SelfPostNameAndIdPaginationObject$Result<$Parents>, readonly Post$Row[]>;
-    pagination?: $Field<SelfPostNameAndIdPaginationObject$Result<$Parents>, PaginationInfo$Result<$Parents>>;
+    count?: $Field<SelfPostNameAndIdPaginationObject$Result<_Parents>, number>;
+    data?: $Field<SelfPostNameAndIdPaginationObject$Result<_Parents>, readonly Post$Row[]>;
+    pagination?: $Field<SelfPostNameAndIdPaginationObject$Result<_Parents>, PaginationInfo$Result<_Parents>>;
   };
   SelfPostObject?: {
     author?: $Field<PostDocument, object | null | undefined>;
@@ -536,9 +536,9 @@ export interface Resolvers<$Parents = unknown> {
     updatedAt?: $Field<PostDocument, Date | string | null | undefined>;
   };
   SelfPostPaginationObject?: {
-    count?: $Field<SelfPostPaginationObject$Result<$Parents>, number>;
-    data?: $Field<SelfPostPaginationObject$Result<$Parents>, readonly Post$Row[]>;
-    pagination?: $Field<SelfPostPaginationObject$Result<$Parents>, PaginationInfo$Result<$Parents>>;
+    count?: $Field<SelfPostPaginationObject$Result<_Parents>, number>;
+    data?: $Field<SelfPostPaginationObject$Result<_Parents>, readonly Post$Row[]>;
+    pagination?: $Field<SelfPostPaginationObject$Result<_Parents>, PaginationInfo$Result<_Parents>>;
   };
   Mutation?: {
     createPost?: $Field<unknown, Post$Row, { data: CreatePostInput }>;
@@ -550,18 +550,18 @@ export interface Resolvers<$Parents = unknown> {
   };
   PageInfo?: {
     __isTypeOf?: $.TypeResolver<unknown, boolean, ResolverContext>;
-    endCursor?: $Field<PageInfo$Result<$Parents>, string | null | undefined>;
-    hasNextPage?: $Field<PageInfo$Result<$Parents>, boolean>;
-    hasPreviousPage?: $Field<PageInfo$Result<$Parents>, boolean>;
-    startCursor?: $Field<PageInfo$Result<$Parents>, string | null | undefined>;
+    endCursor?: $Field<PageInfo$Result<_Parents>, string | null | undefined>;
+    hasNextPage?: $Field<PageInfo$Result<_Parents>, boolean>;
+    hasPreviousPage?: $Field<PageInfo$Result<_Parents>, boolean>;
+    startCursor?: $Field<PageInfo$Result<_Parents>, string | null | undefined>;
   };
   PaginationInfo?: {
     __isTypeOf?: $.TypeResolver<unknown, boolean, ResolverContext>;
-    limit?: $Field<PaginationInfo$Result<$Parents>, number>;
-    next?: $Field<PaginationInfo$Result<$Parents>, number | null | undefined>;
-    page?: $Field<PaginationInfo$Result<$Parents>, number>;
-    pages?: $Field<PaginationInfo$Result<$Parents>, number>;
-    prev?: $Field<PaginationInfo$Result<$Parents>, number | null | undefined>;
+    limit?: $Field<PaginationInfo$Result<_Parents>, number>;
+    next?: $Field<PaginationInfo$Result<_Parents>, number | null | undefined>;
+    page?: $Field<PaginationInfo$Result<_Parents>, number>;
+    pages?: $Field<PaginationInfo$Result<_Parents>, number>;
+    prev?: $Field<PaginationInfo$Result<_Parents>, number | null | undefined>;
   };
   Query?: {
     getAllMixedPostsCount?: $Field<unknown, number>;
@@ -573,9 +573,9 @@ export interface Resolvers<$Parents = unknown> {
     getAllSelfPostsCount?: $Field<unknown, number>;
     getAllSelfPostsNameAndId?: $Field<unknown, readonly Post$Row[]>;
     getAllSelfPostsWhole?: $Field<unknown, readonly Post$Row[]>;
-    getCursorMixedPostsWhole?: $Field<unknown, MixedPostConnection$Result<$Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: MixedPostWhereInput | null; orderBy?: MixedPostOrderByInput[] | null }>;
-    getCursorOthersPostsWhole?: $Field<unknown, OthersPostConnection$Result<$Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: OthersPostWhereInput | null; orderBy?: OthersPostOrderByInput[] | null }>;
-    getCursorSelfPostsWhole?: $Field<unknown, SelfPostConnection$Result<$Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: SelfPostWhereInput | null; orderBy?: SelfPostOrderByInput[] | null }>;
+    getCursorMixedPostsWhole?: $Field<unknown, MixedPostConnection$Result<_Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: MixedPostWhereInput | null; orderBy?: MixedPostOrderByInput[] | null }>;
+    getCursorOthersPostsWhole?: $Field<unknown, OthersPostConnection$Result<_Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: OthersPostWhereInput | null; orderBy?: OthersPostOrderByInput[] | null }>;
+    getCursorSelfPostsWhole?: $Field<unknown, SelfPostConnection$Result<_Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: SelfPostWhereInput | null; orderBy?: SelfPostOrderByInput[] | null }>;
     getFilteredMixedPostsCount?: $Field<unknown, number, { filter?: unknown; where?: MixedPostWhereInput | null }>;
     getFilteredMixedPostsNameAndId?: $Field<unknown, readonly Post$Row[], { filter?: unknown; where?: MixedPostWhereInput | null; orderBy?: MixedPostOrderByInput[] | null }>;
     getFilteredMixedPostsWhole?: $Field<unknown, readonly Post$Row[], { filter?: unknown; where?: MixedPostWhereInput | null; orderBy?: MixedPostOrderByInput[] | null }>;
@@ -597,12 +597,12 @@ export interface Resolvers<$Parents = unknown> {
     getOthersPostsCount?: $Field<unknown, number>;
     getOthersPostsNameAndId?: $Field<unknown, readonly Post$Row[]>;
     getOthersPostsWhole?: $Field<unknown, readonly Post$Row[]>;
-    getPaginatedMixedPostsNameAndId?: $Field<unknown, MixedPostNameAndIdPaginationObject$Result<$Parents>, { pagination: PaginationInput; where?: MixedPostWhereInput | null }>;
-    getPaginatedMixedPostsWhole?: $Field<unknown, MixedPostPaginationObject$Result<$Parents>, { pagination: PaginationInput; where?: MixedPostWhereInput | null }>;
-    getPaginatedOthersPostsNameAndId?: $Field<unknown, OthersPostNameAndIdPaginationObject$Result<$Parents>, { pagination: PaginationInput; where?: OthersPostWhereInput | null }>;
-    getPaginatedOthersPostsWhole?: $Field<unknown, OthersPostPaginationObject$Result<$Parents>, { pagination: PaginationInput; where?: OthersPostWhereInput | null }>;
-    getPaginatedSelfPostsNameAndId?: $Field<unknown, SelfPostNameAndIdPaginationObject$Result<$Parents>, { pagination: PaginationInput; where?: SelfPostWhereInput | null }>;
-    getPaginatedSelfPostsWhole?: $Field<unknown, SelfPostPaginationObject$Result<$Parents>, { pagination: PaginationInput; where?: SelfPostWhereInput | null }>;
+    getPaginatedMixedPostsNameAndId?: $Field<unknown, MixedPostNameAndIdPaginationObject$Result<_Parents>, { pagination: PaginationInput; where?: MixedPostWhereInput | null }>;
+    getPaginatedMixedPostsWhole?: $Field<unknown, MixedPostPaginationObject$Result<_Parents>, { pagination: PaginationInput; where?: MixedPostWhereInput | null }>;
+    getPaginatedOthersPostsNameAndId?: $Field<unknown, OthersPostNameAndIdPaginationObject$Result<_Parents>, { pagination: PaginationInput; where?: OthersPostWhereInput | null }>;
+    getPaginatedOthersPostsWhole?: $Field<unknown, OthersPostPaginationObject$Result<_Parents>, { pagination: PaginationInput; where?: OthersPostWhereInput | null }>;
+    getPaginatedSelfPostsNameAndId?: $Field<unknown, SelfPostNameAndIdPaginationObject$Result<_Parents>, { pagination: PaginationInput; where?: SelfPostWhereInput | null }>;
+    getPaginatedSelfPostsWhole?: $Field<unknown, SelfPostPaginationObject$Result<_Parents>, { pagination: PaginationInput; where?: SelfPostWhereInput | null }>;
     getSelfPostsCount?: $Field<unknown, number>;
     getSelfPostsNameAndId?: $Field<unknown, readonly Post$Row[]>;
     getSelfPostsWhole?: $Field<unknown, readonly Post$Row[]>;
