@@ -8,8 +8,10 @@ import { createTokens } from './server/tokens.js';
 import { graphiqlTabs, trialViewerId } from './graphiql-tabs.js';
 import { viewerContext } from './viewer.js';
 
+const appName = 'api';
+
 async function main(): Promise<void> {
-  const environment = readEnvironment(process.env, 'api');
+  const environment = readEnvironment(process.env, appName);
   const tokens = await createTokens(environment.tokenSecret);
   const schema = await mongql.generateSchema();
   const database = await connectDatabase(environment.databaseUri, mongql);
@@ -18,8 +20,8 @@ async function main(): Promise<void> {
   const trialToken = environment.local ? await tokens.issue(trialViewerId) : undefined;
   const graphql = createGraphqlHandler({
     schema,
-    context: (request) => viewerContext(request, tokens),
-    graphiql: environment.production ? false : { title: 'api', defaultTabs: graphiqlTabs(trialToken) },
+    context: async (request) => ({ ...database.models, ...(await viewerContext(request, tokens)) }),
+    graphiql: environment.production ? false : { title: appName, defaultTabs: graphiqlTabs(trialToken) },
   });
   const server = await listen(environment, { graphql, isHealthy: database.answers });
 

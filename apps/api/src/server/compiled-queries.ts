@@ -1,5 +1,7 @@
 import {
   getOperationAST,
+  GraphQLError,
+  type DocumentNode,
   type ExecutionArgs,
   type ExecutionResult,
   type OperationDefinitionNode,
@@ -25,6 +27,21 @@ function hasEveryVariable({ variableValues }: ExecutionArgs, operation: Operatio
   return definitions.every(({ variable }) => variableValues?.[variable.name.value] != null);
 }
 
+// Yoga works an error's locations out from its positions, which the errors of graphql-jit lack.
+function withPositions(error: GraphQLError, { loc }: DocumentNode): GraphQLError {
+  const { message, path, originalError, locations = [] } = error;
+  const positions: number[] = [];
+  for (
+    let token = loc?.startToken ?? null;
+    token && positions.length < locations.length;
+    token = token.next
+  ) {
+    const { line, column, start } = token;
+    if (locations.some((at) => at.line === line && at.column === column)) positions.push(start);
+  }
+  return new GraphQLError(message, { source: loc?.source, positions, path, originalError });
+}
+
 /** Runs a query as code compiled by graphql-jit from its second use on. All else runs as usual. */
 export function useCompiledQueries(): Plugin {
   const seen = new WeakSet<OperationDefinitionNode>();
@@ -44,8 +61,10 @@ export function useCompiledQueries(): Plugin {
       if (!query) return;
       setExecuteFn(async (request: ExecutionArgs) => {
         const result = await query(request.rootValue, request.contextValue, request.variableValues);
+        if (!result.errors) return result;
         // Without data the variables were wrong and nothing ran. The usual executor says better why.
-        return 'data' in result ? result : (executeFn as Execute)(request);
+        if (!('data' in result)) return (executeFn as Execute)(request);
+        return { ...result, errors: result.errors.map((error) => withPositions(error, request.document)) };
       });
     },
   };

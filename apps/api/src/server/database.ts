@@ -3,6 +3,8 @@ import type { Mongql } from 'mongql';
 import { StartError } from './start-error.js';
 
 export interface Database {
+  /** By capitalised resource, as resolvers find them in their context. */
+  readonly models: ReturnType<Mongql['generateModels']>;
   readonly answers: () => Promise<boolean>;
   readonly close: () => Promise<void>;
 }
@@ -32,11 +34,10 @@ async function answers(): Promise<boolean> {
   }
 }
 
-/** Connects mongoose's default connection, where the resolvers find their models. */
 export async function connectDatabase(uri: string, mongql: Mongql): Promise<Database> {
   await connect(uri);
-  mongql.generateModels();
+  const models = mongql.generateModels();
   // A unique index has to exist before the first write that relies on it.
   await Promise.all(mongoose.modelNames().map((name) => mongoose.model(name).init()));
-  return { answers, close: () => mongoose.disconnect() };
+  return { models, answers, close: () => mongoose.disconnect() };
 }

@@ -3,8 +3,11 @@ import {
   isExecutableDefinitionNode,
   Kind,
   type DocumentNode,
+  type parse,
+  type ParseOptions,
   type SelectionNode,
   type SelectionSetNode,
+  type validate,
 } from 'graphql';
 import type { Plugin } from 'graphql-yoga';
 
@@ -53,11 +56,11 @@ function excessOf(document: DocumentNode): GraphQLError | undefined {
   const measure = measurer(document);
   for (const definition of document.definitions.filter(isExecutableDefinitionNode)) {
     const { depth, selections } = measure(definition.selectionSet);
-    if (depth <= maxDepth && selections <= maxSelections) continue;
-    const message =
-      depth > maxDepth
-        ? `The query is ${depth} levels deep, and the limit is ${maxDepth}.`
-        : `The query selects more than ${maxSelections} fields and fragments.`;
+    const tooDeep = definition.kind === Kind.OPERATION_DEFINITION && depth > maxDepth;
+    if (!tooDeep && selections <= maxSelections) continue;
+    const message = tooDeep
+      ? `The query is ${depth} levels deep, and the limit is ${maxDepth}.`
+      : `The query selects more than ${maxSelections} fields and fragments.`;
     return new GraphQLError(message, { nodes: definition, extensions: { code: 'LIMIT_EXCEEDED' } });
   }
   return undefined;
@@ -67,12 +70,14 @@ function excessOf(document: DocumentNode): GraphQLError | undefined {
 export function useQueryBounds(): Plugin {
   return {
     onParse({ parseFn, setParseFn }): void {
-      setParseFn((source, options) => parseFn(source, { ...options, maxTokens }));
+      setParseFn((source: string, options?: ParseOptions) =>
+        (parseFn as typeof parse)(source, { ...options, maxTokens }),
+      );
     },
     onValidate({ validateFn, setValidationFn }): void {
-      setValidationFn((schema, document: DocumentNode, ...rest) => {
+      setValidationFn((...[schema, document, ...rest]: Parameters<typeof validate>) => {
         const excess = excessOf(document);
-        return excess ? [excess] : validateFn(schema, document, ...rest);
+        return excess ? [excess] : (validateFn as typeof validate)(schema, document, ...rest);
       });
     },
   };
