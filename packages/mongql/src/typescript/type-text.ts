@@ -16,7 +16,7 @@ export interface InputValue {
   readonly defaultValue?: ConstValueNode | undefined;
 }
 
-export const NO_MEMBERS = '{ [name: string]: never }';
+const NO_MEMBERS = '{ [name: string]: never }';
 
 /** `[Post]!` gives `(Post | null)[]`. */
 export function typeText(type: TypeNode, { named, absent, list }: Notation): string {
