@@ -1,4 +1,8 @@
+import { Mongql } from './api/mongql.js';
 import './config/mongoose-augmentation.js';
+
+export { Mongql, type Generated } from './api/mongql.js';
+export default Mongql;
 
 export * from './ast/index.js';
 export type { Context, Viewer } from './config/context.js';
@@ -18,4 +22,9 @@ export type {
 export type { View } from './config/vocabulary.js';
 export type { Diagnostic } from './diagnostics/diagnostic.js';
 export { MongqlError } from './diagnostics/mongql-error.js';
+export { access, type Access, type FindOptions } from './runtime/access.js';
+export { apiError, type ErrorCode, type FieldProblem } from './runtime/errors.js';
 export type * from './typescript/resolver-types.js';
+
+// What `require('mongql')` returns.
+export { commonJsExports as 'module.exports' } from './api/common-js.js';

@@ -2,6 +2,8 @@ import {
   Kind,
   buildASTSchema,
   validateSchema,
+  visit,
+  type DefinitionNode,
   type DocumentNode,
   type GraphQLScalarType,
   type GraphQLSchema,
@@ -34,6 +36,8 @@ export interface LinkedApi extends Compilation, Blueprint {
   readonly document: DocumentNode;
   readonly globalSettings: Settings;
   readonly hasOwnTypedefs: boolean;
+  /** Whether the user's typedefs have a default value, which must be read again once scalars and enums are set. */
+  readonly hasOwnDefaultValues: boolean;
   /** Throws a `MongqlError` that gives the user's file and line when the schema is not valid. */
   readonly assertValid: (schema: GraphQLSchema) => void;
 }
@@ -126,6 +130,15 @@ function compile(options: MongqlOptions, isLinked: boolean, resolverFiles?: Reso
     openMutations,
     globalSettings,
     hasOwnTypedefs: stitched.own.length > 0,
+    hasOwnDefaultValues: stitched.own.some(hasDefaultValue),
     assertValid,
   };
+}
+
+function hasDefaultValue(definition: DefinitionNode): boolean {
+  let found = false;
+  visit(definition, {
+    InputValueDefinition: ({ defaultValue }) => void (found ||= defaultValue !== undefined),
+  });
+  return found;
 }

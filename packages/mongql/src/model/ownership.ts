@@ -2,7 +2,7 @@ import type { Schema } from 'mongoose';
 import { didYouMean } from '../diagnostics/did-you-mean.js';
 import type { Reporter } from '../diagnostics/reporter.js';
 import { discriminatorsOf, internalsOf, type Path } from './mongoose-internals.js';
-import type { Owner, RowModel } from './resource.js';
+import type { Owner } from './resource.js';
 import { idStorageOf, untypedIdCast } from './storage.js';
 
 const ID_TYPES = new Set(['ObjectId', 'String', 'Number', 'Int32', 'BigInt', 'UUID', 'Buffer', 'Mixed']);
@@ -12,7 +12,6 @@ const ADDED = 'mongqlOwner';
 
 export interface OwnerRequest {
   readonly schema: Schema;
-  readonly model: RowModel | undefined;
   /** The `owner` option. */
   readonly option: string | false | undefined;
   readonly isViewer: boolean;
@@ -80,7 +79,7 @@ export function addUniqueIndex(
 
 export const UNIQUE_BY_PREFIX = 'mongql_uniqueBy_';
 
-function addOwnerPath({ schema, model, viewerSchema }: OwnerRequest, name: string): Path {
+function addOwnerPath({ schema, viewerSchema }: OwnerRequest, name: string): Path {
   const viewerKey = viewerSchema && internalsOf(viewerSchema).paths._id?.instance;
   const typed = viewerKey !== undefined && viewerKey !== 'Mixed' && ID_TYPES.has(viewerKey);
   const compiledVariants = discriminatorsOf(schema)
@@ -96,8 +95,5 @@ function addOwnerPath({ schema, model, viewerSchema }: OwnerRequest, name: strin
       },
     });
   }
-  // A compiled model has no accessor for a path that was added afterwards.
-  for (const compiled of model ? [model, ...Object.values(model.discriminators ?? {})] : [])
-    compiled.recompileSchema();
   return schema.path(name) as unknown as Path;
 }

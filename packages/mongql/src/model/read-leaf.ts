@@ -109,11 +109,13 @@ function readRefPath(
     );
     return undefined;
   }
-  const union = typeNames.union(place.stem + word);
   return {
     models,
-    chooser: besideField
-      ? { path: siblingKey, from: 'parent', union }
-      : { path: chooserPath, from: 'root', union },
+    chooser: {
+      path: besideField ? siblingKey : chooserPath,
+      from: besideField ? 'parent' : 'root',
+      union: typeNames.union(place.stem + word),
+      fallback: () => chooser?.getDefault(undefined, true),
+    },
   };
 }

@@ -39,7 +39,7 @@ export function readResource(
   const isViewer = isViewerName(name, global);
   // A global `owner` is for the other resources: a viewer owns itself.
   const option = config.owner ?? (isViewer && global.owner !== false ? undefined : global.owner);
-  const owner = settleOwner({ schema, model, option, isViewer, viewerSchema }, reporter);
+  const owner = settleOwner({ schema, option, isViewer, viewerSchema }, reporter);
   addUniqueIndex(schema, owner, [config.uniqueBy ?? global.uniqueBy ?? []].flat(), reporter);
 
   const types = resolveTypeSettings(levels);

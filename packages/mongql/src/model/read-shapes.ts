@@ -21,7 +21,7 @@ import { readGetterVirtuals, readRelations } from './read-virtuals.js';
 import type { Place, Reading, Site } from './reading.js';
 import type { Field, FieldType, Shape, Variant } from './resource.js';
 import { compoundIdStorage, idStorageOf } from './storage.js';
-import type { Draft } from './traverse.js';
+import { topKey, type Draft } from './traverse.js';
 
 const MAX_DEPTH = 100;
 
@@ -224,7 +224,7 @@ function keysIn({ schema, prefix, discriminated }: Place): string[] {
   const keys = new Set<string>();
   for (const path of Object.keys(paths)) {
     if (path.startsWith(prefix) && path !== options.versionKey && path !== discriminated) {
-      keys.add(path.slice(prefix.length).replace(/\..*/s, ''));
+      keys.add(topKey(path.slice(prefix.length)));
     }
   }
   if (prefix !== '') return [...keys];

@@ -7,6 +7,7 @@ import { baseField, siteOf } from './read-field.js';
 import { modelNameOf } from './read-leaf.js';
 import type { Place } from './reading.js';
 import type { Field, FieldType, RelationType, Storage } from './resource.js';
+import { topKey } from './traverse.js';
 
 const COMPUTED: Storage = { instance: 'Virtual', cast: (value) => value, castForQuery: (value) => value };
 
@@ -107,8 +108,4 @@ function sortOf(sort: unknown): RelationType['sort'] {
     ? (sort as [string, unknown][])
     : Object.entries(isRecord(sort) ? sort : {});
   return entries.map(([path, direction]) => [path, /^(-1|desc)/i.test(String(direction)) ? -1 : 1]);
-}
-
-function topKey(path: string): string {
-  return path.replace(/\..*/s, '');
 }

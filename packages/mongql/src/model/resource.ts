@@ -35,7 +35,12 @@ export interface ReferenceType {
   /** Model names as the schema gives them: one for a `ref`, every possible one for a `refPath`. */
   readonly models: readonly string[];
   /** For a `refPath`: where the model's name is stored, beside the field or from the document's root. */
-  readonly chooser?: { readonly path: string; readonly from: 'parent' | 'root'; readonly union: string };
+  readonly chooser?: {
+    readonly path: string;
+    readonly from: 'parent' | 'root';
+    readonly union: string;
+    readonly fallback: () => unknown;
+  };
   readonly storage: Storage;
 }
 

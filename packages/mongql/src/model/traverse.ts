@@ -79,3 +79,8 @@ export function shapesReached(from: Shape, through: (field: Field) => boolean): 
   }
   return reached;
 }
+
+/** The first key of a dotted path. */
+export function topKey(path: string): string {
+  return path.replace(/\..*/s, '');
+}

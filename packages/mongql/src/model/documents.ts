@@ -1,0 +1,61 @@
+import type { Document } from 'mongoose';
+import type { Row } from './resource.js';
+
+/** On a hydrated row: the document as the database sent it, before defaults and population. */
+export const STORED = Symbol('stored');
+
+interface DocumentInternals {
+  readonly $__: { readonly activePaths: { getStatePaths(state: 'default'): object } };
+  readonly $__isNested?: boolean;
+  readonly $__parent?: Row;
+  readonly _doc: Row;
+  ownerDocument?(): Row;
+}
+
+/** True for mongoose's documents, subdocuments and the accessor objects of their nested paths. */
+export function isHydrated(row: object): boolean {
+  return (row as Partial<DocumentInternals>).$__ !== undefined;
+}
+
+export function asDocument(row: Row): Document<unknown> {
+  return row as unknown as Document<unknown>;
+}
+
+/** The top-level document that a hydrated object belongs to. */
+export function rootOf(row: Row): Row {
+  const internals = row as unknown as DocumentInternals;
+  if (internals.$__isNested && internals.$__parent) return rootOf(internals.$__parent);
+  return internals.ownerDocument?.() ?? row;
+}
+
+/** The paths that the stored document lacks, and that `save()` would write their defaults to. */
+export function defaultedPaths(document: Row): string[] {
+  return Object.keys((document as unknown as DocumentInternals).$__.activePaths.getStatePaths('default'));
+}
+
+/** The id in a reference, even where middleware or a user's resolver has populated it. */
+export function referencedId(value: unknown): unknown {
+  const isPopulated =
+    typeof value === 'object' && value !== null && !('_bsontype' in value) && '_id' in value;
+  return isPopulated ? value._id : value;
+}
+
+/** The stored value at a dotted path, with no getter or default. Past a list, a list of values. */
+export function storedAt(row: Row, path: string): unknown {
+  const stored = row[STORED] ?? row;
+  return path.includes('.') ? path.split('.').reduce(member, stored) : member(stored, path);
+}
+
+/** The ids at a path, out of any lists. */
+export function idsAt(row: Row, path: string): unknown[] {
+  const value = storedAt(row, path);
+  const values = Array.isArray(value) ? (value.flat(Infinity) as unknown[]) : [value];
+  return values.map(referencedId).filter((id) => id !== undefined && id !== null);
+}
+
+function member(value: unknown, key: string): unknown {
+  if (typeof value !== 'object' || value === null) return undefined;
+  if (Array.isArray(value)) return Array.from(value, (item) => member(item, key));
+  if (value instanceof Map) return value.get(key) as unknown;
+  return (isHydrated(value) ? (value as DocumentInternals)._doc : (value as Row))[key];
+}

@@ -1,0 +1,94 @@
+import type { Filter } from '../config/options.js';
+import { hasMiddleware, internalsOf } from './mongoose-internals.js';
+import type { RowModel } from './resource.js';
+
+export type ReadOperation = 'find' | 'findOne' | 'countDocuments';
+export type DriverOptions = Readonly<Record<string, unknown>>;
+
+/** What a compiled model adds to its reads. */
+export interface ReadTraits {
+  /** Whether each operation has to run as a mongoose query, for its middleware or the schema's options. */
+  readonly intercepts: Readonly<Record<ReadOperation, boolean>>;
+  /** Whether middleware expects documents. */
+  readonly hydrates: boolean;
+}
+
+interface InterceptedQuery {
+  mongooseCollection: object;
+  mongooseOptions(): { populate?: unknown };
+  schemaLevelProjections(enabled: false): unknown;
+  setOptions(options: object): unknown;
+  lean(): unknown;
+  exec(): Promise<unknown>;
+}
+
+const traitsByModel = new WeakMap<RowModel, ReadTraits>();
+
+export function readTraitsOf(model: RowModel): ReadTraits {
+  let traits = traitsByModel.get(model);
+  if (!traits) {
+    const { schema } = model;
+    const { options, discriminatorMapping } = internalsOf(schema);
+    const shapesReads =
+      discriminatorMapping?.isRoot === false ||
+      [
+        options.collation,
+        options.read,
+        options.readConcern,
+        model.base.get('transactionAsyncLocalStorage'),
+      ].some(Boolean);
+    const schemas = [schema, ...Object.values(model.discriminators ?? {}).map((variant) => variant.schema)];
+    traits = {
+      intercepts: {
+        find: shapesReads || hasMiddleware(schema, 'find'),
+        findOne: hasMiddleware(schema, 'findOne'),
+        countDocuments: hasMiddleware(schema, 'countDocuments'),
+      },
+      hydrates:
+        schemas.some((each) => hasMiddleware(each, 'init')) ||
+        hasMiddleware(schema, 'find', 'post') ||
+        hasMiddleware(schema, 'findOne', 'post'),
+    };
+    traitsByModel.set(model, traits);
+  }
+  return traits;
+}
+
+/**
+ * Runs an empty mongoose query, and has `send` answer where mongoose would call the driver. The user's middleware
+ * runs as ever and `send` receives the conditions that it added, so they can bound an aggregation too. A client's
+ * own conditions never pass through mongoose, where `sanitizeFilter` or `strictQuery` would change them.
+ */
+export async function throughMiddleware(
+  model: RowModel,
+  operation: ReadOperation,
+  { lean, session }: { readonly lean: boolean; readonly session: unknown },
+  send: (conditions: Filter, options: DriverOptions) => Promise<unknown>,
+): Promise<unknown> {
+  const query = (model[operation] as () => unknown)() as InterceptedQuery;
+  query.schemaLevelProjections(false);
+  if (session) query.setOptions({ session });
+  if (lean) query.lean();
+  const calls: Filter[] = [];
+  const answer = (conditions: Filter, options: DriverOptions): Promise<unknown> => {
+    calls.push(conditions);
+    // Nothing of the user's sees a lean row, and references are loaded under the access rules instead.
+    if (lean) delete query.mongooseOptions().populate;
+    return send(conditions, options);
+  };
+  query.mongooseCollection = {
+    find: (conditions: Filter, options: DriverOptions) => ({
+      toArray: (): Promise<unknown> => answer(conditions, options),
+    }),
+    findOne: answer,
+    countDocuments: answer,
+  };
+  const result = await query.exec();
+  if (calls.length === 0) {
+    // A cache would have answered for the empty query, with documents that the viewer may not see.
+    throw new Error(
+      `Middleware on ${model.modelName} answered "${operation}" in place of the database, which mongql cannot serve.`,
+    );
+  }
+  return result;
+}

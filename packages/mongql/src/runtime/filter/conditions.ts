@@ -1,0 +1,23 @@
+import type { Filter } from '../../config/options.js';
+
+export const EVERYTHING: Filter = Object.freeze({});
+/** Valid inside `$elemMatch` too, and an index answers it at once. */
+export const NOTHING: Filter = Object.freeze({ _id: { $in: [] } });
+
+export function isEverything(filter: Filter): boolean {
+  return Object.keys(filter).length === 0;
+}
+
+export function allOf(...filters: readonly Filter[]): Filter {
+  const real = filters.filter((filter) => !isEverything(filter));
+  return real.length > 1 ? { $and: real } : (real[0] ?? EVERYTHING);
+}
+
+export function anyOf(filters: readonly Filter[]): Filter {
+  if (filters.some(isEverything)) return EVERYTHING;
+  return filters.length > 1 ? { $or: filters } : (filters[0] ?? NOTHING);
+}
+
+export function noneOf(filters: readonly Filter[]): Filter {
+  return filters.length === 0 ? EVERYTHING : { $nor: filters };
+}

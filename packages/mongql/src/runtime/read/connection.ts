@@ -1,0 +1,113 @@
+import type { Filter } from '../../config/options.js';
+import type { Row } from '../../model/resource.js';
+import { typeNames } from '../../naming/generated-names.js';
+import { limitExceeded } from '../errors.js';
+import { compileOrder } from '../filter/compile-order.js';
+import { EVERYTHING, allOf, noneOf } from '../filter/conditions.js';
+import type { Order } from '../store.js';
+import { Cursors } from './cursor.js';
+import { pageSize } from './page-size.js';
+import { once, serve, type RootRead } from './root-read.js';
+import { ViewReader } from './view-reader.js';
+
+interface Window {
+  readonly rows: Row[];
+  readonly moreAfter: boolean;
+  readonly moreBefore: boolean;
+}
+
+/** The Cursor range, by the Relay specification. Each member reads only when it is selected. */
+export async function readConnection(read: RootRead): Promise<object> {
+  const { request, resource, query, args, info } = read;
+  const { limits } = resource.settings;
+  const reader = await ViewReader.open(request, resource, query.view, args);
+  const first = pageSize('first', args.first, limits);
+  const last = pageSize('last', args.last, limits);
+  const order = compileOrder(args, resource, [query.view]);
+  const reversed: Order = order.map(([path, direction]) => [path, direction === 1 ? -1 : 1]);
+  const cursors = new Cursors(resource, query.view, order);
+  const after = typeof args.after === 'string' ? cursors.beyond(args.after, 1) : undefined;
+  const before = typeof args.before === 'string' ? cursors.beyond(args.before, -1) : undefined;
+
+  const window = once(async (): Promise<Window> => {
+    const isBackwards = first === undefined && last !== undefined;
+    const size = first ?? last ?? limits.page;
+    const filter = allOf(after ?? EVERYTHING, before ?? EVERYTHING);
+    const fetch = request.plan.fetchFor(
+      resource,
+      order.map(([path]) => path),
+    );
+    const found = await reader.find(
+      { filter, order: isBackwards ? reversed : order, limit: size + 1 },
+      fetch,
+    );
+    const hasMore = found.length > size;
+    const rows = found.slice(0, size);
+    if (isBackwards) return { rows: rows.reverse(), moreAfter: false, moreBefore: hasMore };
+    if (first === undefined && hasMore)
+      throw limitExceeded(`More than ${size} documents match. Give "first" or "last".`);
+    return {
+      rows: rows.slice(last && -last),
+      moreAfter: hasMore,
+      moreBefore: last !== undefined && found.length > last,
+    };
+  });
+  const anyOutside = async (side: Filter | undefined, from: Order): Promise<boolean> => {
+    if (!side) return false;
+    const found = await reader.find(
+      { filter: noneOf([side]), order: from, limit: 1 },
+      { projection: { _id: 1 }, hydrate: false },
+    );
+    return found.length > 0;
+  };
+  const cursorAt = async (index: number): Promise<string | null> => {
+    const row = (await window()).rows.at(index);
+    return row ? cursors.of(row) : null;
+  };
+  const edges = once(async () => {
+    const selections = request.plan
+      .selectionOf(info)
+      .under(typeNames.connection(query.view, resource.name), 'edges')
+      .flatMap((edge) => edge.under(typeNames.edge(query.view, resource.name), 'node'));
+    const rows = await serve(read, (await window()).rows, selections);
+    return rows.map((node) => new Edge(node, cursors));
+  });
+  const totalCount = once(() => reader.count());
+  return {
+    get edges(): Promise<Edge[]> {
+      return edges();
+    },
+    get totalCount(): Promise<number> {
+      return totalCount();
+    },
+    pageInfo: {
+      get hasNextPage(): Promise<boolean> {
+        return window().then(
+          ({ moreAfter }) => moreAfter || (first === undefined && anyOutside(before, reversed)),
+        );
+      },
+      get hasPreviousPage(): Promise<boolean> {
+        return window().then(
+          ({ moreBefore }) => moreBefore || (last === undefined && anyOutside(after, order)),
+        );
+      },
+      get startCursor(): Promise<string | null> {
+        return cursorAt(0);
+      },
+      get endCursor(): Promise<string | null> {
+        return cursorAt(-1);
+      },
+    },
+  };
+}
+
+class Edge {
+  constructor(
+    readonly node: Row,
+    private readonly cursors: Cursors,
+  ) {}
+
+  get cursor(): string {
+    return this.cursors.of(this.node);
+  }
+}

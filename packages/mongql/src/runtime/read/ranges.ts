@@ -1,0 +1,77 @@
+import type { Range } from '../../config/vocabulary.js';
+import type { Row } from '../../model/resource.js';
+import { typeNames } from '../../naming/generated-names.js';
+import { compileOrder } from '../filter/compile-order.js';
+import { readConnection } from './connection.js';
+import { atLeast, pageSize } from './page-size.js';
+import { once, serve, type RootRead } from './root-read.js';
+import { ViewReader } from './view-reader.js';
+
+const DEFAULT_PAGE_SIZE = 20;
+
+export const RANGE_READERS: Readonly<Record<Range, (read: RootRead) => Promise<unknown>>> = {
+  all: readList,
+  filtered: readList,
+  paginated: readPage,
+  id: readById,
+  cursor: readConnection,
+};
+
+async function readList(read: RootRead): Promise<unknown> {
+  const { request, resource, query, args, info } = read;
+  const reader = await ViewReader.open(request, resource, query.view, args);
+  if (query.part === 'count') return reader.count();
+  const order = compileOrder(args, resource, [query.view]);
+  const rows = await reader.findAll({ order }, request.plan.fetchFor(resource));
+  return serve(read, rows, [request.plan.selectionOf(info)]);
+}
+
+async function readById(read: RootRead): Promise<Row | undefined> {
+  const { request, resource, query, args, info } = read;
+  const reader = await ViewReader.open(request, resource, query.view, {});
+  const row = await reader.findById(args.id ?? '', request.plan.fetchFor(resource));
+  if (row) await serve(read, [row], [request.plan.selectionOf(info)]);
+  return row;
+}
+
+/** The data and the count are read side by side, and each only when it is selected. */
+async function readPage(read: RootRead): Promise<object> {
+  const { request, resource, query, args, info } = read;
+  const { pagination = {}, where } = args;
+  const { limits } = resource.settings;
+  const reader = await ViewReader.open(request, resource, query.view, { filter: pagination.filter, where });
+  const page = atLeast(1, 'page', pagination.page) ?? 1;
+  const limit = pageSize('limit', pagination.limit, limits) ?? Math.min(DEFAULT_PAGE_SIZE, limits.page);
+  const order = compileOrder(pagination, resource, [query.view]);
+  const count = once(() => reader.count());
+  const data = once(async () => {
+    const rows = await reader.find(
+      { order, skip: (page - 1) * limit, limit },
+      request.plan.fetchFor(resource),
+    );
+    return serve(
+      read,
+      rows,
+      request.plan.selectionOf(info).under(typeNames.page(query.view, resource.name, query.part), 'data'),
+    );
+  });
+  return {
+    get count(): Promise<number> {
+      return count();
+    },
+    get data(): Promise<Row[]> {
+      return data();
+    },
+    pagination: {
+      page,
+      limit,
+      prev: page > 1 ? page - 1 : null,
+      get pages(): Promise<number> {
+        return count().then((total) => Math.ceil(total / limit));
+      },
+      get next(): Promise<number | null> {
+        return count().then((total) => (page * limit < total ? page + 1 : null));
+      },
+    },
+  };
+}

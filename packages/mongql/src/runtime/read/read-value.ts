@@ -1,0 +1,119 @@
+import type { View } from '../../config/vocabulary.js';
+import { isHydrated, referencedId } from '../../model/documents.js';
+import type { Field, FieldType, LeafType, Row, Shape } from '../../model/resource.js';
+import { idText, jsonValue, plainValue } from '../../scalars/plain-value.js';
+
+export type Reader = (parent: Row) => unknown;
+type Convert = (value: unknown, isLean: boolean) => unknown;
+
+const PRIMITIVES: Readonly<Record<string, string>> = {
+  String: 'string',
+  Number: 'number',
+  Double: 'number',
+  Boolean: 'boolean',
+};
+
+/**
+ * Reads a field as the mongoose document would give it, from a hydrated parent or a lean one. For a lean one that
+ * means the default where nothing is stored, and a cast where something of another type is.
+ */
+export function readerOf(field: Field, view: View): Reader {
+  const { key, fallback, type } = field;
+  const convert = converterOf(type, view);
+  const isNested = type.kind === 'object' && type.shape.kind === 'nested';
+  const absent: Reader =
+    type.kind === 'list' && field.nullable[view].at(-1) === false ? (): unknown => [] : (): unknown => null;
+  const primitive =
+    type.kind === 'enum' || (type.kind === 'scalar' && type.scalar !== 'ID')
+      ? PRIMITIVES[type.storage.instance]
+      : undefined;
+  const isInherited = key in Object.prototype;
+  const byDefault: Reader = (parent) => {
+    const value = isNested ? {} : fallback?.();
+    return value === undefined || value === null ? absent(parent) : convert(value, isNested);
+  };
+  return (parent) => {
+    const value = parent[key];
+    if (typeof value === primitive) return value;
+    if (value === null) return absent(parent);
+    if (isHydrated(parent)) return value === undefined ? absent(parent) : convert(value, false);
+    if (value === undefined || (isInherited && !Object.hasOwn(parent, key))) return byDefault(parent);
+    try {
+      return convert(value, true);
+    } catch {
+      // mongoose too passes over a stored value that it cannot cast.
+      return byDefault(parent);
+    }
+  };
+}
+
+function converterOf(type: FieldType, view: View): Convert {
+  switch (type.kind) {
+    case 'list': {
+      const item = converterOf(type.item, view);
+      return (value, isLean) => {
+        const list = Array.isArray(value) ? (value as unknown[]) : [value];
+        const items: unknown[] = [];
+        // By index, since that is how a mongoose array applies its items' getters.
+        for (let index = 0; index < list.length; index++) {
+          const member = list[index];
+          items.push(member === undefined || member === null ? null : item(member, isLean));
+        }
+        return items;
+      };
+    }
+    case 'map':
+      return (map) =>
+        map instanceof Map
+          ? Array.from(map.keys(), (key: unknown) => ({ key, value: map.get(key) as unknown }))
+          : Object.entries(objectOf(map)).map(([key, value]) => ({ key, value }));
+    case 'object':
+      return type.shape.kind === 'nested' ? nestedConverter(type.shape, view) : objectOf;
+    case 'reference':
+    case 'relation':
+      return referencedId;
+    default:
+      return leafConverter(type);
+  }
+}
+
+/** A nested object is there when the view has a value in it. Whether it is stored would tell of hidden paths. */
+function nestedConverter({ fields }: Shape, view: View): Convert {
+  const readers = fields
+    .filter((field) => field.views[view] && field.role !== 'virtual')
+    .map((field) => readerOf(field, view));
+  return (value) => {
+    const object = objectOf(value);
+    const isCleared = isHydrated(object) && (object as { toJSON(): unknown }).toJSON() === null;
+    return !isCleared && (readers.length === 0 || readers.some((read) => read(object) !== null))
+      ? object
+      : null;
+  };
+}
+
+function leafConverter(type: Exclude<LeafType, { kind: 'reference' }>): Convert {
+  const { instance, cast } = type.storage;
+  const scalar = type.kind === 'scalar' ? type.scalar : 'String';
+  const unwrap =
+    scalar === 'JSON' || scalar === 'JSONObject'
+      ? jsonValue
+      : scalar === 'ID' || scalar === 'String'
+        ? idText
+        : plainValue;
+  const primitive = PRIMITIVES[instance];
+  return (value, isLean) => {
+    const fits =
+      !isLean ||
+      typeof value === primitive ||
+      (value as { _bsontype?: string })._bsontype === instance ||
+      (instance === 'Date' && value instanceof Date);
+    const typed = fits ? value : cast(value);
+    return typed === null || typed === undefined ? null : unwrap(typed);
+  };
+}
+
+function objectOf(value: unknown): Row {
+  if (typeof value !== 'object' || value === null || Array.isArray(value))
+    throw new TypeError('The stored value is no object.');
+  return value as Row;
+}

@@ -1,0 +1,216 @@
+import type { Filter } from '../../config/options.js';
+import type { View } from '../../config/vocabulary.js';
+import { idsAt } from '../../model/documents.js';
+import { relationViews, type Link } from '../../model/links.js';
+import type { RelationType, Resource, Row, Shape } from '../../model/resource.js';
+import { fieldsAlong, innermost, listDepth } from '../../model/traverse.js';
+import { idText, plainValue } from '../../scalars/plain-value.js';
+import { limitExceeded, withoutDriverText } from '../errors.js';
+import { compileConditions } from '../filter/client-conditions.js';
+import { compileOrder } from '../filter/compile-order.js';
+import { EVERYTHING, allOf } from '../filter/conditions.js';
+import type { Request } from '../request.js';
+import { castTrusted } from '../rules.js';
+import type { Order } from '../store.js';
+import { Batch, type Waits } from './batch.js';
+import { loadInViews, viewsThrough, type Arguments, type FollowerFactory } from './follower.js';
+import { atLeast, pageSize } from './page-size.js';
+
+/** The local values of each parent, by their text. */
+type Parents = ReadonlyMap<string, readonly unknown[]>;
+
+/** One relation with its arguments checked. */
+interface Join {
+  readonly request: Request;
+  readonly type: RelationType;
+  readonly target: Resource;
+  readonly views: readonly View[];
+  readonly filter: Filter;
+  readonly order: Order;
+  readonly skip: number;
+  readonly limit: number | undefined;
+}
+
+/** Follows a populate virtual, with one read for all parents. */
+export function relationFollower(
+  type: RelationType,
+  shape: Shape,
+  view: View,
+  link: Link,
+  target: Resource,
+): FollowerFactory {
+  const possible = relationViews(type, target);
+  const views = viewsThrough(link, view, type.result === 'count').filter((each) => possible.includes(each));
+  const localField = fieldsAlong(shape, type.localField) ? type.localField : '_id';
+  const fetch = type.result === 'count' ? countRelated : loadRelated;
+  return (request, args) =>
+    request.remember(views, JSON.stringify(args), () => {
+      const join = joinOf(request, type, target, views, args);
+      const batchFor = (match: Filter | undefined): Batch<readonly unknown[], unknown> =>
+        request.remember(join, match ? idText(match) : '', () => {
+          const bound = match ? castTrusted(request.rulesFor(target).store, match) : EVERYTHING;
+          return new Batch<readonly unknown[], unknown>((parents) =>
+            fetch({ ...join, filter: allOf(bound, join.filter) }, parents),
+          );
+        });
+      const shared = typeof type.match === 'function' ? undefined : batchFor(type.match);
+      return {
+        follow: (parent: Row, waits: Waits): unknown => {
+          const batch =
+            shared ?? batchFor((type.match as (parent: Row) => Filter | undefined).call(parent, parent));
+          const values = idsAt(parent, localField);
+          const text = values.length === 1 ? `=${idText(values[0])}` : idText(values);
+          return batch.get(text, values, waits);
+        },
+      };
+    });
+}
+
+function joinOf(
+  request: Request,
+  type: RelationType,
+  target: Resource,
+  possible: readonly View[],
+  args: Arguments,
+): Join {
+  const views = request.rulesFor(target).entitled(possible);
+  // Documents come in any of these views, so a client may name only what all of them have.
+  const readable = views.length > 0 ? views : target.views;
+  return {
+    request,
+    type,
+    target,
+    views,
+    filter: compileConditions(args, target, readable),
+    order: compileOrder(args, target, readable, type.sort),
+    skip: atLeast(0, 'skip', args.skip) ?? type.skip ?? 0,
+    limit: type.result === 'one' ? 1 : (pageSize('limit', args.limit, target.settings.limits) ?? type.limit),
+  };
+}
+
+/** The foreign values to look for, and for each the parents that hold it. */
+function keysOf(
+  { type, target }: Join,
+  parents: Parents,
+): { values: unknown[]; holders: Map<string, string[]> } {
+  const last = fieldsAlong(target.shape, type.foreignField)?.at(-1);
+  const leaf = last && innermost(last.type);
+  const values: unknown[] = [];
+  const holders = new Map<string, string[]>();
+  for (const [parent, locals] of parents) {
+    for (const local of locals) {
+      let value: unknown;
+      try {
+        const isTyped =
+          leaf && 'storage' in leaf && (local as { _bsontype?: string })._bsontype !== leaf.storage.instance;
+        value = isTyped && leaf.storage.instance !== 'Mixed' ? leaf.storage.cast(plainValue(local)) : local;
+      } catch {
+        continue;
+      }
+      if (value === null || value === undefined) continue;
+      const text = idText(value);
+      if (holders.get(text)?.push(parent)) continue;
+      holders.set(text, [parent]);
+      values.push(value);
+    }
+  }
+  return { values, holders };
+}
+
+function holdersOf(
+  row: Row,
+  path: string,
+  holders: ReadonlyMap<string, readonly string[]>,
+): Iterable<string> {
+  const ids = idsAt(row, path);
+  if (ids.length > 1) return new Set(ids.flatMap((id) => holders.get(idText(id)) ?? []));
+  return ids.length === 0 ? [] : new Set(holders.get(idText(ids[0])));
+}
+
+async function loadRelated(join: Join, parents: Parents): Promise<Map<string, unknown>> {
+  const { request, type, target, order, skip, limit } = join;
+  const { values, holders } = keysOf(join, parents);
+  const { store } = request.rulesFor(target);
+  const fetch = request.plan.fetchFor(target, [type.foreignField, ...order.map(([path]) => path)]);
+  const rows = await loadInViews(request, target, values.length > 0 ? join.views : [], (bound, room) => {
+    const filter = allOf({ [type.foreignField]: { $in: values } }, bound, join.filter);
+    if (limit === undefined) return store.find({ filter, order, limit: room }, fetch);
+    return store.aggregateRows(
+      filter,
+      fetch,
+      (projection) => topOfEach(join, values, skip + limit, projection),
+      room,
+    );
+  });
+
+  const lists = new Map<string, Row[]>(Array.from(parents.keys(), (parent) => [parent, []]));
+  for (const row of rows) {
+    for (const parent of holdersOf(row, type.foreignField, holders)) lists.get(parent)?.push(row);
+  }
+  const { rows: most } = target.settings.limits;
+  return new Map(
+    Array.from(lists, ([parent, all]) => {
+      const list = all.slice(skip, limit === undefined ? undefined : skip + limit);
+      if (list.length > most)
+        throw limitExceeded(
+          `A relation may hold ${most} documents at most. Page it with "limit" and "skip".`,
+        );
+      return [parent, type.result === 'one' ? (list[0] ?? null) : list];
+    }),
+  );
+}
+
+/**
+ * The first `count` documents for each value, all in one order. A parent may also meet documents that are there for
+ * another's sake, but only after its own first `count`.
+ */
+function topOfEach(
+  { type, target, order }: Join,
+  values: readonly unknown[],
+  count: number,
+  projection: object | undefined,
+): object[] {
+  const lists = (fieldsAlong(target.shape, type.foreignField) ?? []).reduce(
+    (sum, field) => sum + listDepth(field.type),
+    0,
+  );
+  const sortBy = new Map(order.map(([path, direction]) => [`row.${path}`, direction]));
+  const unwind = Array.from({ length: lists }, () => ({ $unwind: '$key' }));
+  const once = (id: unknown): object[] =>
+    lists > 0 ? [{ $group: { _id: id, key: { $first: '$key' }, row: { $first: '$row' } } }] : [];
+  return [
+    ...(projection ? [{ $project: projection }] : []),
+    { $project: { key: `$${type.foreignField}`, row: '$$ROOT' } },
+    ...(lists > 0 ? [...unwind, { $match: { key: { $in: values } } }] : []),
+    ...once({ key: '$key', id: '$_id' }),
+    { $group: { _id: '$key', row: { $topN: { n: Math.min(count, 2 ** 31 - 1), sortBy, output: '$row' } } } },
+    { $unwind: '$row' },
+    ...once('$row._id'),
+    { $sort: sortBy },
+    { $replaceWith: '$row' },
+  ];
+}
+
+async function countRelated(join: Join, parents: Parents): Promise<Map<string, unknown>> {
+  const { request, type, target, views } = join;
+  const { values, holders } = keysOf(join, parents);
+  const counts = new Map(Array.from(parents.keys(), (parent) => [parent, 0]));
+  if (values.length === 0 || views.length === 0) return counts;
+  const rules = request.rulesFor(target);
+  try {
+    const filter = allOf(
+      { [type.foreignField]: { $in: values } },
+      await rules.boundOfAny(views),
+      join.filter,
+    );
+    for (const group of await request.budget.load(target, (room) =>
+      rules.store.countBy(filter, type.foreignField, room),
+    )) {
+      for (const parent of holdersOf(group, '_id', holders))
+        counts.set(parent, (counts.get(parent) ?? 0) + Number(group.count));
+    }
+    return counts;
+  } catch (error) {
+    throw withoutDriverText(error);
+  }
+}

@@ -1,0 +1,46 @@
+import type { GraphQLResolveInfo } from 'graphql';
+import type { QueryField, Resource, Row } from '../../model/resource.js';
+import type { ClientConditions } from '../filter/client-conditions.js';
+import type { ClientOrder } from '../filter/compile-order.js';
+import type { Request } from '../request.js';
+import { prefetch } from './prefetch.js';
+import type { Selection } from './selection.js';
+
+export interface QueryArguments extends ClientConditions, ClientOrder {
+  readonly id?: string;
+  readonly pagination?: ClientConditions &
+    ClientOrder & { readonly page?: unknown; readonly limit?: unknown };
+  readonly first?: unknown;
+  readonly last?: unknown;
+  readonly after?: string | null;
+  readonly before?: string | null;
+}
+
+/** One call of a generated query. */
+export interface RootRead {
+  readonly request: Request;
+  readonly resource: Resource;
+  readonly query: QueryField;
+  readonly args: QueryArguments;
+  readonly info: GraphQLResolveInfo;
+}
+
+/** Counts rows against the request's budget, and loads what each selection of them refers to. */
+export async function serve(
+  { request, resource, query }: RootRead,
+  rows: Row[],
+  selections: readonly Selection[],
+): Promise<Row[]> {
+  const documents = rows.length * Math.max(selections.length, 1);
+  request.budget.count('foreseen', documents, resource);
+  request.budget.count('served', documents, resource);
+  for (const selection of query.part === 'whole' ? selections : [])
+    await prefetch(request, selection, resource.shape, query.view, rows);
+  return rows;
+}
+
+/** A value that is worked out when it is first selected, or never. */
+export function once<Value>(make: () => Promise<Value>): () => Promise<Value> {
+  let value: Promise<Value> | undefined;
+  return () => (value ??= make());
+}

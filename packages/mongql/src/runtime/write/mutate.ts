@@ -1,0 +1,127 @@
+import { GraphQLError, type GraphQLResolveInfo } from 'graphql';
+import type { Action } from '../../config/vocabulary.js';
+import { storedAt } from '../../model/documents.js';
+import type { Row } from '../../model/resource.js';
+import { idText } from '../../scalars/plain-value.js';
+import { badInput, limitExceeded } from '../errors.js';
+import { castId } from '../read/references.js';
+import { Rules } from '../rules.js';
+import { ADMIT, idIn, type DocumentWrite } from './document-writes.js';
+import { hasTransactions, inTransaction } from './transaction.js';
+import { awaitUniqueIndexes, findConflict } from './unique-indexes.js';
+import { explainWriteError } from './write-errors.js';
+
+/** How far a multi mutation has come, for its error. */
+interface Progress {
+  index: number | undefined;
+  /** The ids that stay written whatever happens next. */
+  readonly written: string[];
+}
+
+export async function writeOne(
+  rules: Rules,
+  info: GraphQLResolveInfo,
+  action: Action,
+  input: unknown,
+): Promise<Row> {
+  try {
+    if (action !== 'delete') await awaitUniqueIndexes(rules.store.model);
+    const write = await ADMIT[action](rules, info, input);
+    await write.prepare();
+    const row = await write.commit();
+    await write.finish();
+    return row;
+  } catch (error) {
+    throw explainWriteError(error, rules.resource);
+  }
+}
+
+/** All or nothing: in one transaction where there are any, and else with every check made before the first write. */
+export async function writeMany(
+  rules: Rules,
+  info: GraphQLResolveInfo,
+  action: Action,
+  inputs: readonly unknown[],
+): Promise<Row[]> {
+  const { resource, store, context } = rules;
+  const { batch } = resource.settings.limits;
+  if (inputs.length > batch)
+    throw limitExceeded(`One mutation may write ${batch} documents at most. Send them in parts.`);
+  if (action !== 'create')
+    refuseRepeatedIds(
+      rules,
+      inputs.map((input) => idIn(rules, action, input)),
+    );
+  const progress: Progress = { index: undefined, written: [] };
+  const each = async <Item, Result>(
+    items: readonly Item[],
+    step: (item: Item) => Promise<Result>,
+  ): Promise<Result[]> => {
+    const results: Result[] = [];
+    // One at a time, as a transaction demands.
+    for (const [index, item] of items.entries()) {
+      progress.index = index;
+      results.push(await step(item));
+    }
+    progress.index = undefined;
+    return results;
+  };
+  const admitAll = (under: Rules): Promise<DocumentWrite[]> =>
+    each(inputs, (input) => ADMIT[action](under, info, input));
+  const inSession = async (under: Rules): Promise<Row[]> =>
+    each(await admitAll(under), async (write) => {
+      await write.prepare();
+      const row = await write.commit();
+      await write.finish();
+      return row;
+    });
+  const checkedFirst = async (): Promise<Row[]> => {
+    const writes = await admitAll(rules);
+    const prepared = await each(writes, (write) => write.prepare());
+    const conflict =
+      action === 'delete' ? undefined : await findConflict(rules, prepared, action === 'create');
+    if (conflict) {
+      progress.index = conflict[0];
+      throw conflict[1];
+    }
+    return each(writes, async (write) => {
+      const row = await write.commit();
+      progress.written.push(idText(storedAt(row, '_id')));
+      await write.finish();
+      return row;
+    });
+  };
+
+  try {
+    await awaitUniqueIndexes(store.model);
+    if (context.dbSession?.inTransaction()) return await inSession(rules);
+    if (!(await hasTransactions(store.model.db))) return await checkedFirst();
+    return await inTransaction(store.model.db, context, (copy) => inSession(new Rules(resource, copy)));
+  } catch (error) {
+    throw withProgress(explainWriteError(error, resource), progress);
+  }
+}
+
+function refuseRepeatedIds({ resource }: Rules, texts: readonly string[]): void {
+  const seen = new Set<string>();
+  for (const text of texts) {
+    if (seen.size === seen.add(idText(castId(resource, text) ?? text)).size)
+      throw badInput(`The id ${JSON.stringify(text)} is given twice.`);
+  }
+}
+
+function withProgress(error: unknown, { index, written }: Progress): unknown {
+  const known = error instanceof GraphQLError ? error : undefined;
+  if (!known && written.length === 0) return error;
+  const { message, extensions } = known ?? {
+    message: 'The request could not be completed.',
+    extensions: { code: 'INTERNAL_SERVER_ERROR' },
+  };
+  const tail = written.length === 0 ? '' : ` These were written before that: ${written.join(', ')}.`;
+  const details = {
+    ...extensions,
+    ...(index === undefined ? {} : { index }),
+    ...(written.length === 0 ? {} : { written }),
+  };
+  return Object.assign(new GraphQLError(message + tail, { extensions: details }), { cause: error });
+}

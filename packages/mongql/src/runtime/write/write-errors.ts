@@ -1,0 +1,103 @@
+import type { View } from '../../config/vocabulary.js';
+import type { Field, FieldType, Resource } from '../../model/resource.js';
+import { fieldsOf, innermost, valueFieldOf } from '../../model/traverse.js';
+import { apiError, isDatabaseError, withoutDriverText, type FieldProblem } from '../errors.js';
+
+interface PathError {
+  readonly name: string;
+  readonly message: string;
+  readonly kind?: string;
+  readonly path?: string;
+  readonly value?: unknown;
+}
+
+interface KnownPath {
+  /** In GraphQL's names. */
+  readonly path: string;
+  readonly isReadable: boolean;
+}
+
+const DUPLICATE_KEY = 11000;
+
+/** Turns what a write threw into what its client may be told. */
+export function explainWriteError(error: unknown, resource: Resource): unknown {
+  const { name, errors, cause } = Object(error) as {
+    name?: string;
+    errors?: Record<string, PathError>;
+    cause?: unknown;
+  };
+  if (name === 'ValidationError' && errors)
+    return (
+      validationError(errors, resource) ?? new Error('The request could not be completed.', { cause: error })
+    );
+  const duplicate = [error, cause].find((each) => isDatabaseError(each) && each.code === DUPLICATE_KEY);
+  if (duplicate)
+    return conflictOn(Object.keys((duplicate as { keyPattern?: object }).keyPattern ?? {}), resource);
+  return withoutDriverText(error);
+}
+
+/** Says which of the client's fields hold a value that is taken, and nothing of the document that has it. */
+export function conflictOn(storedPaths: readonly string[], resource: Resource): Error {
+  const own =
+    storedPaths.length > 1 ? storedPaths.filter((path) => path !== resource.owner?.path) : storedPaths;
+  const fields = own.flatMap((stored) => {
+    const known = knownPath(resource, stored);
+    return known ? { path: known.path, message: 'This value is taken.' } : [];
+  });
+  const subject = fields.map(({ path }) => path).join(' and ') || 'value';
+  return apiError('CONFLICT', `A ${resource.name} with this ${subject} exists already.`, fields);
+}
+
+/** Nothing when only hidden paths failed: the client can neither know of them nor mend them. */
+function validationError(errors: Readonly<Record<string, PathError>>, resource: Resource): Error | undefined {
+  const fields = Object.entries(errors).flatMap(([stored, error]): FieldProblem[] => {
+    const known = knownPath(resource, stored);
+    // A subdocument's errors stand once under its own path and once under each of theirs.
+    if (
+      !known ||
+      (error.name === 'ValidationError' &&
+        Object.keys(errors).some((other) => other.startsWith(`${stored}.`)))
+    )
+      return [];
+    return [{ path: known.path, message: messageOf(error, known) }];
+  });
+  if (fields.length === 0) return undefined;
+  return apiError(
+    'BAD_USER_INPUT',
+    `The ${resource.name} is not valid. ${fields.map(({ path, message }) => `${path}: ${message}`).join(' ')}`,
+    fields,
+  );
+}
+
+function messageOf({ name, message, path, value }: PathError, known: KnownPath): string {
+  if (name !== 'ValidatorError') return 'This value does not fit the type of its field.';
+  const quotesValue =
+    value !== undefined &&
+    value !== null &&
+    value !== '' &&
+    (typeof value !== 'string' || message.includes(value.slice(0, 20)));
+  // The value of a write-only field may be the stored one, or its hash.
+  if (!known.isReadable && quotesValue) return 'This value is not valid.';
+  return path === undefined ? message : message.replaceAll(`\`${path}\``, () => `\`${known.path}\``);
+}
+
+function knownPath({ shape, views }: Resource, stored: string): KnownPath | undefined {
+  const view: View = views[0] ?? 'self';
+  const names: string[] = [];
+  let type: FieldType = { kind: 'object', shape };
+  let isReadable = true;
+  for (const step of stored.split('.')) {
+    const inner = innermost(type);
+    if (inner.kind !== 'object' || (type.kind === 'list' && /^\d+$/.test(step))) {
+      names.push(step);
+      type = type.kind === 'list' ? type.item : type.kind === 'map' ? valueFieldOf(type.shape).type : type;
+      continue;
+    }
+    const field: Field | undefined = fieldsOf(inner.shape).find(({ key }) => key === step);
+    if (!field || !(field.views[view] || field.inputs.create || field.inputs.update)) return undefined;
+    names.push(field.name);
+    isReadable &&= field.views[view];
+    type = field.type;
+  }
+  return { path: names.join('.'), isReadable };
+}
