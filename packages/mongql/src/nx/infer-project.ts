@@ -40,12 +40,12 @@ export function inferProject(
     },
     targets: {
       ...generationTargets(project, inputs, upstream),
-      ...compilerTargets(project),
+      ...compilerTargets(project, finder.hasReferences(project)),
     },
   };
 }
 
-function generationTargets({ kind }: Project, inputs: Input[], upstream: string[]): Targets {
+function generationTargets({ kind, root }: Project, inputs: Input[], upstream: string[]): Targets {
   return {
     'mongql-generate': {
       executor: 'mongql:mongql-generate',
@@ -60,13 +60,14 @@ function generationTargets({ kind }: Project, inputs: Input[], upstream: string[
     'mongql-check': {
       executor: 'mongql:mongql-check',
       cache: false,
-      inputs: [...inputs, `{projectRoot}/${GENERATED}/**/*`],
+      // From the workspace root, since the sources' own exclusion of the folder would win otherwise.
+      inputs: [...inputs, `{workspaceRoot}/${root}/${GENERATED}/**/*`],
       metadata: { description: 'Fails on stale output, and on breaking changes.', technologies: ['graphql'] },
     },
   };
 }
 
-function compilerTargets({ kind }: Project): Targets {
+function compilerTargets({ kind }: Project, hasReferences: boolean): Targets {
   const dependsOn = ['mongql-generate'];
   const generated = { dependentTasksOutputFiles: '**/*.ts', transitive: true };
   const inputs = ['default', '^default', generated];
@@ -76,7 +77,8 @@ function compilerTargets({ kind }: Project): Targets {
     cache: true,
     inputs,
     outputs: [],
-    dependsOn,
+    // tsc reads a referenced project through the declarations that its own check writes.
+    dependsOn: hasReferences ? [...dependsOn, '^typecheck'] : dependsOn,
     metadata: { description: 'Checks the types.', technologies: ['typescript'] },
   };
   if (kind !== 'app') return { typecheck };

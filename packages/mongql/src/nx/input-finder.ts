@@ -32,6 +32,10 @@ export class InputFinder {
     return declared ?? stringAt(manifest, 'name') ?? name;
   }
 
+  hasReferences({ root }: Project): boolean {
+    return 'references' in this.json(`${root}/tsconfig.json`);
+  }
+
   /** What one project adds to its own output and to the outputs made from it. */
   sourcesOf(project: Project): Input[] {
     const own = {

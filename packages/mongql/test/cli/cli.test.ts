@@ -29,6 +29,7 @@ test('says how to begin', async () => {
 test('a named project brings those that it is made from, unless --only', async () => {
   const box = await blog();
   expect(await box.fails('generate', 'ap')).toContain('Did you mean "api"?');
+  expect(await box.fails('build', 'api')).toContain('Run "mongql generate api" first');
   await box.succeeds('generate', 'api', '--only');
   expect([API, POST, USER].map((folder) => box.has(`${folder}/generated`))).toEqual([true, false, false]);
   await box.succeeds('generate', 'api');

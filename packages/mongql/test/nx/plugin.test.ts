@@ -78,3 +78,11 @@ test('a project renamed in Nx is still found, and a wrong name does not break th
   const { api } = await projectsOf(box);
   expect(api.targets['mongql-generate'].dependsOn).toMatchObject([{ projects: ['data-post'] }]);
 });
+
+test('a typecheck waits for the projects that its tsconfig refers to', async () => {
+  const box = await blog(nx);
+  box.write({ 'packages/resources/post/tsconfig.json': { references: [{ path: '../../shared' }] } });
+  const { post, user } = await projectsOf(box);
+  expect(post.targets.typecheck.dependsOn).toEqual(['mongql-generate', '^typecheck']);
+  expect(user.targets.typecheck.dependsOn).toEqual(['mongql-generate']);
+});

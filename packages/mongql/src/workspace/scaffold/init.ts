@@ -81,4 +81,5 @@ function addTurboTasks(tree: Tree): void {
   for (const name of ['typecheck', 'build']) {
     appendJson(tree, 'turbo.json', ['tasks', name, 'dependsOn'], 'mongql-generate');
   }
+  appendJson(tree, 'turbo.json', ['tasks', 'build', 'outputs'], 'dist/**');
 }

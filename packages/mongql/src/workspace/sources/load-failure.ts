@@ -1,4 +1,5 @@
 import { sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { relativePath } from '../projects/paths.js';
 import { messageOf, WorkspaceError } from '../workspace-error.js';
 
@@ -6,7 +7,7 @@ import { messageOf, WorkspaceError } from '../workspace-error.js';
 export function loadFailure(error: unknown, root: string, entry: string): WorkspaceError {
   const stack = (error instanceof Error ? (error.stack ?? '') : '').replaceAll(sep, '/');
   const prefix = `${root.replaceAll(sep, '/')}/`;
-  const own = new URL('../../', import.meta.url).pathname;
+  const own = fileURLToPath(new URL('../../', import.meta.url)).replaceAll(sep, '/');
   const frame = stack
     .split('\n')
     .filter((line) => line.includes(prefix) && !line.includes(own))

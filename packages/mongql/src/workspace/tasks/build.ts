@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type { Plugin } from 'esbuild';
-import type { AppProject } from '../projects/project.js';
+import { GENERATED, type AppProject } from '../projects/project.js';
 import type { Workspace } from '../projects/workspace.js';
 import { ImportResolver, packageName } from '../sources/import-resolver.js';
 import { WorkspaceError } from '../workspace-error.js';
@@ -14,6 +14,11 @@ const REQUIRE = `import { createRequire as __createRequire } from 'node:module';
 /** Bundles an app with the workspace's sources, so that plain `node` runs it. Installed packages stay outside. */
 export function build(workspace: Workspace, app: AppProject): Promise<TaskResult> {
   return runTask(workspace.root, async () => {
+    if (!existsSync(workspace.path(app.root, GENERATED))) {
+      throw new WorkspaceError(
+        `${app.root}/${GENERATED} is missing. Run "mongql generate ${app.name}" first.`,
+      );
+    }
     const esbuild = await import('esbuild').catch((cause: unknown) => {
       throw new WorkspaceError('Building an app needs esbuild. Add it to your devDependencies.', { cause });
     });

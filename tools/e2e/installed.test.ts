@@ -1,0 +1,286 @@
+import { existsSync, mkdirSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { build } from 'esbuild';
+import { afterAll, afterEach, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
+import { httpClient } from '../../apps/api/test/http-client.js';
+import { launchServer } from '../../apps/api/test/server-process.js';
+import { repositoryRoot } from '../repository.js';
+import { environment, UserWorkspace } from './user-workspace.js';
+
+const POST = 'packages/resources/post/src/post.schema.ts';
+const IGNORED = 'node_modules\ndist\n.nx\n.turbo\n';
+const FIELDS = 'title:string! tags:[string] email:EmailAddress status:enum(draft,live)';
+const ADDRESS =
+  "import { Schema } from 'mongoose';\n\nexport const address = new Schema({ city: String });\n";
+const NX = { defaultBase: 'main', analytics: false, neverConnectToCloud: true, cacheDirectory: '.nx/cache' };
+const TOOLS = { nx: '24.1.1', prettier: '3.10.3', typescript: '6.0.3' };
+
+const repository = new UserWorkspace(repositoryRoot);
+const folder = realpathSync(mkdtempSync(join(tmpdir(), 'mongql e2e ')));
+const tarball = join(folder, 'mongql-2.0.0.tgz');
+const [packages, paths, turbo, clone] = ['packages', 'paths', 'turbo', 'clone'].map((name) => {
+  mkdirSync(join(folder, name));
+  return new UserWorkspace(join(folder, name));
+}) as [UserWorkspace, UserWorkspace, UserWorkspace, UserWorkspace];
+
+beforeAll(() => repository.run(`npm pack --ignore-scripts --pack-destination "${folder}"`));
+afterAll(() => rmSync(folder, { recursive: true, force: true }));
+
+/** The projects whose task Nx ran, and did not take from its cache. */
+function ranInNx(output: string, target = 'mongql-generate') {
+  const lines = [...output.matchAll(new RegExp(`^> nx run ([\\w-]+):${target}(.*)$`, 'gm'))];
+  const cached = new Set(lines.filter(([, , note]) => note?.includes('cache')).map(([, name]) => name));
+  return [...new Set(lines.map(([, name]) => name))].filter((name) => !cached.has(name)).sort();
+}
+
+const generateAffected = (workspace: UserWorkspace) =>
+  workspace.run('nx affected -t mongql-generate --base=HEAD --outputStyle=static');
+
+/** Users and posts that refer to each other, notes with a shared sub-schema, an app and its client. */
+async function scaffold(workspace: UserWorkspace, command: string, skip: string) {
+  await workspace.run(`${command}resource user --fields "name:string! pinned:ref(Post)" ${skip}`);
+  await workspace.run(`${command}resource post --fields "${FIELDS}" ${skip}`);
+  await workspace.run(`${command}app api ${skip}`);
+  await workspace.run(`${command}resource Note ${skip}`);
+  const note = 'packages/resources/note/src/note.schema.ts';
+  workspace.replace(note, 'import {', "import { address } from '@acme/shared';\nimport {");
+  workspace.replace(note, 'name:', 'address,\n    name:');
+}
+
+async function expectToServe(workspace: UserWorkspace, script = ['apps/api/dist/main.mjs']) {
+  const env = {
+    ...environment,
+    TOKEN_SECRET: '',
+    HOST: '',
+    MONGODB_URI: inject('standaloneUri').replace(/\/?(\?|$)/, `/e2e${Date.now()}$1`),
+    PORT: '0',
+  };
+  const server = launchServer(process.execPath, script, env, workspace.root);
+  onTestFinished(async () => void (await server.stop()));
+  const api = httpClient(await server.url());
+  const token = /Bearer (\S+)/.exec(server.output())?.[1];
+  await api.value('mutation { createPost(data: { title: "First", status: live }) { id } }', {}, token);
+  expect(await api.value('{ getSelfPostsWhole { title status } }', {}, token)).toEqual([
+    { title: 'First', status: 'live' },
+  ]);
+}
+
+describe('Nx with package workspaces', () => {
+  beforeAll(async () => {
+    packages.write({
+      'package.json': {
+        name: '@acme/source',
+        private: true,
+        workspaces: ['packages/*'],
+        devDependencies: TOOLS,
+      },
+      'nx.json': { ...NX, targetDefaults: { typecheck: { dependsOn: ['mongql-generate', '^typecheck'] } } },
+      'tsconfig.json': { files: [], references: [] },
+      'tsconfig.base.json': {
+        compilerOptions: { composite: true, emitDeclarationOnly: true, module: 'nodenext', strict: true },
+      },
+      '.gitignore': IGNORED,
+      '.prettierrc': { singleQuote: true },
+      'packages/shared/package.json': { name: '@acme/shared', type: 'module', exports: './src/index.ts' },
+      'packages/shared/src/index.ts': ADDRESS,
+    });
+    await packages.run('npm install');
+    await packages.run('nx add mongql@file:../mongql-2.0.0.tgz');
+    await scaffold(packages, 'nx g mongql:', '--skipInstall');
+    await packages.run('nx g mongql:client api-client');
+    await packages.run('nx run-many -t mongql-generate');
+    await packages.commit();
+  }, 300_000);
+
+  afterEach(() => packages.run('git checkout . && git clean -fd'));
+
+  test('what the generators write compiles, builds and serves', async () => {
+    const output = await packages.run('nx run-many -t typecheck build --outputStyle=static');
+    expect(ranInNx(output)).toEqual([]);
+    expect(ranInNx(output, 'typecheck')).toEqual(['api', 'api-client', 'note', 'post', 'user']);
+    await packages.run(
+      'prettier --check packages/resources packages/api-client apps mongql.config.ts && npm ci --dry-run',
+    );
+    await expectToServe(packages);
+  });
+
+  test('the CLI gives the same bytes', async () => {
+    await packages.run('mongql check --strict');
+  });
+
+  test("an edit runs that resource's task, its app's and its client's, and the check lists what it breaks", async () => {
+    packages.replace(POST, 'title:', 'headline:');
+    expect(ranInNx(await generateAffected(packages))).toEqual(['api', 'api-client', 'post']);
+
+    packages.replace('packages/resources/user/src/generated/schema.graphql', 'pinned', 'starred');
+    const { code, output } = await packages.attempt(
+      'NX_BASE=main nx affected -t mongql-check --outputStyle=static',
+    );
+    expect(code).toBe(1);
+    expect(ranInNx(output, 'mongql-check')).toEqual(['api', 'api-client', 'post', 'user']);
+    expect(output).toContain('SelfPostObject.title was removed.');
+    expect(output).toContain('Run: nx run user:mongql-generate');
+  });
+
+  test('a failing resource holds back its app, and not its neighbour', async () => {
+    packages.replace(POST, 'export const', "throw new Error('boom');\nexport const");
+    packages.replace('packages/shared/src/index.ts', 'city', 'town');
+    const { code, output } = await packages.attempt('nx run-many -t mongql-generate --outputStyle=static');
+    expect([code, ranInNx(output)]).toEqual([1, ['note', 'post']]);
+    expect(output).toContain(`${POST}:3: boom`);
+    expect(packages.read('packages/resources/note/src/generated/schema.graphql')).toContain('town: String');
+  });
+
+  test('a new resource regenerates no other, and removing it leaves no trace', async () => {
+    await packages.run('nx g mongql:resource tag');
+    expect(ranInNx(await generateAffected(packages))).toEqual(['api', 'api-client', 'tag']);
+    await packages.run('nx g mongql:remove tag');
+    expect(ranInNx(await packages.run('nx run-many -t mongql-generate --outputStyle=static'))).toEqual([]);
+    expect(await packages.run('git status --porcelain -- . ":!package-lock.json"')).toBe('');
+  });
+});
+
+describe('Nx with paths, and generated folders ignored by git', () => {
+  beforeAll(async () => {
+    // The other workspace's packages, to spare an install.
+    await paths.run(
+      'cp -al ../packages/node_modules . && rm -r node_modules/@acme node_modules/.package-lock.json',
+    );
+    await paths.run('cp ../packages/package-lock.json .');
+    paths.write({
+      'package.json': {
+        name: '@acme/source',
+        devDependencies: { ...TOOLS, mongql: 'file:../mongql-2.0.0.tgz' },
+      },
+      'nx.json': NX,
+      'tsconfig.base.json': {
+        compilerOptions: { paths: { '@acme/shared': ['./libs/shared/src/index.ts'] } },
+      },
+      '.gitignore': `${IGNORED}generated\n`,
+      '.prettierrc': { singleQuote: true },
+      'libs/shared/project.json': { name: 'shared' },
+      'libs/shared/src/index.ts': ADDRESS,
+      'legacy/order.js':
+        "const m = require('mongoose');\nmodule.exports = m.model('Order', new m.Schema({ n: Number }));",
+    });
+    await scaffold(paths, 'nx g mongql:', '--skipInstall');
+    await paths.run('nx g mongql:resource order --from legacy/order.js --skipInstall && npm install');
+    const bundle = { command: 'echo bundled', cache: true, inputs: ['default', '^default'] };
+    paths.write({
+      'apps/web/project.json': { name: 'web', implicitDependencies: ['note'], targets: { bundle } },
+    });
+    await paths.commit();
+  }, 300_000);
+
+  test('what the generators write compiles, builds and serves', async () => {
+    const output = await paths.run(
+      'nx run-many -t typecheck build bundle -p api web --batch=false --outputStyle=static',
+    );
+    expect(ranInNx(output)).toEqual(['api', 'note', 'order', 'post', 'user']);
+    await expectToServe(paths, ['node_modules/.bin/nx', 'run', 'api:serve']);
+  });
+
+  test('an edit to a shared sub-schema reaches its users alone, and their dependants', async () => {
+    paths.replace('libs/shared/src/index.ts', 'city', 'town');
+    const output = await paths.run(
+      'nx affected -t mongql-generate build bundle --base=HEAD --outputStyle=static',
+    );
+    expect(ranInNx(output)).toEqual(['api', 'note']);
+    expect([ranInNx(output, 'build'), ranInNx(output, 'bundle')]).toEqual([['api'], ['web']]);
+    const { output: check } = await paths.attempt('nx run api:mongql-check --base=main');
+    expect(check).toContain('SelfNoteAddressObject.city was removed.');
+    await paths.commit();
+  });
+
+  test('an edit to the global config reaches every resource', async () => {
+    paths.replace('mongql.config.ts', "viewer: 'User',", "viewer: 'User', sort: false,");
+    expect(ranInNx(await generateAffected(paths))).toEqual(['api', 'note', 'order', 'post', 'user']);
+  });
+});
+
+describe('Turborepo, installed from a git URL, with no Nx', () => {
+  const ranInTurbo = (output: string) =>
+    [...output.matchAll(/@acme\/([\w-]+):mongql-generate\W+cache miss/g)].map(([, name]) => name).sort();
+  const generate = (flags = '') => turbo.run(`turbo run mongql-generate --cache=local:rw ${flags}`);
+
+  beforeAll(async () => {
+    await repository.run(
+      `git ls-files -zco --exclude-standard | tar c --null -T - --ignore-failed-read | tar x -C "${clone.root}"`,
+    );
+    await clone.commit();
+    turbo.write({
+      'package.json': {
+        name: '@acme/source',
+        packageManager: `npm@${(await turbo.run('npm --version')).trim()}`,
+        workspaces: ['packages/*', 'apps/*'],
+        devDependencies: { turbo: '^2.11.14' },
+      },
+      'turbo.json': { tasks: {} },
+      '.gitignore': IGNORED,
+      'packages/shared/package.json': { name: '@acme/shared', type: 'module', exports: './src/index.ts' },
+      'packages/shared/src/index.ts': ADDRESS,
+    });
+    await turbo.run(`npm install "git+file://${clone.root}"`);
+    await turbo.run('mongql init --skip-install');
+    await scaffold(turbo, 'mongql ', '--skip-install');
+    await turbo.run('npm pkg set dependencies.@acme/shared="*" -w packages/resources/note && npm install');
+  }, 300_000);
+
+  test('what the generators write compiles, builds and serves', async () => {
+    expect(['nx', '@nx'].filter((name) => existsSync(join(turbo.root, 'node_modules', name)))).toEqual([]);
+    await turbo.commit();
+    expect(ranInTurbo(await turbo.run('turbo run typecheck build --filter=@acme/api'))).toEqual([
+      'api',
+      'note',
+      'post',
+      'user',
+    ]);
+    await expectToServe(turbo);
+    await turbo.commit();
+  });
+
+  test('an unchanged workspace is all cache hits', async () => {
+    // Turborepo hashes the outputs that git tracks, so the commit has cost one more run.
+    await generate();
+    expect(await generate()).toMatch(/4 cached, 4 total/);
+  });
+
+  test('--affected runs what an edit reaches', async () => {
+    turbo.replace(POST, 'title:', 'headline:');
+    expect(ranInTurbo(await generate('--affected'))).toEqual(['api', 'post']);
+    await turbo.run('git checkout .');
+
+    turbo.replace('packages/shared/src/index.ts', 'city', 'town');
+    const { code, output } = await turbo.attempt('turbo run mongql-check --affected --continue');
+    expect([code, output]).toEqual([1, expect.stringMatching(/0 successful, 2 total/)]);
+    expect(ranInTurbo(await generate('--affected'))).toEqual(['api', 'note']);
+  });
+});
+
+describe('the package', () => {
+  test('passes publint and are-the-types-wrong', async () => {
+    await repository.run(`publint run "${tarball}" --strict`);
+    await repository.run(`attw "${tarball}" --profile esm-only`);
+  });
+
+  test('a bundle of one AST helper holds no mongoose', async () => {
+    const { metafile } = await build({
+      stdin: { contents: "export { printType } from 'mongql';", resolveDir: packages.root },
+      bundle: true,
+      write: false,
+      metafile: true,
+      platform: 'node',
+      format: 'esm',
+    });
+    const bundled = Object.values(metafile.outputs).flatMap(({ inputs }) => Object.keys(inputs));
+    expect(bundled.join()).toContain('print-type.js');
+    expect(bundled.filter((file) => /mongoose|mongodb/.test(file))).toEqual([]);
+  });
+
+  test('a server runs with no Nx, compiler, loader or template engine', async () => {
+    await packages.run('nx run api:build');
+    await packages.run('cd node_modules && rm -r nx @nx jiti ejs prettier typescript esbuild @acme');
+    await expectToServe(packages);
+  });
+});
