@@ -4,7 +4,7 @@ import type { GraphiQLOptions } from 'graphql-yoga';
 export const trialViewerId = '000000000000000000000001';
 
 const forAnyone = [
-  `# Run a tab with the play button. Anyone may read published posts.
+  `# Anyone may read published posts.
 query Posts {
   getMixedPostsWhole {
     title
@@ -35,7 +35,10 @@ query Posts {
   `# Put the token in a tab's Headers pane:
 # { "Authorization": "Bearer <token>" }
 mutation SignIn {
-  signIn(email: "inkwell@example.com", password: "Secret123") {
+  signIn(
+    email: "inkwell@example.com"
+    password: "Secret123"
+  ) {
     token
     author {
       name
@@ -43,9 +46,15 @@ mutation SignIn {
     }
   }
 }`,
-  `# An address signs up once: change it to run this again.
+  `# An address can sign up once.
 mutation SignUp {
-  signUp(data: { name: "newcomer", email: "newcomer@example.com", password: "Secret123" }) {
+  signUp(
+    data: {
+      name: "newcomer"
+      email: "newcomer@example.com"
+      password: "Secret123"
+    }
+  ) {
     token
     author {
       id
@@ -56,16 +65,24 @@ mutation SignUp {
 ];
 
 const forTheViewer = [
-  `# The Headers pane signs you in as inkwell. No one else sees these.
+  `# The Headers pane signs you in as inkwell.
 query MyDrafts {
-  getFilteredSelfPostsWhole(where: { status: { eq: draft } }) {
+  getFilteredSelfPostsWhole(
+    where: { status: { eq: draft } }
+  ) {
     title
     status
   }
 }`,
-  `# The Headers pane signs you in as inkwell, who then owns the post.
+  `# The Headers pane signs you in as inkwell.
 mutation Publish {
-  createPost(data: { title: "Hello", body: "Written in GraphiQL.", status: published }) {
+  createPost(
+    data: {
+      title: "Hello"
+      body: "Written in GraphiQL."
+      status: published
+    }
+  ) {
     id
     title
     author {

@@ -161,5 +161,7 @@ test.each<[string, object?]>([
 ])('a repeated query, which may be compiled, gets the same answer: %s', async (query, variables) => {
   const first = await api.request(query, variables);
   expect(codesOf(first) ?? []).not.toContain('GRAPHQL_VALIDATION_FAILED');
+  // As text, so that the order of the fields counts.
+  expect(JSON.stringify((await api.request(query, variables)).data)).toBe(JSON.stringify(first.data));
   expect(await api.request(query, variables)).toEqual(first);
 });

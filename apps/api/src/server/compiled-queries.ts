@@ -1,4 +1,5 @@
 import {
+  execute,
   getOperationAST,
   GraphQLError,
   type DocumentNode,
@@ -9,8 +10,6 @@ import {
 import { compileQuery, isCompiledQuery, type CompiledQuery } from 'graphql-jit';
 import type { Plugin } from 'graphql-yoga';
 import { isCompilable } from './is-compilable.js';
-
-type Execute = (args: ExecutionArgs) => ExecutionResult | Promise<ExecutionResult>;
 
 function compile(
   { schema, document }: ExecutionArgs,
@@ -42,7 +41,7 @@ function withPositions(error: GraphQLError, { loc }: DocumentNode): GraphQLError
   return new GraphQLError(message, { source: loc?.source, positions, path, originalError });
 }
 
-/** Runs a query as code compiled by graphql-jit from its second use on. All else runs as usual. */
+/** Runs a query as code compiled by graphql-jit from its second use on. All else runs on graphql-js. */
 export function useCompiledQueries(): Plugin {
   const seen = new WeakSet<OperationDefinitionNode>();
   const compiled = new WeakMap<OperationDefinitionNode, CompiledQuery | null>();
@@ -55,16 +54,21 @@ export function useCompiledQueries(): Plugin {
     return compiled.get(operation);
   }
 
+  async function run(args: ExecutionArgs): Promise<ExecutionResult> {
+    const query = compiledFor(args)?.query;
+    // Unlike Yoga's own executor, graphql-js keeps fields in the order that was asked for, as graphql-jit does.
+    if (!query) return execute(args);
+    const result = await query(args.rootValue, args.contextValue, args.variableValues);
+    if (!result.errors) return result;
+    return { ...result, errors: result.errors.map((error) => withPositions(error, args.document)) };
+  }
+
   return {
-    onExecute({ args, executeFn, setExecuteFn }): void {
-      const query = compiledFor(args)?.query;
-      if (!query) return;
-      setExecuteFn(async (request: ExecutionArgs) => {
-        const result = await query(request.rootValue, request.contextValue, request.variableValues);
-        if (!result.errors) return result;
-        // Without data the variables were wrong and nothing ran. The usual executor says better why.
-        if (!('data' in result)) return (executeFn as Execute)(request);
-        return { ...result, errors: result.errors.map((error) => withPositions(error, request.document)) };
+    onExecute({ executeFn, setExecuteFn }): void {
+      setExecuteFn(async (args: ExecutionArgs) => {
+        const result = await run(args);
+        // Without data the request was wrong and nothing ran. Yoga's executor gives that its HTTP status.
+        return 'data' in result ? result : (executeFn as typeof execute)(args);
       });
     },
   };

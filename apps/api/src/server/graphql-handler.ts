@@ -2,6 +2,7 @@ import type { GraphQLSchema } from 'graphql';
 import { createYoga, type GraphiQLOptions } from 'graphql-yoga';
 import type { Context } from 'mongql';
 import { useCompiledQueries } from './compiled-queries.js';
+import { graphiqlPage } from './graphiql-page.js';
 import type { Routes } from './listen.js';
 import { useQueryBounds } from './query-bounds.js';
 
@@ -26,8 +27,6 @@ export function createGraphqlHandler({ schema, context, graphiql }: HandlerOptio
     multipart: false,
     landingPage: false,
     graphiql,
-    // The page holds all of its 9 MB of scripts, which are loaded only when someone opens it.
-    renderGraphiQL: async (options) =>
-      (await import('@graphql-yoga/render-graphiql')).renderGraphiQL(options),
+    renderGraphiQL: graphiqlPage,
   });
 }
