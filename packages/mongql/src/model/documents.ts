@@ -10,6 +10,7 @@ interface DocumentInternals {
   readonly $__parent?: Row;
   readonly _doc: Row;
   ownerDocument?(): Row;
+  $setIndex(index: number): void;
 }
 
 /** True for mongoose's documents, subdocuments and the accessor objects of their nested paths. */
@@ -33,6 +34,11 @@ export function defaultedPaths(document: Row): string[] {
   return Object.keys((document as unknown as DocumentInternals).$__.activePaths.getStatePaths('default'));
 }
 
+/** Tells a list's item its new place. mongoose would else copy a moved item, running its setters a second time. */
+export function moveItem(item: Row, index: number): void {
+  (item as unknown as DocumentInternals).$setIndex(index);
+}
+
 /** The id in a reference, even where middleware or a user's resolver has populated it. */
 export function referencedId(value: unknown): unknown {
   const isPopulated =
@@ -40,15 +46,18 @@ export function referencedId(value: unknown): unknown {
   return isPopulated ? value._id : value;
 }
 
-/** The stored value at a dotted path, with no getter or default. Past a list, a list of values. */
-export function storedAt(row: Row, path: string): unknown {
-  const stored = row[STORED] ?? row;
-  return path.includes('.') ? path.split('.').reduce(member, stored) : member(stored, path);
+/** The value at a dotted path, with no getter. Past a list, a list of values. */
+export function valueAt(row: Row, path: string): unknown {
+  return path.includes('.') ? path.split('.').reduce<unknown>(member, row) : member(row, path);
 }
 
-/** The ids at a path, out of any lists. */
-export function idsAt(row: Row, path: string): unknown[] {
-  const value = storedAt(row, path);
+/** Like `valueAt`, as the database sent it: with no default, and no change made since. */
+export function storedAt(row: Row, path: string): unknown {
+  return valueAt((row[STORED] as Row | undefined) ?? row, path);
+}
+
+/** The ids in a value, out of any lists. */
+export function idsIn(value: unknown): unknown[] {
   const values = Array.isArray(value) ? (value.flat(Infinity) as unknown[]) : [value];
   return values.map(referencedId).filter((id) => id !== undefined && id !== null);
 }

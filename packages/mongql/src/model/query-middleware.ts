@@ -74,7 +74,7 @@ export async function throughMiddleware(
     calls.push(conditions);
     // Nothing of the user's sees a lean row, and references are loaded under the access rules instead.
     if (lean) delete query.mongooseOptions().populate;
-    return send(conditions, options);
+    return send(conditions, { ...options, projection: settleProjection(options.projection) });
   };
   query.mongooseCollection = {
     find: (conditions: Filter, options: DriverOptions) => ({
@@ -91,4 +91,16 @@ export async function throughMiddleware(
     );
   }
   return result;
+}
+
+/** mongoose turns `select('-a +b')` into a projection in the step that applies `select: false`, which is off here. */
+function settleProjection(given: unknown): object | undefined {
+  const projection = Object(given) as Record<string, unknown>;
+  const includes = Object.entries(projection).some(([path, on]) => on && !/^[-+]/.test(path));
+  // In place, since mongoose hydrates by this very object.
+  for (const path of Object.keys(projection).filter((key) => /^[-+]/.test(key))) {
+    Reflect.deleteProperty(projection, path);
+    if (includes === path.startsWith('+')) projection[path.slice(1)] = Number(includes);
+  }
+  return Object.keys(projection).length > 0 ? projection : undefined;
 }

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Context } from '../config/context.js';
 import type { Filter, WriteRequest } from '../config/options.js';
 import { isRecord, type View } from '../config/vocabulary.js';
-import { idsAt } from '../model/documents.js';
+import { idsIn, storedAt } from '../model/documents.js';
 import type { Resource, Row } from '../model/resource.js';
 import { idText, plainValue } from '../scalars/plain-value.js';
 import { apiError, isDatabaseError, notSignedIn } from './errors.js';
@@ -120,7 +120,7 @@ export class Rules {
     let inRichest: Set<string> | undefined;
     if (!isCertain) {
       const filter = allOf(
-        { _id: { $in: rows.map((row) => idsAt(row, '_id')[0]) } },
+        { _id: { $in: rows.map((row) => storedAt(row, '_id')) } },
         await this.scope(richest),
       );
       const found = await this.store.find(
@@ -133,7 +133,7 @@ export class Rules {
   }
 
   private isOwned(row: Row, path: string, ownerText: string): boolean {
-    return idsAt(row, path).some((id) => idText(id) === ownerText);
+    return idsIn(storedAt(row, path)).some((id) => idText(id) === ownerText);
   }
 
   private ownership(view: View): Filter {

@@ -1,9 +1,19 @@
-import { graphql } from 'graphql';
+import { execute, parse } from 'graphql';
+import { compileQuery, type CompiledQuery } from 'graphql-jit';
 import mongoose from 'mongoose';
 import { describe, expect, it } from 'vitest';
 import { access, apiError, type WriteRequest } from '../../src/index.js';
 import { selfOnly, serveBlog, titles } from '../support/blog.js';
 import { TOPOLOGIES, newId, refTo, resource, serve } from '../support/serve.js';
+
+const EXECUTORS = {
+  'graphql-js': (schema, document) => async (contextValue: object) =>
+    execute({ schema, document, contextValue }),
+  'graphql-jit': (schema, document) => {
+    const { query } = compileQuery(schema, document) as CompiledQuery;
+    return async (context: object) => query(undefined, context, undefined);
+  },
+};
 
 const published = { scope: { others: { draft: false }, mixed: { draft: 'false' } } };
 
@@ -99,19 +109,25 @@ describe('the viewer', () => {
     expect(await value('{ getSelfNotesCount }', { $ne: null })).toBe(0);
   });
 
-  it('is not remembered from one request to the next on a shared context', async () => {
-    const { schema, mongql, connection, a, b, ids, collection } = await serveBlog();
-    const contextValue = { ...mongql.generateModels(connection), user: { id: a } };
-    const source = `{ post: getIdMixedPostsWhole(id: "${String(ids.aLive)}") { user { __typename name } } }`;
-    expect((await graphql({ schema, source, contextValue })).data).toEqual({
-      post: { user: { __typename: 'SelfUserObject', name: 'a' } },
-    });
-    contextValue.user = { id: b };
-    await collection('User').updateOne({ _id: ids.a }, { $set: { name: 'renamed' } });
-    expect((await graphql({ schema, source, contextValue })).data).toEqual({
-      post: { user: { __typename: 'OthersUserObject', name: 'renamed' } },
-    });
-  });
+  it.each(Object.entries(EXECUTORS))(
+    'is not remembered on a shared context under %s',
+    async (_name, prepare) => {
+      const { schema, mongql, connection, a, b, ids, collection } = await serveBlog();
+      const context = { ...mongql.generateModels(connection), user: { id: a } };
+      const run = prepare(
+        schema,
+        parse(`{ post: getIdMixedPostsWhole(id: "${String(ids.aLive)}") { user { __typename name } } }`),
+      );
+      expect((await run(context)).data).toEqual({
+        post: { user: { __typename: 'SelfUserObject', name: 'a' } },
+      });
+      context.user = { id: b };
+      await collection('User').updateOne({ _id: ids.a }, { $set: { name: 'renamed' } });
+      expect((await run(context)).data).toEqual({
+        post: { user: { __typename: 'OthersUserObject', name: 'renamed' } },
+      });
+    },
+  );
 });
 
 describe('references', () => {

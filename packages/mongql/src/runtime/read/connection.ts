@@ -7,7 +7,7 @@ import { EVERYTHING, allOf, noneOf } from '../filter/conditions.js';
 import type { Order } from '../store.js';
 import { Cursors } from './cursor.js';
 import { pageSize } from './page-size.js';
-import { once, serve, type RootRead } from './root-read.js';
+import { once, prepare, serve, type RootRead } from './root-read.js';
 import { ViewReader } from './view-reader.js';
 
 interface Window {
@@ -64,18 +64,17 @@ export async function readConnection(read: RootRead): Promise<object> {
     const row = (await window()).rows.at(index);
     return row ? cursors.of(row) : null;
   };
-  const edges = once(async () => {
+  const nodes = once(async () => {
     const selections = request.plan
       .selectionOf(info)
       .under(typeNames.connection(query.view, resource.name), 'edges')
       .flatMap((edge) => edge.under(typeNames.edge(query.view, resource.name), 'node'));
-    const rows = await serve(read, (await window()).rows, selections);
-    return rows.map((node) => new Edge(node, cursors));
+    return prepare(read, (await window()).rows, selections);
   });
   const totalCount = once(() => reader.count());
   return {
     get edges(): Promise<Edge[]> {
-      return edges();
+      return nodes().then((rows) => serve(read, rows).map((row) => new Edge(read, cursors, row)));
     },
     get totalCount(): Promise<number> {
       return totalCount();
@@ -102,12 +101,22 @@ export async function readConnection(read: RootRead): Promise<object> {
 }
 
 class Edge {
+  private isServed = false;
+
   constructor(
-    readonly node: Row,
+    private readonly read: RootRead,
     private readonly cursors: Cursors,
+    private readonly row: Row,
   ) {}
 
   get cursor(): string {
-    return this.cursors.of(this.node);
+    return this.cursors.of(this.row);
+  }
+
+  /** It was counted once with its edge. Each further alias counts again. */
+  get node(): Row {
+    if (this.isServed) serve(this.read, [this.row]);
+    this.isServed = true;
+    return this.row;
   }
 }

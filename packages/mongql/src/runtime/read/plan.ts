@@ -63,7 +63,8 @@ export class Plan {
 
   selectionOf({ fieldNodes }: GraphQLResolveInfo): Selection {
     let selection = this.selections.get(fieldNodes[0]);
-    if (!selection) {
+    // A field of a fragment is merged with other fields at each place where the fragment is spread.
+    if (!selection?.isOf(fieldNodes)) {
       selection = new Selection(this.source, fieldNodes);
       this.selections.set(fieldNodes[0], selection);
     }

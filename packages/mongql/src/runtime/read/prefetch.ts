@@ -89,10 +89,20 @@ async function follow(
     documentsIn(follower.follow(parent, waits), found);
     request.budget.count('foreseen', found.length - before, resource);
   }
+  await prefetchLoaded(request, selection, found);
+}
+
+/** Like `prefetch`, for documents that a reference or a relation loaded. */
+export async function prefetchLoaded(
+  request: Request,
+  selection: Selection,
+  found: readonly Row[],
+): Promise<void> {
   const work: Promise<void>[] = [];
   for (const [target, rows] of groupBy(found, (row) => row[RESOURCE] as Resource)) {
-    for (const [view, inView] of groupBy(rows, (row) => row[VIEW] as View))
+    for (const [view, inView] of groupBy(rows, (row) => row[VIEW] as View)) {
       walkObjects(request, selection, target.shape, view, inView, work);
+    }
   }
   await Promise.all(work);
 }

@@ -4,7 +4,7 @@ import { typeNames } from '../../naming/generated-names.js';
 import { compileOrder } from '../filter/compile-order.js';
 import { readConnection } from './connection.js';
 import { atLeast, pageSize } from './page-size.js';
-import { once, serve, type RootRead } from './root-read.js';
+import { once, prepare, serve, type RootRead } from './root-read.js';
 import { ViewReader } from './view-reader.js';
 
 const DEFAULT_PAGE_SIZE = 20;
@@ -23,14 +23,14 @@ async function readList(read: RootRead): Promise<unknown> {
   if (query.part === 'count') return reader.count();
   const order = compileOrder(args, resource, [query.view]);
   const rows = await reader.findAll({ order }, request.plan.fetchFor(resource));
-  return serve(read, rows, [request.plan.selectionOf(info)]);
+  return prepare(read, serve(read, rows), [request.plan.selectionOf(info)]);
 }
 
 async function readById(read: RootRead): Promise<Row | undefined> {
   const { request, resource, query, args, info } = read;
   const reader = await ViewReader.open(request, resource, query.view, {});
   const row = await reader.findById(args.id ?? '', request.plan.fetchFor(resource));
-  if (row) await serve(read, [row], [request.plan.selectionOf(info)]);
+  if (row) await prepare(read, serve(read, [row]), [request.plan.selectionOf(info)]);
   return row;
 }
 
@@ -49,7 +49,7 @@ async function readPage(read: RootRead): Promise<object> {
       { order, skip: (page - 1) * limit, limit },
       request.plan.fetchFor(resource),
     );
-    return serve(
+    return prepare(
       read,
       rows,
       request.plan.selectionOf(info).under(typeNames.page(query.view, resource.name, query.part), 'data'),
@@ -60,7 +60,7 @@ async function readPage(read: RootRead): Promise<object> {
       return count();
     },
     get data(): Promise<Row[]> {
-      return data();
+      return data().then((rows) => serve(read, rows));
     },
     pagination: {
       page,

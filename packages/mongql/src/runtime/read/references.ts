@@ -1,5 +1,5 @@
 import type { View } from '../../config/vocabulary.js';
-import { rootOf, storedAt } from '../../model/documents.js';
+import { rootOf, storedAt, valueAt } from '../../model/documents.js';
 import type { Link, Links } from '../../model/links.js';
 import type { Field, ReferenceType, Resource, Row } from '../../model/resource.js';
 import { idText } from '../../scalars/plain-value.js';
@@ -24,7 +24,7 @@ export function referenceFollower(
   const modelOf = (parent: Row): unknown => {
     if (!chooser) return models[0];
     return (
-      (chooser.from === 'parent' ? parent[chooser.path] : storedAt(rootOf(parent), chooser.path)) ??
+      (chooser.from === 'parent' ? parent[chooser.path] : valueAt(rootOf(parent), chooser.path)) ??
       chooser.fallback()
     );
   };

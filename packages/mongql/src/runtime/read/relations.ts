@@ -1,6 +1,6 @@
 import type { Filter } from '../../config/options.js';
 import type { View } from '../../config/vocabulary.js';
-import { idsAt } from '../../model/documents.js';
+import { idsIn, storedAt, valueAt } from '../../model/documents.js';
 import { relationViews, type Link } from '../../model/links.js';
 import type { RelationType, Resource, Row, Shape } from '../../model/resource.js';
 import { fieldsAlong, innermost, listDepth } from '../../model/traverse.js';
@@ -41,7 +41,10 @@ export function relationFollower(
 ): FollowerFactory {
   const possible = relationViews(type, target);
   const views = viewsThrough(link, view, type.result === 'count').filter((each) => possible.includes(each));
-  const localField = fieldsAlong(shape, type.localField) ? type.localField : '_id';
+  // The only local field that is no path is mongoose's virtual `id`.
+  const localFields = fieldsAlong(shape, type.localField);
+  const localField = localFields ? type.localField : '_id';
+  const localDefault = localFields?.length === 1 ? localFields[0]?.fallback : undefined;
   const fetch = type.result === 'count' ? countRelated : loadRelated;
   return (request, args) =>
     request.remember(views, JSON.stringify(args), () => {
@@ -58,7 +61,8 @@ export function relationFollower(
         follow: (parent: Row, waits: Waits): unknown => {
           const batch =
             shared ?? batchFor((type.match as (parent: Row) => Filter | undefined).call(parent, parent));
-          const values = idsAt(parent, localField);
+          const local = valueAt(parent, localField);
+          const values = idsIn(local === undefined ? localDefault?.() : local);
           const text = values.length === 1 ? `=${idText(values[0])}` : idText(values);
           return batch.get(text, values, waits);
         },
@@ -122,7 +126,7 @@ function holdersOf(
   path: string,
   holders: ReadonlyMap<string, readonly string[]>,
 ): Iterable<string> {
-  const ids = idsAt(row, path);
+  const ids = idsIn(storedAt(row, path));
   if (ids.length > 1) return new Set(ids.flatMap((id) => holders.get(idText(id)) ?? []));
   return ids.length === 0 ? [] : new Set(holders.get(idText(ids[0])));
 }

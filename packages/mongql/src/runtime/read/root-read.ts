@@ -25,17 +25,22 @@ export interface RootRead {
   readonly info: GraphQLResolveInfo;
 }
 
-/** Counts rows against the request's budget, and loads what each selection of them refers to. */
-export async function serve(
+/** Refuses rows that would exceed the request's budget, and loads what each selection of them refers to. */
+export async function prepare(
   { request, resource, query }: RootRead,
   rows: Row[],
   selections: readonly Selection[],
 ): Promise<Row[]> {
-  const documents = rows.length * Math.max(selections.length, 1);
-  request.budget.count('foreseen', documents, resource);
-  request.budget.count('served', documents, resource);
-  for (const selection of query.part === 'whole' ? selections : [])
+  request.budget.count('foreseen', rows.length * selections.length, resource);
+  for (const selection of query.part === 'whole' ? selections : []) {
     await prefetch(request, selection, resource.shape, query.view, rows);
+  }
+  return rows;
+}
+
+/** Counts rows as they go into the response, which under aliases they may do many times. */
+export function serve({ request, resource }: RootRead, rows: Row[]): Row[] {
+  request.budget.count('served', rows.length, resource);
   return rows;
 }
 

@@ -26,6 +26,10 @@ export class Selection {
     private readonly nodes: readonly FieldNode[],
   ) {}
 
+  isOf(nodes: readonly FieldNode[]): boolean {
+    return nodes.length === this.nodes.length && nodes.every((node, index) => node === this.nodes[index]);
+  }
+
   /** The fields of a concrete type, one for each key in the response. */
   fieldsOf(typeName: string): readonly SelectedField[] {
     let fields = this.byType.get(typeName);

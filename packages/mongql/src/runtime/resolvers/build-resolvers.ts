@@ -23,7 +23,7 @@ const LAZY_MEMBERS: Readonly<Record<string, readonly string[]>> = {
   PaginationInfo: ['pages', 'next'],
   PageInfo: ['hasNextPage', 'hasPreviousPage', 'startCursor', 'endCursor'],
 };
-const LAZY_WRAPPER_MEMBERS = ['count', 'data', 'edges', 'totalCount'];
+const LAZY_WRAPPER_MEMBERS = ['count', 'data', 'edges', 'node', 'totalCount'];
 
 /** Resolvers for exactly what the typedefs hold. Where the user gave one, the generated one is left out. */
 export function buildResolvers(blueprint: Blueprint): BuiltResolvers {

@@ -1,12 +1,13 @@
-import { isHydrated } from '../../model/documents.js';
-import type { Field, Row } from '../../model/resource.js';
+import type { Field } from '../../model/resource.js';
 import { innermost } from '../../model/traverse.js';
 import { refuseUnsetVariables } from '../filter/unset-variables.js';
 import type { Waits } from '../read/batch.js';
 import { documentsIn, type FollowerFactory } from '../read/follower.js';
+import { prefetchLoaded } from '../read/prefetch.js';
 import type { ObjectEntry } from '../read/type-index.js';
 import type { Request, Runtime } from '../request.js';
 import type { Resolver } from './resolver.js';
+import { withDocument } from './with-document.js';
 
 /** The resolver of a generated field. It is put together on its first call. */
 export function fieldResolver(runtime: Runtime, entry: ObjectEntry, field: Field): Resolver {
@@ -25,23 +26,8 @@ function assemble(runtime: Runtime, entry: ObjectEntry, field: Field): Resolver 
         ? parent[field.name]
         : resolve(parent, ...rest);
   }
-  if (!field.needsDocument || entry.shape.kind !== 'document') return resolve;
-  return (parent, args, context, info) =>
-    resolve(
-      isHydrated(parent) ? parent : hydrated(runtime.requestOf(context, info), entry, parent),
-      args,
-      context,
-      info,
-    );
-}
-
-/** A lean document from a user's resolver has no getters of its own. */
-function hydrated(request: Request, { resource }: ObjectEntry, row: Row): Row {
-  return request.remember(
-    row,
-    'hydrated',
-    () => request.rulesFor(resource).store.model.hydrate({ ...row }) as object as Row,
-  );
+  const needsDocument = field.needsDocument || runtime.index.needsOf(entry.name, field.name) === 'document';
+  return needsDocument ? withDocument(runtime, entry, resolve) : resolve;
 }
 
 function followingResolver(
@@ -66,6 +52,11 @@ function followingResolver(
     const waits: Waits = [];
     const value = follower.follow(parent, waits);
     if (waits.length === 0) return served(request, value);
-    return Promise.all(waits).then(() => served(request, follower.follow(parent, waits)));
+    // No plan reached this field, as under a user's resolver, so one starts here.
+    return Promise.all(waits).then(async () => {
+      const loaded = served(request, follower.follow(parent, waits));
+      await prefetchLoaded(request, request.plan.selectionOf(info), documentsIn(loaded));
+      return loaded;
+    });
   };
 }

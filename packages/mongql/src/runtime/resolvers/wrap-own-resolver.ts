@@ -5,6 +5,7 @@ import type { Runtime } from '../request.js';
 import { viewerIdOf } from '../rules.js';
 import type { Resolver } from './resolver.js';
 import { guardMutation } from './root-resolvers.js';
+import { withDocument } from './with-document.js';
 
 /** Gives a user's resolver `access`, and keeps the need for a viewer on mutations and on replaced queries. */
 export function wrapOwnResolver(runtime: Runtime, { type, member, value }: OwnResolver): unknown {
@@ -15,7 +16,8 @@ export function wrapOwnResolver(runtime: Runtime, { type, member, value }: OwnRe
     );
   const wrap = (own: unknown): unknown => {
     if (typeof own !== 'function') return own;
-    const resolve = own as Resolver;
+    const entry = runtime.index.objects.get(type);
+    const resolve = entry ? withDocument(runtime, entry, own as Resolver) : (own as Resolver);
     if (type === 'Mutation') return guardMutation(runtime, resolve);
     return ((parent, args, context, info): unknown => {
       if (needsViewer && viewerIdOf(context ?? {}) === undefined) throw notSignedIn();

@@ -1,4 +1,4 @@
-import { asDocument, defaultedPaths, idsAt, storedAt } from '../../model/documents.js';
+import { asDocument, defaultedPaths, moveItem, storedAt } from '../../model/documents.js';
 import type { FieldType, ListType, Resource, Row, Shape } from '../../model/resource.js';
 import { innermost, valueFieldOf } from '../../model/traverse.js';
 import { variantMember } from '../../naming/generated-names.js';
@@ -29,7 +29,7 @@ interface Slot {
  */
 export function mergeUpdate({ shape, owner }: Resource, document: Row, data: Data): string[] {
   const merge = new Merge();
-  const ownerId = owner && idsAt(document, owner.path)[0];
+  const ownerId = owner && storedAt(document, owner.path);
   merge.intoObject(shape, document, '', data, '', '');
   // Clearing the object around a nested owner path must not disown the document.
   if (owner && owner.path !== '_id' && ownerId !== undefined) asDocument(document).set(owner.path, ownerId);
@@ -120,10 +120,10 @@ class Merge {
     const items = (Array.isArray(current) ? current.flat(Infinity) : []).filter(Boolean) as Row[];
     const byId = new Map(items.map((row) => [idText(storedAt(row, '_id')), row]));
     const named = new Set<string>();
-    const replace = (at: FieldType, value: unknown, place: string): unknown => {
+    const replace = (at: FieldType, value: unknown, place: string, position: number): unknown => {
       if (value === null) return null;
       if (at.kind === 'list')
-        return [value].flat().map((member, index) => replace(at.item, member, `${place}.${index}`));
+        return [value].flat().map((member, index) => replace(at.item, member, `${place}.${index}`, index));
       const id = (value as Data)[key.name] ?? undefined;
       if (id === undefined) return storedValue(at, value, place);
       const text = idText(id);
@@ -136,9 +136,10 @@ class Merge {
           `${place}.${key.name}`,
           'The list has no item with this id. Leave the id out to add one.',
         );
+      moveItem(row, position);
       this.intoObject(item.shape, row, '', value, undefined, `${place}.`);
       return row;
     };
-    return replace(type, input, path);
+    return replace(type, input, path, 0);
   }
 }

@@ -1,4 +1,4 @@
-import { storedAt } from '../../model/documents.js';
+import { storedAt, valueAt } from '../../model/documents.js';
 import { UNIQUE_BY_PREFIX } from '../../model/ownership.js';
 import type { Row, RowModel } from '../../model/resource.js';
 import { idText } from '../../scalars/plain-value.js';
@@ -48,9 +48,7 @@ export async function findConflict(
     const seen = new Map<string, number>();
     const wanted: object[] = [];
     for (const [index, row] of rows.entries()) {
-      const values = paths.map((path) =>
-        (row as { get(...args: unknown[]): unknown }).get(path, null, { getters: false }),
-      );
+      const values = paths.map((path) => valueAt(row, path));
       if (values.some((value) => value === undefined || value === null || Array.isArray(value))) continue;
       if (seen.has(idText(values))) return [index, conflictOn(paths, resource)];
       seen.set(idText(values), index);

@@ -45,7 +45,7 @@ export function conflictOn(storedPaths: readonly string[], resource: Resource): 
     return known ? { path: known.path, message: 'This value is taken.' } : [];
   });
   const subject = fields.map(({ path }) => path).join(' and ') || 'value';
-  return apiError('CONFLICT', `A ${resource.name} with this ${subject} exists already.`, fields);
+  return apiError('CONFLICT', `Another ${resource.name} with this ${subject} exists already.`, fields);
 }
 
 /** Nothing when only hidden paths failed: the client can neither know of them nor mend them. */
