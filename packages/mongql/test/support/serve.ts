@@ -10,7 +10,7 @@ export type Topology = (typeof TOPOLOGIES)[number];
 const READS = new Set(['find', 'aggregate', 'getMore', 'count', 'distinct']);
 
 export function resource(name: string, definition: object, config: SchemaConfig = {}, options: object = {}) {
-  const schema: mongoose.Schema = new mongoose.Schema(definition as never, options);
+  const schema: mongoose.Schema = new mongoose.Schema(definition, options);
   schema.mongql = { resource: name, ...config };
   return schema;
 }
