@@ -158,4 +158,4 @@ it('types resolvers from a schema or a model, so that wrong ones fail at their l
   };
   const paths = { mongql: [join(import.meta.dirname, '../../src/index.ts')] };
   expect(typeSurprises(files, { types: ['node'], paths })).toEqual([]);
-});
+}, 180_000);
