@@ -1,0 +1,97 @@
+import { execFile } from 'node:child_process';
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { startExample, type Example } from '../../apps/api/test/example-server.js';
+import { repositoryRoot } from '../repository.js';
+
+const docs = readdirSync(join(repositoryRoot, 'docs'))
+  .filter((name) => name.endsWith('.md'))
+  .map((name) => `docs/${name}`);
+const pages = ['README.md', 'CONTRIBUTING.md', ...docs];
+const textOf = (page: string) => readFileSync(join(repositoryRoot, page), 'utf8');
+const proseOf = (page: string) => textOf(page).replace(/^```[^]*?^```/gm, '');
+
+function blocksOf(info: string, within = pages) {
+  return within.flatMap((page) =>
+    [...textOf(page).matchAll(/^```(.*)\n([^]*?)^```/gm)]
+      .filter((match) => match[1] === info)
+      .map((match, index) => ({ name: `${page} ${index + 1}`, code: match[2] ?? '' })),
+  );
+}
+
+/** Runs a module where it finds the built package, in a folder of its own for what it writes. */
+async function runModule(code: string) {
+  const cache = join(repositoryRoot, '.cache');
+  mkdirSync(cache, { recursive: true });
+  const cwd = mkdtempSync(join(cache, 'docs-'));
+  try {
+    writeFileSync(join(cwd, 'example.mjs'), code);
+    return await promisify(execFile)(process.execPath, ['example.mjs'], { cwd });
+  } finally {
+    rmSync(cwd, { recursive: true });
+  }
+}
+
+describe('links', () => {
+  const anchorsOf = (page: string) =>
+    [...proseOf(page).matchAll(/^#+ (.*)/gm)].map(([, title = '']) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+
+  it.each(pages)('in %s lead somewhere', (page) => {
+    const targets = [...proseOf(page).matchAll(/\]\(([^)]+)\)/g)].map(([, target = '']) => target);
+    const broken = targets.filter((target) => {
+      if (target.startsWith('https:')) return false;
+      const [path, anchor] = target.split('#');
+      const file = path ? join(dirname(page), path) : page;
+      return (
+        !existsSync(join(repositoryRoot, file)) || (anchor !== undefined && !anchorsOf(file).includes(anchor))
+      );
+    });
+    expect(broken).toEqual([]);
+  });
+
+  it('reach every page from the README', () => {
+    expect(docs.filter((page) => !textOf('README.md').includes(`](${page})`))).toEqual([]);
+  });
+});
+
+describe('programs', () => {
+  it.concurrent.for(blocksOf('js run'))('in $name run', async ({ code }, { expect }) => {
+    expect((await runModule(code)).stderr).toBe('');
+  });
+
+  it('in the README give the API that its queries ask', async () => {
+    const [program, queries] = ['js run', 'graphql'].map((info) => blocksOf(info, ['README.md'])[0]?.code);
+    const check = `import { parse, validate } from 'graphql'; console.log(validate(schema, parse(${JSON.stringify(queries)})).length);`;
+    expect((await runModule(`${program}\n${check}`)).stdout).toBe('0\n');
+  });
+});
+
+describe('queries', () => {
+  let example: Example;
+  beforeAll(async () => {
+    example = await startExample({ seed: true });
+  });
+  afterAll(() => example.stop());
+
+  it.each(blocksOf('graphql example'))('in $name run on the example', async ({ name, code }) => {
+    const { token, id } = await example.signUp(name.replace(/\W/g, '-'));
+    const { data, errors } = await example.request(code, { id }, token);
+    expect(errors).toBeUndefined();
+    expect(Object.values(data)).not.toContain(null);
+  });
+});
