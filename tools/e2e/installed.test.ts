@@ -14,9 +14,10 @@ const FIELDS = 'title:string! tags:[string] email:EmailAddress status:enum(draft
 const ADDRESS =
   "import { Schema } from 'mongoose';\n\nexport const address = new Schema({ city: String });\n";
 const NX = { defaultBase: 'main', analytics: false, neverConnectToCloud: true, cacheDirectory: '.nx/cache' };
-const TOOLS = { nx: '24.1.1', prettier: '3.10.3', typescript: '6.0.3' };
 
 const repository = new UserWorkspace(repositoryRoot);
+const versions = JSON.parse(repository.read('package.json')).devDependencies;
+const TOOLS = { nx: versions.nx, prettier: versions.prettier, typescript: versions.typescript };
 const folder = realpathSync(mkdtempSync(join(tmpdir(), 'mongql e2e ')));
 const tarball = join(folder, 'mongql-2.0.0.tgz');
 const [packages, paths, turbo, clone] = ['packages', 'paths', 'turbo', 'clone'].map((name) => {
@@ -214,7 +215,7 @@ describe('Turborepo, installed from a git URL, with no Nx', () => {
         name: '@acme/source',
         packageManager: `npm@${(await turbo.run('npm --version')).trim()}`,
         workspaces: ['packages/*', 'apps/*'],
-        devDependencies: { turbo: '^2.11.14' },
+        devDependencies: { turbo: versions.turbo },
       },
       'turbo.json': { tasks: {} },
       '.gitignore': IGNORED,

@@ -5,7 +5,7 @@ import { SOURCES, type Input, type InputFinder } from './input-finder.js';
 type Targets = Record<string, TargetConfiguration>;
 
 /** By name, not the folder: Nx empties an output folder when it restores it, and the user may keep files there. */
-export const OUTPUTS: Readonly<Record<Kind, readonly string[]>> = {
+const OUTPUTS: Readonly<Record<Kind, readonly string[]>> = {
   resource: ['index.ts', 'operations.graphql', 'schema.graphql', 'types.ts'],
   app: ['index.ts', 'schema.graphql'],
   client: ['document.ts', 'fragments.ts', 'index.ts', 'inputs.ts', 'operations.ts', 'own.ts'],

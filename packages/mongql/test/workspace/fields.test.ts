@@ -15,7 +15,7 @@ test.each([
   ['email:EmailAddress', "email: { type: String, mongql: { scalar: 'EmailAddress' } }"],
   ['size:positiveint', "size: { type: Number, mongql: { scalar: 'PositiveInt' } }"],
   ['posts:[ref(blog-post)]', "posts: [{ type: Schema.Types.ObjectId, ref: 'BlogPost', index: true }]"],
-  ["state:enum(in review, it's, 'a:b')", "state: { type: String, enum: ['in review', 'it\\'s', 'a:b'] }"],
+  ["state:enum(in review, it's, 'a:b')", `state: { type: String, enum: ['in review', "it's", 'a:b'] }`],
 ])('%s', (text, declaration) => {
   expect(declare(text)).toEqual([declaration]);
 });

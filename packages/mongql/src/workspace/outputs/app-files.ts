@@ -5,7 +5,8 @@ import { readJson } from '../projects/json.js';
 import { relativeSpecifier } from '../projects/paths.js';
 import { GENERATED, GLOBAL_CONFIG, type AppProject, type ResourceProject } from '../projects/project.js';
 import type { Workspace } from '../projects/workspace.js';
-import { propertyKey, quote } from './literal.js';
+import { literal } from '../../typescript/type-text.js';
+import { propertyKey } from './source-text.js';
 import { printSdl } from './print-sdl.js';
 
 export interface LinkedResource {
@@ -35,8 +36,8 @@ export function appFiles(
   const models = libraries.filter(({ name }) => served.has(name));
   const index = [
     `import { Mongql } from 'mongql';`,
-    ...libraries.map(({ identifier, specifier }) => `import * as ${identifier} from ${quote(specifier)};`),
-    `import config from ${quote(relativeSpecifier(folder, GLOBAL_CONFIG))};`,
+    ...libraries.map(({ identifier, specifier }) => `import * as ${identifier} from ${literal(specifier)};`),
+    `import config from ${literal(relativeSpecifier(folder, GLOBAL_CONFIG))};`,
     '',
     'export type Models = {',
     ...models.map(({ name, identifier }) => `  readonly ${propertyKey(name)}: ${identifier}.ResourceModel;`),

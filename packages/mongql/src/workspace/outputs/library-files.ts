@@ -2,7 +2,8 @@ import type { Compilation } from '../../api/compilation.js';
 import { printOperations } from '../../operations/print-operations.js';
 import { printLibraryTypes } from '../../typescript/library-types.js';
 import type { LoadedResource } from '../sources/load-resource.js';
-import { backquote, propertyKey, quote } from './literal.js';
+import { literal } from '../../typescript/type-text.js';
+import { backquote, propertyKey } from './source-text.js';
 import { printSdl } from './print-sdl.js';
 
 /** A resource's src/generated/, by file name. `stem` is what its source files are named after. */
@@ -23,7 +24,7 @@ export function libraryFiles(
 
 function printIndex(stem: string, loaded: LoadedResource): string {
   const { schemaExport, hasConfig, hasResolvers, fallbackName, typedefs } = loaded;
-  const from = (part: string): string => `from ${quote(`../${stem}.${part}.js`)};`;
+  const from = (part: string): string => `from ${literal(`../${stem}.${part}.js`)};`;
   const lines = [
     `import type { ModelOf, ResourceDefinition } from 'mongql';`,
     hasConfig && `import config ${from('config')}`,
@@ -39,8 +40,8 @@ function printIndex(stem: string, loaded: LoadedResource): string {
     '  schema,',
     '  config: {',
     hasConfig && '    ...config,',
-    fallbackName !== undefined && `    resource: ${quote(fallbackName)},`,
-    typedefs !== undefined && `    TypeDefs: { name: ${quote(`${stem}.graphql`)}, body: typedefs },`,
+    fallbackName !== undefined && `    resource: ${literal(fallbackName)},`,
+    typedefs !== undefined && `    TypeDefs: { name: ${literal(`${stem}.graphql`)}, body: typedefs },`,
     hasResolvers && '    Resolvers: resolvers,',
     '  },',
     '};',

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { isModel } from '../../model/read-sources.js';
-import { propertyKey } from '../outputs/literal.js';
+import { propertyKey } from '../outputs/source-text.js';
 import { relativePath, relativeSpecifier } from '../projects/paths.js';
 import { findSchemaExport } from '../sources/find-schema-export.js';
 import { CODE_FILE, ImportGraph } from '../sources/import-graph.js';

@@ -1,6 +1,6 @@
 import { didYouMean } from '../../diagnostics/did-you-mean.js';
 import { resourceName } from '../../naming/resource-names.js';
-import { quote } from '../outputs/literal.js';
+import { literal } from '../../typescript/type-text.js';
 import { WorkspaceError } from '../workspace-error.js';
 import { FIELD_TYPES, typeOptions } from './field-types.js';
 
@@ -41,7 +41,7 @@ export function declarationOf({ options, depth, required }: FieldSpec): string {
 }
 
 export function referenceOptions(resource: string): FieldSpec['options'] {
-  return { type: 'Schema.Types.ObjectId', ref: quote(resource), index: 'true' };
+  return { type: 'Schema.Types.ObjectId', ref: literal(resource), index: 'true' };
 }
 
 function parseField(token: string): FieldSpec {
@@ -69,7 +69,7 @@ function optionsOf(token: string, type: string, argument: string | undefined): F
       .split(/[,|]/)
       .map((value) => value.trim().replace(/^(['"])(.*)\1$/, '$2'));
     if (values.includes('')) throw refuse(token, 'list the values, as in enum(draft,live).');
-    return { type: 'String', enum: `[${[...new Set(values)].map(quote).join(', ')}]` };
+    return { type: 'String', enum: `[${[...new Set(values)].map(literal).join(', ')}]` };
   }
   const options = typeOptions(type);
   if (!options)

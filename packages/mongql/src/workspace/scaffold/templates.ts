@@ -3,7 +3,8 @@ import { join, posix } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import ejs from 'ejs';
 import { globSync } from 'tinyglobby';
-import { propertyKey, quote } from '../outputs/literal.js';
+import { literal } from '../../typescript/type-text.js';
+import { propertyKey } from '../outputs/source-text.js';
 import { writeIfMissing, type Tree } from './tree.js';
 
 export const TEMPLATES = fileURLToPath(new URL('../../../templates', import.meta.url));
@@ -19,7 +20,7 @@ export function renderTemplates(
     const file = template.replace(/\.ejs$/, '').replace('__name__', values.name ?? '');
     const text = ejs.render(readFileSync(join(TEMPLATES, folder, template), 'utf8'), {
       ...values,
-      quote,
+      literal,
       propertyKey,
     });
     writeIfMissing(tree, posix.join(root, file), text);

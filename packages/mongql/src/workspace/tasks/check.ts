@@ -49,5 +49,5 @@ function diffsOf(workspace: Workspace, folder: string, { files }: Output): strin
     return holdsText(file, text) ? [] : [printDiff(`${folder}/${name}`, readFileSync(file, 'utf8'), text)];
   });
   const leftOver = leftOverFiles(workspace.path(folder), files);
-  return [...stale, ...leftOver.map((name) => `${folder}/${name} is no longer generated.`)];
+  return [...stale, ...leftOver.map((name) => `${folder}/${name} is no longer generated: delete it.`)];
 }

@@ -1,12 +1,9 @@
-/** A TypeScript string literal. */
-export function quote(text: string): string {
-  return `'${JSON.stringify(text).slice(1, -1).replaceAll('\\"', '"').replaceAll("'", "\\'")}'`;
-}
+import { literal } from '../../typescript/type-text.js';
 
 /** A key in an object literal or an interface. A plain `__proto__` would set the prototype. */
 export function propertyKey(name: string): string {
-  if (name === '__proto__') return `[${quote(name)}]`;
-  return /^[A-Za-z_$][\w$]*$/.test(name) ? name : quote(name);
+  if (name === '__proto__') return `[${literal(name)}]`;
+  return /^[A-Za-z_$][\w$]*$/.test(name) ? name : literal(name);
 }
 
 /** A template literal, which keeps the lines of a long text apart in a review. */
