@@ -13,6 +13,13 @@ export interface ReadTraits {
   readonly hydrates: boolean;
 }
 
+interface QueryOptions {
+  readonly lean: boolean;
+  readonly session: unknown;
+  /** Drops any projection that middleware sets. */
+  readonly unprojected?: boolean | undefined;
+}
+
 interface InterceptedQuery {
   mongooseCollection: object;
   mongooseOptions(): { populate?: unknown };
@@ -62,7 +69,7 @@ export function readTraitsOf(model: RowModel): ReadTraits {
 export async function throughMiddleware(
   model: RowModel,
   operation: ReadOperation,
-  { lean, session }: { readonly lean: boolean; readonly session: unknown },
+  { lean, session, unprojected }: QueryOptions,
   send: (conditions: Filter, options: DriverOptions) => Promise<unknown>,
 ): Promise<unknown> {
   const query = (model[operation] as () => unknown)() as InterceptedQuery;
@@ -74,7 +81,7 @@ export async function throughMiddleware(
     calls.push(conditions);
     // Nothing of the user's sees a lean row, and references are loaded under the access rules instead.
     if (lean) delete query.mongooseOptions().populate;
-    return send(conditions, { ...options, projection: settleProjection(options.projection) });
+    return send(conditions, { ...options, projection: settleProjection(options.projection, unprojected) });
   };
   query.mongooseCollection = {
     find: (conditions: Filter, options: DriverOptions) => ({
@@ -94,13 +101,13 @@ export async function throughMiddleware(
 }
 
 /** mongoose turns `select('-a +b')` into a projection in the step that applies `select: false`, which is off here. */
-function settleProjection(given: unknown): object | undefined {
+function settleProjection(given: unknown, drop: boolean = false): object | undefined {
   const projection = Object(given) as Record<string, unknown>;
   const includes = Object.entries(projection).some(([path, on]) => on && !/^[-+]/.test(path));
   // In place, since mongoose hydrates by this very object.
-  for (const path of Object.keys(projection).filter((key) => /^[-+]/.test(key))) {
+  for (const path of Object.keys(projection).filter((key) => drop || /^[-+]/.test(key))) {
     Reflect.deleteProperty(projection, path);
-    if (includes === path.startsWith('+')) projection[path.slice(1)] = Number(includes);
+    if (!drop && includes === path.startsWith('+')) projection[path.slice(1)] = Number(includes);
   }
   return Object.keys(projection).length > 0 ? projection : undefined;
 }

@@ -14,6 +14,8 @@ export interface Fetch {
   /** Top-level keys, or `undefined` for the whole document. */
   readonly projection: Readonly<Record<string, 1>> | undefined;
   readonly hydrate: boolean;
+  /** Overrules middleware that leaves paths out, which saving the document would then overwrite. */
+  readonly forWrite?: true;
 }
 
 export interface Slice {
@@ -128,12 +130,18 @@ export class Store {
           );
     }
     let stored: Row[] = [];
-    const result = await throughMiddleware(model, operation, { lean, session }, async (bound, options) => {
-      // Middleware that leaves paths out has its way, and documents are whole for whatever else it does.
-      const projection = (options.projection as object | undefined) ?? (lean ? fetch.projection : undefined);
-      stored = await send(bound, this.inherit(options), projection);
-      return operation === 'find' ? stored : (stored[0] ?? null);
-    });
+    const result = await throughMiddleware(
+      model,
+      operation,
+      { lean, session, unprojected: fetch.forWrite },
+      async (bound, options) => {
+        // Middleware that leaves paths out has its way, and documents are whole for whatever else it does.
+        const projection =
+          (options.projection as object | undefined) ?? (lean ? fetch.projection : undefined);
+        stored = await send(bound, this.inherit(options), projection);
+        return operation === 'find' ? stored : (stored[0] ?? null);
+      },
+    );
     const rows = (result ? [result].flat() : []) as Row[];
     if (lean) return rows;
     const storedById = new Map(stored.map((row) => [idText(row._id), row]));

@@ -1,4 +1,5 @@
-import { describe, expect, it } from 'vitest';
+import { setTimeout } from 'node:timers/promises';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { serveBlog } from '../support/blog.js';
 import { newId } from '../support/serve.js';
 
@@ -88,6 +89,20 @@ describe('limits', () => {
     const { errors } = await run(`{ raw { ${nest(3, 'user { posts {', 'id', '} }')} } }`);
     expect(errors.length).toBeLessThanOrEqual(5);
     expect(errors[0].extensions.code).toBe('LIMIT_EXCEEDED');
+  });
+
+  it('leave no rejection unhandled when one item of a list is refused while another is pending', async () => {
+    const { run, a, ids, collection } = await serveBlog({ global: { limits: { documents: 6 } } });
+    await collection('User').updateOne({ _id: ids.a }, { $set: { friends: [ids.a, ids.b] } });
+    const unhandled = vi.fn();
+    process.on('unhandledRejection', unhandled);
+    onTestFinished(() => void process.off('unhandledRejection', unhandled));
+    const pending = '... on SelfUserObject @skip(if: false) { posts { user { posts { id } } } }';
+    const refused = '... on OthersUserObject @skip(if: false) { none: posts(limit: 0) { id } }';
+    const { errors } = await run(`{ getSelfUsersWhole { friends { ${pending} ${refused} } } }`, a);
+    await setTimeout(100);
+    expect(errors).toHaveLength(1);
+    expect(unhandled).not.toHaveBeenCalled();
   });
 
   it('stop a read at timeMs', async () => {

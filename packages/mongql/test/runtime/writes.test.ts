@@ -1,7 +1,8 @@
+import { graphql } from 'graphql';
 import mongoose from 'mongoose';
-import { describe, expect, it } from 'vitest';
-import type { SchemaConfig } from '../../src/index.js';
-import { TOPOLOGIES, newId, refTo, resource, serve, type Topology } from '../support/serve.js';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { Mongql, type SchemaConfig } from '../../src/index.js';
+import { TOPOLOGIES, connect, newId, refTo, resource, serve, type Topology } from '../support/serve.js';
 
 const { Schema } = mongoose;
 const owner = newId();
@@ -170,6 +171,22 @@ describe('an update', () => {
     });
   });
 
+  it('keeps what find middleware leaves out of reads', async () => {
+    const id = newId();
+    const change = (schema: mongoose.Schema) =>
+      schema.pre('find', function () {
+        void this.select('-lines.pin -box');
+      });
+    const pair = new Schema({ x: Number, y: Number }, { _id: false });
+    const { update, stored } = await serveItems(
+      { lines: [{ pin: String }], box: pair },
+      { lines: [{ _id: id, pin: '1' }], box: { x: 1 } },
+      { change },
+    );
+    await update({ lines: [{ pin: '2' }, { id: String(id) }], box: { y: 2 } });
+    expect(await stored()).toMatchObject({ lines: [{ pin: '2' }, { pin: '1' }], box: { x: 1, y: 2 } });
+  });
+
   it('changes a list item in place', async () => {
     const id = newId();
     const { update, stored } = await serveItems(
@@ -300,6 +317,37 @@ describe('errors', () => {
       message: 'Another Item with this name exists already.',
       fields: [{ path: 'name', message: 'This value is taken.' }],
     });
+  });
+});
+
+describe('uniqueBy on a model that was compiled first', () => {
+  async function serveNotes(stored: object[]) {
+    const connection = await connect();
+    const schema = resource('note', { user: refTo('User'), name: String }, { uniqueBy: 'name' });
+    const model = connection.model('Note', schema);
+    await model.init();
+    await model.insertMany(stored);
+    const executable = await new Mongql({ Schemas: [model] }).generateSchema();
+    const source = 'mutation { createNote(data: { name: "x" }) { id } }';
+    return async () =>
+      (await graphql({ schema: executable, source, contextValue: { user: { id: me } } })).errors?.[0]
+        ?.extensions.code;
+  }
+
+  it('holds from the first write', async () => {
+    const create = await serveNotes([{ user: owner, name: 'x' }]);
+    expect(await create()).toBe('CONFLICT');
+  });
+
+  it('warns, and lets writes go on, where stored documents break it', async () => {
+    const warn = vi.spyOn(process, 'emitWarning').mockReturnValue();
+    onTestFinished(() => warn.mockRestore());
+    const create = await serveNotes([
+      { user: owner, name: 'y' },
+      { user: owner, name: 'y' },
+    ]);
+    expect(await create()).toBeUndefined();
+    expect(warn).toHaveBeenCalledWith(expect.stringMatching(/Note.*uniqueBy.*duplicates/));
   });
 });
 

@@ -37,6 +37,8 @@ export class Batch<Key, Value> {
       this.next = undefined;
       for (const [text, value] of await this.fetch(keys)) this.values.set(text, value);
     });
+    // Whoever asked may have failed before it came to wait.
+    done.catch(() => undefined);
     return { keys, done };
   }
 }

@@ -22,8 +22,11 @@ export async function prefetch(
   rows: readonly Row[],
 ): Promise<void> {
   const work: Promise<void>[] = [];
-  walkObjects(request, selection, shape, view, rows, work);
-  if (work.length > 0) await Promise.all(work);
+  try {
+    walkObjects(request, selection, shape, view, rows, work);
+  } finally {
+    if (work.length > 0) await Promise.all(work);
+  }
 }
 
 function walkObjects(
@@ -98,12 +101,11 @@ export async function prefetchLoaded(
   selection: Selection,
   found: readonly Row[],
 ): Promise<void> {
-  const work: Promise<void>[] = [];
-  for (const [target, rows] of groupBy(found, (row) => row[RESOURCE] as Resource)) {
-    for (const [view, inView] of groupBy(rows, (row) => row[VIEW] as View)) {
-      walkObjects(request, selection, target.shape, view, inView, work);
-    }
-  }
+  const work = [...groupBy(found, (row) => row[RESOURCE] as Resource)].flatMap(([target, rows]) =>
+    [...groupBy(rows, (row) => row[VIEW] as View)].map(([view, inView]) =>
+      prefetch(request, selection, target.shape, view, inView),
+    ),
+  );
   await Promise.all(work);
 }
 

@@ -5,7 +5,7 @@ import { typeNames } from '../../naming/generated-names.js';
 import type { Blueprint } from '../blueprint.js';
 import { Runtime } from '../request.js';
 import { fieldResolver } from './field-resolver.js';
-import type { Members, Resolver } from './resolver.js';
+import { failingLater, type Members } from './resolver.js';
 import { mutationResolver, queryResolver } from './root-resolvers.js';
 import { variantResolver, viewResolver } from './type-resolver.js';
 import { wrapOwnResolver } from './wrap-own-resolver.js';
@@ -70,7 +70,12 @@ export function buildResolvers(blueprint: Blueprint): BuiltResolvers {
           : undefined;
     for (const { name: member } of lazy && 'fields' in type ? (type.fields ?? []) : []) {
       if (lazy?.includes(member.value))
-        add(resource?.name ?? '', name, member.value, ((parent) => parent[member.value]) satisfies Resolver);
+        add(
+          resource?.name ?? '',
+          name,
+          member.value,
+          failingLater((parent) => parent[member.value]),
+        );
     }
   }
   for (const own of blueprint.ownResolvers) {

@@ -6,7 +6,7 @@ import { documentsIn, type FollowerFactory } from '../read/follower.js';
 import { prefetchLoaded } from '../read/prefetch.js';
 import type { ObjectEntry } from '../read/type-index.js';
 import type { Request, Runtime } from '../request.js';
-import type { Resolver } from './resolver.js';
+import { failingLater, type Resolver } from './resolver.js';
 import { withDocument } from './with-document.js';
 
 /** The resolver of a generated field. It is put together on its first call. */
@@ -45,7 +45,7 @@ function followingResolver(
     );
     return value;
   };
-  return (parent, args, context, info) => {
+  return failingLater((parent, args, context, info) => {
     const request = runtime.requestOf(context, info);
     if (takesArguments) refuseUnsetVariables(info.fieldNodes[0], info.variableValues);
     const follower = followerFor(request, args);
@@ -58,5 +58,5 @@ function followingResolver(
       await prefetchLoaded(request, request.plan.selectionOf(info), documentsIn(loaded));
       return loaded;
     });
-  };
+  });
 }

@@ -17,3 +17,17 @@ export type TypeResolver = (
 
 /** A type's field resolvers, an enum's stored values, or `__resolveType`. */
 export type Members = Record<string, unknown>;
+
+/**
+ * Rejects where a resolver would throw. When a list's item throws, graphql-js abandons the items before it that are
+ * still pending, and a rejection of theirs would then be unhandled and end the process.
+ */
+export function failingLater(resolve: Resolver): Resolver {
+  return (parent, args, context, info) => {
+    try {
+      return resolve(parent, args, context, info);
+    } catch (error) {
+      return Promise.reject(error instanceof Error ? error : new Error(String(error)));
+    }
+  };
+}

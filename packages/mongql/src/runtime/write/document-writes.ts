@@ -125,7 +125,10 @@ async function loadForWrite(
   const row =
     id === undefined
       ? undefined
-      : await store.findOne(allOf({ _id: { $eq: id } }, await rules.writeBound()), WHOLE_DOCUMENTS);
+      : await store.findOne(allOf({ _id: { $eq: id } }, await rules.writeBound()), {
+          ...WHOLE_DOCUMENTS,
+          forWrite: true,
+        });
   if (!row) throw apiError('NOT_FOUND', `There is no such ${resource.name}.`);
   if (context.dbSession) asDocument(row).$session(context.dbSession);
   await rules.authorize({ action, data, document: asDocument(row) });

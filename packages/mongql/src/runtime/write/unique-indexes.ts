@@ -3,7 +3,7 @@ import { UNIQUE_BY_PREFIX } from '../../model/ownership.js';
 import type { Row, RowModel } from '../../model/resource.js';
 import { idText } from '../../scalars/plain-value.js';
 import type { Rules } from '../rules.js';
-import { conflictOn } from './write-errors.js';
+import { conflictOn, isDuplicateKey } from './write-errors.js';
 
 type Index = ReturnType<RowModel['schema']['indexes']>[number];
 
@@ -22,7 +22,15 @@ export async function awaitUniqueIndexes(model: RowModel): Promise<void> {
       model.base.get('autoIndex');
     // A model that was compiled before mongql read its schema has built its indexes without this one.
     for (const [keys, options] of autoIndex === false ? [] : indexes.filter(isUniqueBy)) {
-      await model.collection.createIndex(keys as Record<string, 1>, options as object);
+      await model.collection
+        .createIndex(keys as Record<string, 1>, options as object)
+        .catch((error: unknown) => {
+          if (!isDuplicateKey(error)) throw error;
+          // Refusing every write would leave no way to mend them.
+          process.emitWarning(
+            `${model.modelName}: "uniqueBy" is not enforced, since stored documents are duplicates. Mend them, and restart.`,
+          );
+        });
     }
   }
   readyModels.add(model);

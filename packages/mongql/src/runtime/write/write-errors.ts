@@ -19,6 +19,10 @@ interface KnownPath {
 
 const DUPLICATE_KEY = 11000;
 
+export function isDuplicateKey(error: unknown): boolean {
+  return isDatabaseError(error) && error.code === DUPLICATE_KEY;
+}
+
 /** Turns what a write threw into what its client may be told. */
 export function explainWriteError(error: unknown, resource: Resource): unknown {
   const { name, errors, cause } = Object(error) as {
@@ -30,7 +34,7 @@ export function explainWriteError(error: unknown, resource: Resource): unknown {
     return (
       validationError(errors, resource) ?? new Error('The request could not be completed.', { cause: error })
     );
-  const duplicate = [error, cause].find((each) => isDatabaseError(each) && each.code === DUPLICATE_KEY);
+  const duplicate = [error, cause].find(isDuplicateKey);
   if (duplicate)
     return conflictOn(Object.keys((duplicate as { keyPattern?: object }).keyPattern ?? {}), resource);
   return withoutDriverText(error);
