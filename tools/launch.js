@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 const projectsOfNpmTest = ['engine', 'mongoose8', 'example', 'e2e'];
+const parentAtLaunch = process.ppid;
 
 /**
  * @param {string} command
@@ -40,6 +41,13 @@ function setUp() {
 
 /** @returns {Promise<void>} */
 async function start() {
+  // npm passes SIGTERM to its shell, and some shells then end without passing it on.
+  const watch = setInterval(() => {
+    if (process.ppid === parentAtLaunch) return;
+    clearInterval(watch);
+    process.kill(process.pid, 'SIGTERM');
+  }, 200).unref();
+
   const { createJiti } = await import('jiti');
   await createJiti(import.meta.url).import('./start.ts');
 }

@@ -1,4 +1,4 @@
-import { mkdir, mkdtemp, rm } from 'node:fs/promises';
+import { mkdir, mkdtemp, rm, statfs } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { MongoInstance } from 'mongodb-memory-server-core';
@@ -24,6 +24,15 @@ export interface Mongod {
 
 const loopback = '127.0.0.1';
 
+const inMemory = '/dev/shm';
+const roomForTests = 4e9;
+
+// Tests make many collections and indexes, and on a disk each of them waits for a sync.
+async function scratchFolder(): Promise<string> {
+  const space = await statfs(inMemory).catch(() => undefined);
+  return space && space.bavail * space.bsize >= roomForTests ? inMemory : tmpdir();
+}
+
 /** Starts a real mongod on loopback. It ends with this process at the latest. */
 export async function startMongod(options: MongodOptions = {}): Promise<Mongod> {
   const { replicaSet = true, dataDirectory } = options;
@@ -33,7 +42,7 @@ export async function startMongod(options: MongodOptions = {}): Promise<Mongod> 
 
   const port = options.port ?? (await freePort());
   const host = `${loopback}:${port}`;
-  const dbPath = dataDirectory ?? (await mkdtemp(join(tmpdir(), 'mongql-mongod-')));
+  const dbPath = dataDirectory ?? (await mkdtemp(join(await scratchFolder(), 'mongql-mongod-')));
   await mkdir(dbPath, { recursive: true });
   let instance: MongoInstance | undefined;
 
