@@ -8,9 +8,21 @@ export default {
   exclude: ['optionalPeerDependencies'],
   workspaces: {
     '.': {
-      entry: ['tools/{start.ts,count-results.js}', 'mongql.config.ts'],
-      // The root repeats the package's dependencies, for installs from a git URL. mongoose8 is an alias in vitest.
-      ignoreDependencies: [...Object.keys(published.dependencies), 'mongoose8'],
+      entry: [
+        'tools/{start.ts,count-results.js}',
+        'tools/bench/workspace/no-op-plugin/index.js',
+        'mongql.config.ts',
+      ],
+      ignoreDependencies: [
+        // The root repeats these, for installs from a git URL.
+        ...Object.keys(published.dependencies),
+        // An alias in vitest.config.ts.
+        'mongoose8',
+        // Commands that the end-to-end tests run.
+        '@arethetypeswrong/cli',
+        'publint',
+        'turbo',
+      ],
     },
     'packages/mongql': { entry: ['src/{index,nx/plugin,nx/generators,nx/executors,cli/main}.ts'] },
     'apps/api': { entry: ['src/main.ts'] },

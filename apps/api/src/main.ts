@@ -1,3 +1,4 @@
+import { GraphQLError } from 'graphql';
 import { mongql } from './generated/index.js';
 import { connectDatabase } from './server/database.js';
 import { readEnvironment } from './server/environment.js';
@@ -40,5 +41,10 @@ function fail(error: unknown): never {
   console.error(error instanceof StartError ? error.message : error);
   process.exit(1);
 }
+
+// When one item of a list fails, graphql-js stops waiting for the others, and their errors end up here.
+process.on('unhandledRejection', (error) =>
+  error instanceof GraphQLError ? console.error(error) : fail(error),
+);
 
 main().catch(fail);

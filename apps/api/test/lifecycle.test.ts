@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { request, type IncomingMessage } from 'node:http';
 import { createServer, type AddressInfo } from 'node:net';
 import { json } from 'node:stream/consumers';
+import mongoose from 'mongoose';
 import { expect, onTestFinished, test } from 'vitest';
 import { launchExample, startExample } from './example-server.js';
 
@@ -45,6 +46,18 @@ test('production serves the API, with no GraphiQL and no trial token', async () 
   expect(await api.value('{ getMixedPostsCount }')).toBe(0);
   expect(await (await fetch(api.url, { headers: { accept: 'text/html' } })).text()).not.toContain('<html');
   expect(api.output()).toBe(`Serving ${api.url}\n`);
+});
+
+test('a damaged document in a list whose other items fail later does not end the server', async () => {
+  const api = await startExample({ seed: true });
+  onTestFinished(async () => void (await api.stop()));
+  const connection = await mongoose.createConnection(api.databaseUri).asPromise();
+  await connection.collection('posts').insertOne({ status: 'published' });
+  await connection.close();
+
+  const { errors } = await api.request('{ getMixedPostsWhole { title comments(limit: 0) { id } } }');
+  expect(errors).toHaveLength(1);
+  expect(await api.value('{ getMixedPostsCount }')).toBe(5);
 });
 
 test('SIGTERM lets a request under way finish, and takes no new ones', async () => {
