@@ -12,7 +12,7 @@ interface BlogOptions {
   topology?: Topology;
 }
 
-export function blogSchemas({ user, post, comment }: BlogOptions = {}) {
+function blogSchemas({ user, post, comment }: BlogOptions = {}) {
   const schemas = {
     user: resource(
       'user',

@@ -4,7 +4,7 @@ export const EVERYTHING: Filter = Object.freeze({});
 /** Valid inside `$elemMatch` too, and an index answers it at once. */
 export const NOTHING: Filter = Object.freeze({ _id: { $in: [] } });
 
-export function isEverything(filter: Filter): boolean {
+function isEverything(filter: Filter): boolean {
   return Object.keys(filter).length === 0;
 }
 

@@ -88,7 +88,8 @@ function fieldNamed(
   views: readonly View[],
 ): Field | undefined {
   const matches = (field: Field): boolean => field.name === name && isVisible(field, views);
-  const own = name === '_id' ? shape.key : (shape.fields.find(matches) ?? variant?.fields.find(matches));
+  const own =
+    name === '_id' && shape.key ? shape.key : (shape.fields.find(matches) ?? variant?.fields.find(matches));
   if (own || variant) return own;
   // With no variant named, a variant's field is safe only if none other keeps something else under its key.
   const fields = shape.variants.flatMap((each) => each.fields);

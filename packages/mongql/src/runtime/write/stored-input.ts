@@ -38,7 +38,7 @@ export function membersOf(
     Object.entries(isRecord(values) ? values : {})
       .filter(([name, value]) => value !== undefined && !variantNames.includes(name))
       .map(([name, value]) => {
-        const field = name === '_id' ? shape.key : fields.find((each) => each.name === name);
+        const field = name === '_id' && shape.key ? shape.key : fields.find((each) => each.name === name);
         return { key: field?.key ?? name, field, value, path: at + name };
       });
   const member = variant && variantMember(variant.name);
