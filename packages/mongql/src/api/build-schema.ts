@@ -2,6 +2,7 @@ import {
   buildASTSchema,
   isEnumType,
   isObjectType,
+  isScalarType,
   type DocumentNode,
   type GraphQLNamedType,
   type GraphQLScalarType,
@@ -38,6 +39,6 @@ function attach(type: GraphQLNamedType | undefined, members: Members): void {
     else if (isObjectType(type))
       Object.assign(type.getFields()[name] ?? {}, typeof value === 'function' ? { resolve: value } : value);
     else if (isEnumType(type)) Object.assign(type.getValue(name) ?? {}, { value });
-    else Object.assign(type ?? {}, { [name]: value });
+    else if (isScalarType(type)) Object.assign(type, { [name]: value });
   }
 }

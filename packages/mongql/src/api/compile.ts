@@ -12,6 +12,7 @@ import { indexDocument } from '../ast/index-document.js';
 import { checkOptions } from '../config/check-options.js';
 import type { GlobalConfig, MongqlOptions, ResourceDefinition } from '../config/options.js';
 import { resolveSettings, type Settings } from '../config/settings.js';
+import { didYouMean } from '../diagnostics/did-you-mean.js';
 import { Reporter } from '../diagnostics/reporter.js';
 import { assumeLinks, linkResources } from '../model/links.js';
 import { isViewerName, readResource } from '../model/read-resource.js';
@@ -23,7 +24,7 @@ import { emitTypedefs } from '../typedefs/emit-typedefs.js';
 import { openMutationsOf } from './check-open-mutations.js';
 import { checkOwnTypedefs, checkScalars } from './check-typedefs.js';
 import type { Compilation } from './compilation.js';
-import { OwnResolvers, type ResolverFiles } from './own-resolvers.js';
+import { OwnResolvers } from './own-resolvers.js';
 import { UserTypedefs } from './parse-typedefs.js';
 import { schemaEntries } from './schema-entries.js';
 import { stitchTypedefs } from './stitch-typedefs.js';
@@ -35,6 +36,8 @@ export interface LinkedApi extends Compilation, Blueprint {
   /** All of `documents` in one. */
   readonly document: DocumentNode;
   readonly globalSettings: Settings;
+  /** The files that the user's typedefs were loaded from. */
+  readonly typedefFiles: ReadonlySet<string>;
   readonly hasOwnTypedefs: boolean;
   /** Whether the user's typedefs have a default value, which must be read again once scalars and enums are set. */
   readonly hasOwnDefaultValues: boolean;
@@ -43,8 +46,8 @@ export interface LinkedApi extends Compilation, Blueprint {
 }
 
 /** Links all resources, and checks the whole schema. */
-export function compileApi(options: MongqlOptions, resolverFiles?: ResolverFiles): Compilation {
-  const api = linkApi(options, resolverFiles);
+export function compileApi(options: MongqlOptions): Compilation {
+  const api = linkApi(options);
   checkWholeSchema(api);
   return api;
 }
@@ -54,8 +57,8 @@ export function compileLibrary(definition: ResourceDefinition, global: GlobalCon
   return compile({ ...global, Typedefs: undefined, Resolvers: undefined, Schemas: [definition] }, false);
 }
 
-export function linkApi(options: MongqlOptions, resolverFiles?: ResolverFiles): LinkedApi {
-  return compile(options, true, resolverFiles);
+export function linkApi(options: MongqlOptions): LinkedApi {
+  return compile(options, true);
 }
 
 /** Generated typedefs are valid by construction, so only the user's own call for building a schema. */
@@ -63,26 +66,23 @@ export function checkWholeSchema({ hasOwnTypedefs, document, assertValid }: Link
   if (hasOwnTypedefs) assertValid(buildASTSchema(document, { assumeValidSDL: true }));
 }
 
-function compile(options: MongqlOptions, isLinked: boolean, resolverFiles?: ResolverFiles): LinkedApi {
+function compile(options: MongqlOptions, isLinked: boolean): LinkedApi {
   const reporter = new Reporter();
   const global = checkOptions('global', options, '', reporter);
   const globalSettings = resolveSettings([global]);
   const allSources = readSources(schemaEntries(global.Schemas, reporter), global, reporter);
-  const user = new UserTypedefs(collectUserPieces('Typedefs', global, allSources, reporter), reporter);
-  const resolvers = new OwnResolvers(
-    collectUserPieces('Resolvers', global, allSources, reporter),
-    resolverFiles,
-    reporter,
-  );
+  const typedefs = collectUserPieces('Typedefs', global, allSources, reporter);
+  const user = new UserTypedefs(typedefs, reporter);
+  const resolvers = new OwnResolvers(collectUserPieces('Resolvers', global, allSources, reporter), reporter);
   const scalarNamed = (name: string): GraphQLScalarType | undefined =>
     resolvers.scalars.get(name) ?? SCALAR_CATALOG.get(name);
 
   const viewerSchema = allSources.find(({ name }) => isViewerName(name, global))?.schema;
+  const resourceSchemas = new Set(allSources.map(({ schema }) => schema));
+  const surroundings = { global, viewerSchema, resourceSchemas, scalarNamed };
   const resources = allSources
     .filter(({ skipped }) => !skipped)
-    .map((source) =>
-      readResource(source, { global, viewerSchema, scalarNamed }, reporter.about(source.name)),
-    );
+    .map((source) => readResource(source, surroundings, reporter.about(source.name)));
   const [only] = resources;
   const links = isLinked || !only ? linkResources(resources) : assumeLinks(only);
   const registry = emitTypedefs(resources, links, reporter);
@@ -109,6 +109,15 @@ function compile(options: MongqlOptions, isLinked: boolean, resolverFiles?: Reso
     checkScalars(registry, types, reporter);
     resolvers.check(types);
     openMutations = openMutationsOf(globalSettings.unAuthOpsList, resources, types, reporter);
+    const viewerHint =
+      global.viewer &&
+      !viewerSchema &&
+      didYouMean(
+        global.viewer,
+        resources.map(({ name }) => name),
+      );
+    // An API may well leave its viewer resource out, so only a near miss is reported.
+    if (viewerHint) reporter.warn('viewer', `There is no resource "${global.viewer}".${viewerHint}`);
     warnOfMissingIndexes(resources, links, reporter);
   }
   reporter.throwOnErrors();
@@ -129,6 +138,7 @@ function compile(options: MongqlOptions, isLinked: boolean, resolverFiles?: Reso
     ownResolvers: resolvers.entries,
     openMutations,
     globalSettings,
+    typedefFiles: new Set(typedefs.flatMap(({ origin, isFile }) => (isFile ? origin : []))),
     hasOwnTypedefs: stitched.own.length > 0,
     hasOwnDefaultValues: stitched.own.some(hasDefaultValue),
     assertValid,

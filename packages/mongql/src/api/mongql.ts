@@ -125,6 +125,16 @@ function resolverMaps(
   keys: readonly string[],
   { maps, scalars }: BuiltResolvers,
 ): Record<string, IResolvers> {
-  const shared: Record<string, object | undefined> = { [BASE]: maps.get(SHARED), [EXTERNAL]: scalars };
-  return Object.fromEntries(keys.map((key) => [key, { ...shared[key], ...maps.get(key) } as IResolvers]));
+  const shared = new Map<string, Readonly<Record<string, object>> | undefined>([
+    [BASE, maps.get(SHARED)],
+    [EXTERNAL, scalars],
+  ]);
+  const mapOf = (key: string): IResolvers => {
+    // A resource may be named Base, and then both have resolvers on Query.
+    const map = { ...shared.get(key) };
+    for (const [type, members] of Object.entries(maps.get(key) ?? {}))
+      map[type] = { ...map[type], ...members };
+    return map as IResolvers;
+  };
+  return Object.fromEntries(keys.map((key) => [key, mapOf(key)]));
 }

@@ -1,13 +1,11 @@
-import { Kind, isScalarType, type GraphQLScalarType, type TypeDefinitionNode } from 'graphql';
+import { GraphQLScalarType, Kind, isScalarType, type TypeDefinitionNode } from 'graphql';
+import { isRecord } from '../config/vocabulary.js';
 import { didYouMean } from '../diagnostics/did-you-mean.js';
 import type { Reporter } from '../diagnostics/reporter.js';
 import { readText } from '../files/read-text.js';
 import type { OwnResolver } from '../runtime/own-resolver.js';
 import { SPECIFIED_SCALARS } from '../scalars/scalar-catalog.js';
 import type { UserPiece } from './user-code.js';
-
-/** The file that a resolver map was loaded from, where the caller knows it. */
-export type ResolverFiles = ReadonlyMap<unknown, string>;
 
 interface Placed extends OwnResolver {
   readonly piece: UserPiece;
@@ -20,13 +18,9 @@ export class OwnResolvers {
 
   constructor(
     pieces: readonly UserPiece[],
-    files: ResolverFiles | undefined,
     private readonly reporter: Reporter,
   ) {
-    for (const given of pieces) {
-      const file = files?.get(given.value);
-      this.read(file === undefined ? given : { ...given, origin: file, isFile: true });
-    }
+    for (const piece of pieces) this.read(piece);
   }
 
   get entries(): OwnResolver[] {
@@ -74,6 +68,9 @@ export class OwnResolvers {
     for (const [type, members] of Object.entries(map) as [string, unknown][]) {
       if (isScalarType(members)) {
         if (!SPECIFIED_SCALARS.has(type)) this.scalars.set(type, members);
+      } else if (isRecord(members) && typeof members.parseValue === 'function') {
+        // Made whole here, so that literals and mongoose's validators go through `parseValue` too.
+        this.scalars.set(type, new GraphQLScalarType({ ...members, name: type }));
       } else if (typeof members === 'function') {
         this.report(
           { resource, type, member: type, value: members, piece },

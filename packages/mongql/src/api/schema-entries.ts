@@ -1,7 +1,7 @@
 import type { MongqlOptions } from '../config/options.js';
 import { isRecord } from '../config/vocabulary.js';
 import type { Reporter } from '../diagnostics/reporter.js';
-import { internalsOf, isSchema, layersOf } from '../model/mongoose-internals.js';
+import { declaredSchemaOf, internalsOf, isSchema, layersOf } from '../model/mongoose-internals.js';
 import { declaresResource, type SchemaEntry } from '../model/read-sources.js';
 import { loadFolder } from './load-folder.js';
 
@@ -11,7 +11,11 @@ export function schemaEntries(schemas: MongqlOptions['Schemas'] = [], reporter: 
     return schemas.map((value, index) => ({ value, origin: `Schemas[${index}]` }));
   const exported = loadFolder(schemas, 'Schemas', reporter).flatMap(({ file, exported: values }) =>
     values
-      .flatMap(([, value]) => (isRecord(value) && !declaresResource(value) ? Object.values(value) : [value]))
+      .flatMap(([, value]) =>
+        Array.isArray(value) || (isRecord(value) && !declaresResource(value))
+          ? Object.values<unknown>(value)
+          : [value],
+      )
       .map((value) => ({ value, origin: file })),
   );
   const entries = exported.filter(({ value }) => declaresResource(value));
@@ -20,7 +24,10 @@ export function schemaEntries(schemas: MongqlOptions['Schemas'] = [], reporter: 
   );
   for (const schema of used) {
     if (!isSchema(schema)) continue;
-    for (const layer of Object.values(internalsOf(schema).paths).flatMap(layersOf)) used.add(layer.schema);
+    for (const layers of Object.values(internalsOf(schema).paths).map(layersOf)) {
+      used.add(declaredSchemaOf(schema, layers)).add(layers.at(-1)?.schema);
+    }
+    for (const variant of internalsOf(schema)._applyDiscriminators?.values() ?? []) used.add(variant.schema);
   }
   for (const { value, origin } of exported) {
     if (!isSchema(value) || used.has(value)) continue;
@@ -29,5 +36,6 @@ export function schemaEntries(schemas: MongqlOptions['Schemas'] = [], reporter: 
       `A schema here has no resource name, so it is left out. Set schema.mongql = { resource: '...' }, or { skip: true }.`,
     );
   }
+  if (entries.length === 0) reporter.warn('Schemas', `No file in ${schemas} exports a resource.`);
   return entries;
 }

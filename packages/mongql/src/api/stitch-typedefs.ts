@@ -27,15 +27,6 @@ const ROOT_TYPES: ReadonlyMap<string, string> = new Map([
   ['Subscription', 'Everything that can be watched.'],
 ]);
 
-const EXTENSION_KINDS = {
-  [Kind.SCALAR_TYPE_DEFINITION]: Kind.SCALAR_TYPE_EXTENSION,
-  [Kind.OBJECT_TYPE_DEFINITION]: Kind.OBJECT_TYPE_EXTENSION,
-  [Kind.INTERFACE_TYPE_DEFINITION]: Kind.INTERFACE_TYPE_EXTENSION,
-  [Kind.UNION_TYPE_DEFINITION]: Kind.UNION_TYPE_EXTENSION,
-  [Kind.ENUM_TYPE_DEFINITION]: Kind.ENUM_TYPE_EXTENSION,
-  [Kind.INPUT_OBJECT_TYPE_DEFINITION]: Kind.INPUT_OBJECT_TYPE_EXTENSION,
-} as const;
-
 export interface Stitching {
   readonly resources: readonly Resource[];
   readonly registry: TypeRegistry;
@@ -119,7 +110,11 @@ function ownDefinitions(user: UserTypedefs, registry: TypeRegistry): UserDefinit
     if (ROOT_TYPES.has(name) && 'fields' in node && !node.fields?.length) return [];
     const extendsGenerated = isTypeDefinitionNode(node) && (ROOT_TYPES.has(name) || registry.types.has(name));
     if (!extendsGenerated) return { node, resource };
-    const extension: object = { ...node, kind: EXTENSION_KINDS[node.kind], description: undefined };
+    const extension: object = {
+      ...node,
+      kind: node.kind.replace(/Definition$/, 'Extension'),
+      description: undefined,
+    };
     return { node: extension as TypeExtensionNode, resource };
   });
 }

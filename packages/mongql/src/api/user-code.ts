@@ -43,9 +43,18 @@ export function collectUserPieces(
       pieces.push({ resource: source?.name ?? SHARED, value, origin, isFile });
   };
   const addFolder = (folder: string, byName: boolean): void => {
-    for (const loaded of loadFolder(folder, option, reporter)) {
-      const stem = basename(loaded.file).replace(/(\.(typedefs?|resolvers?|schema))?\.\w+$/i, '');
-      add(byName ? sourceNamed(stem) : undefined, valuesOf(loaded, option), loaded.file, true);
+    const files = loadFolder(folder, option, reporter).map((loaded) => ({
+      file: loaded.file,
+      stem: basename(loaded.file).replace(/([._-]?(typedefs?|resolvers?)|\.schema)?\.\w+$/i, ''),
+      values: valuesOf(loaded, option),
+    }));
+    // An index file may export again what the files beside it do, singly or in a map.
+    const beside = new Set(files.flatMap(({ stem, values }) => (stem === 'index' ? [] : values)));
+    const isRepeat = (value: unknown): boolean =>
+      beside.has(value) || (isRecord(value) && Object.values(value).every((member) => beside.has(member)));
+    for (const { file, stem, values } of files) {
+      const source = byName ? sourceNamed(stem) : undefined;
+      add(source, stem === 'index' ? values.filter((value) => !isRepeat(value)) : values, file, true);
     }
   };
 
@@ -68,11 +77,7 @@ export function collectUserPieces(
     const key = option === 'Typedefs' ? 'TypeDefs' : 'Resolvers';
     add(source, source.config[key] ?? [], `mongql.${key}`);
   }
-  // A folder's index file may export again what the files beside it do.
-  const seen = new Set<unknown>();
-  return pieces
-    .filter(({ value, isFile }) => !isFile || typeof value === 'string' || seen.size !== seen.add(value).size)
-    .sort((a, b) => (a.resource === b.resource ? 0 : a.resource < b.resource ? -1 : 1));
+  return pieces.sort((a, b) => (a.resource === b.resource ? 0 : a.resource < b.resource ? -1 : 1));
 }
 
 function isFolderName(text: string): boolean {
@@ -86,12 +91,17 @@ function valuesOf({ exported }: FolderFile, option: Option): unknown[] {
     const wrapped = isRecord(value)
       ? (value[option === 'Typedefs' ? 'typeDefs' : 'resolvers'] ?? value)
       : value;
-    return [wrapped].flat();
+    // CommonJS names its exports in one object.
+    const isNamed =
+      option === 'Typedefs' && isRecord(wrapped) && !('definitions' in wrapped || 'body' in wrapped);
+    return isNamed ? Object.values(wrapped).flat() : [wrapped].flat();
   }
   if (option === 'Typedefs')
-    return exported.map(([, value]) => value).filter((value) => typeof value !== 'function');
+    return exported.flatMap(([, value]) => value).filter((value) => typeof value !== 'function');
   // `export const Query = {...}` is one type's resolvers, and `export const resolvers` a whole map.
   return exported
     .filter(([, value]) => typeof value === 'object')
-    .map(([name, value]) => (/^[A-Z]/.test(name) && !/Resolvers?$/.test(name) ? { [name]: value } : value));
+    .flatMap(([name, value]) =>
+      /^[A-Z]/.test(name) && !/Resolvers?$/.test(name) ? { [name]: value } : value,
+    );
 }

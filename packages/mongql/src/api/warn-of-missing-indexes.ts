@@ -1,5 +1,6 @@
 import type { Reporter } from '../diagnostics/reporter.js';
 import type { Links } from '../model/links.js';
+import { discriminatorsOf, leadsAnIndex } from '../model/mongoose-internals.js';
 import type { Resource } from '../model/resource.js';
 import { fieldsOf } from '../model/traverse.js';
 
@@ -10,7 +11,7 @@ export function warnOfMissingIndexes(resources: readonly Resource[], links: Link
     if (
       owner &&
       queries.some(({ view }) => view === 'self') &&
-      !leadsAnIndex(resource, owner.path) &&
+      !isIndexed(resource, owner.path) &&
       !owner.isAdded
     ) {
       reporter
@@ -23,7 +24,7 @@ export function warnOfMissingIndexes(resources: readonly Resource[], links: Link
     for (const { type, path, views } of shapes.flatMap(fieldsOf)) {
       if (type.kind !== 'relation' || !Object.values(views).includes(true)) continue;
       const target = links(type.model)?.resource;
-      if (!target || leadsAnIndex(target, type.foreignField)) continue;
+      if (!target || isIndexed(target, type.foreignField)) continue;
       reporter
         .about(name)
         .warn(
@@ -34,11 +35,7 @@ export function warnOfMissingIndexes(resources: readonly Resource[], links: Link
   }
 }
 
-function leadsAnIndex({ shape }: Resource, path: string): boolean {
-  return (
-    path === '_id' ||
-    shape.schema
-      .indexes()
-      .some(([keys, options]) => Object.keys(keys)[0] === path && !options.partialFilterExpression)
-  );
+function isIndexed({ shape }: Resource, path: string): boolean {
+  const schemas = [shape.schema, ...discriminatorsOf(shape.schema).map(({ schema }) => schema)];
+  return path === '_id' || schemas.some((schema) => leadsAnIndex(schema, path));
 }

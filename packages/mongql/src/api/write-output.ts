@@ -9,6 +9,7 @@ import {
 import { withFragments } from '../ast/fragment-spreads.js';
 import { indexDocument } from '../ast/index-document.js';
 import type { Output } from '../config/settings.js';
+import { Reporter } from '../diagnostics/reporter.js';
 import { writeTexts } from '../files/write-text.js';
 import { printOperationsModule } from '../operations/print-operations-module.js';
 import type { LinkedApi } from './compile.js';
@@ -18,7 +19,7 @@ type Operations = Readonly<Record<string, DocumentNode>>;
 
 /** Writes what the `output` options ask for, all of it or none. Operations are built only if one asks for them. */
 export function writeOutput(
-  { documents, resources, globalSettings }: LinkedApi,
+  { documents, resources, globalSettings, typedefFiles }: LinkedApi,
   operationsOf: () => Operations,
 ): void {
   const outputs = new Map(resources.map(({ name, settings }) => [name, settings.output]));
@@ -42,7 +43,19 @@ export function writeOutput(
     const extension = extname(file) as '.graphql' | '.js' | '.ts';
     texts.set(file, printOperationsModule(operationsFor(keys, operationsOf()), { ...output, extension }));
   }
+  refuseToOverwrite(typedefFiles, [...texts.keys()]);
   writeTexts(texts);
+}
+
+/** Names are compared without case, as some file systems do. */
+function refuseToOverwrite(own: ReadonlySet<string>, outputs: readonly string[]): void {
+  const reporter = new Reporter();
+  const written = new Set(outputs.map((file) => file.toLowerCase()));
+  for (const file of own) {
+    if (written.has(file.toLowerCase()))
+      reporter.error(file, '"output" would overwrite these typedefs. Give it a folder outside "Typedefs".');
+  }
+  reporter.throwOnErrors();
 }
 
 export function sdlFile(folder: string, resource: string): string {

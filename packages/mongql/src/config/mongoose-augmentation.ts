@@ -7,7 +7,7 @@ declare module 'mongoose' {
   }
 
   interface SchemaOptions {
-    /** Like `schema.mongql`, but it survives `clone()`, which mongoose calls on a discriminator's schema. */
+    /** Like `schema.mongql`, but it survives `clone()`. mongoose refuses it on a discriminator's schema. */
     mongql?: SchemaConfig & SubSchemaConfig;
   }
 

@@ -101,6 +101,7 @@ const sdl: Rule = {
     (anyObject.fits(value) && ['definitions', 'body'].some((key) => key in Object(value))),
 };
 const typedefs = either(sdl, listOf(sdl));
+const resolvers = either(anyObject, listOf(anyObject));
 
 export const OPTION_RULES = {
   global: keys({
@@ -108,7 +109,7 @@ export const OPTION_RULES = {
     viewer: text,
     Schemas: either(text, { expected: 'a list', fits: Array.isArray }),
     Typedefs: either(text, keys({ init: either(text, mapOf(typedefs)), base: typedefs })),
-    Resolvers: either(text, keys({ init: either(text, mapOf(anyObject)), base: either(text, anyObject) })),
+    Resolvers: either(text, keys({ init: either(text, mapOf(resolvers)), base: either(text, resolvers) })),
   }),
   schema: keys({
     ...resourceDefaults,
@@ -116,7 +117,7 @@ export const OPTION_RULES = {
     resource: text,
     plural: text,
     TypeDefs: typedefs,
-    Resolvers: anyObject,
+    Resolvers: resolvers,
   }),
   subSchema: keys({ ...typeDefaults, ...pathOptions, type: graphqlName, generate: switches(typeGenerate) }),
   field: keys(field),

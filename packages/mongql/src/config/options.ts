@@ -187,7 +187,7 @@ export interface ResourceDefaults extends TypeDefaults {
 /** SDL as text, as a syntax tree, or as text with the file name that errors should give. */
 export type Typedefs = string | DocumentNode | { readonly body: string; readonly name: string };
 
-/** A resolver map, as `makeExecutableSchema` takes it. */
+/** A resolver map or a list of them, as `makeExecutableSchema` takes it. */
 export type ResolverMap = object;
 
 /** `schema.mongql`. */

@@ -1,5 +1,5 @@
 import type { Limits, OperationsOptions, ResourceDefaults, Scope } from './options.js';
-import { lastSaid, listsView, readSwitch } from './switches.js';
+import { keepsView, lastSaid, listsView, readSwitch } from './switches.js';
 import { INPUTS, VIEWS, recordOf, type Input, type View } from './vocabulary.js';
 
 export const DEFAULT_LIMITS: Limits = {
@@ -72,10 +72,12 @@ export function resolveTypeSettings(levels: readonly ResourceDefaults[]): TypeSe
     lastSaid(levels, read) ?? true;
   return {
     object: recordOf(VIEWS, (view) =>
-      on((level) => {
-        const excluded = listsView(level.global_excludePartitions?.base, view);
-        return excluded ? false : (said(level, 'object', view) ?? (excluded === false || undefined));
-      }),
+      keepsView(
+        levels,
+        view,
+        (level) => level.global_excludePartitions?.base,
+        (level) => said(level, 'object', view),
+      ),
     ),
     input: recordOf(INPUTS, (input) => on((level) => said(level, 'input', input))),
     interface: on((level) => level.generateInterface ?? said(level, 'interface')),

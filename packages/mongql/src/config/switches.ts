@@ -1,5 +1,7 @@
 import { isRecord } from './vocabulary.js';
 
+type ViewList = boolean | readonly string[] | undefined;
+
 interface Verdict {
   readonly on: boolean;
   readonly specificity: number;
@@ -26,8 +28,24 @@ export function lastSaid<Level, Value>(
 }
 
 /** Whether a list of view names, or a boolean for all of them, includes a view. */
-export function listsView(list: boolean | readonly string[] | undefined, view: string): boolean | undefined {
+export function listsView(list: ViewList, view: string): boolean | undefined {
   return typeof list === 'object' ? list.some((name) => name.toLowerCase() === view) : list;
+}
+
+/**
+ * Whether a view is on, where each level may have a switch for it and a list of excluded views. A list replaces
+ * the wider lists, but never switches on what a wider switch has turned off.
+ */
+export function keepsView<Level>(
+  levels: readonly Level[],
+  view: string,
+  listOf: (level: Level) => ViewList,
+  switchOf: (level: Level) => boolean | undefined,
+): boolean {
+  const listing = levels.findLast((level) => listOf(level) !== undefined);
+  const said = (level: Level): boolean | undefined =>
+    level === listing && listsView(listOf(level), view) ? false : switchOf(level);
+  return lastSaid(levels, said) ?? true;
 }
 
 function bestVerdict(node: unknown, address: readonly string[], specificity: number): Verdict | undefined {

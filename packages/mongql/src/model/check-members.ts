@@ -32,7 +32,19 @@ export function checkPathOptions({ schema, variants, config, rootPrefix, reading
   const schemas = [schema, ...variants.map((variant) => variant.schema)].map(internalsOf);
   const virtuals = schemas.flatMap((internals) => Object.keys(internals.virtuals));
   for (const name of Object.keys(config.virtuals ?? {})) {
-    if (virtuals.includes(name)) continue;
+    const parent = name.slice(0, name.lastIndexOf('.') + 1);
+    if (virtuals.includes(name)) {
+      if (
+        parent &&
+        !schemas.some(({ paths }) => Object.keys(paths).some((path) => path.startsWith(parent)))
+      ) {
+        reading.reporter.error(
+          rootPrefix + name,
+          'This virtual is in no nested object of the schema. Define it on its sub-schema, or without the dot.',
+        );
+      }
+      continue;
+    }
     const hint = didYouMean(name, virtuals) || ' Define it with schema.virtual().';
     reading.reporter.error(rootPrefix + name, `"virtuals" names a virtual that the schema lacks.${hint}`);
   }

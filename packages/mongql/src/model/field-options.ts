@@ -1,5 +1,5 @@
 import type { FieldConfig, FieldDefaults, Nullability } from '../config/options.js';
-import { lastSaid, listsView, readSwitch } from '../config/switches.js';
+import { keepsView, lastSaid, readSwitch } from '../config/switches.js';
 import { INPUTS, VIEWS, recordOf, type Input, type View } from '../config/vocabulary.js';
 import type { Site } from './reading.js';
 import type { Field, FieldType } from './resource.js';
@@ -41,7 +41,12 @@ export function resolveFieldOptions(site: Site, type: FieldType, traits: Traits)
   const deprecated = lastSaid(levels, (level) => level.deprecated);
   const shown = (view: View): boolean =>
     (!traits.secret || lastSaid(own, (level) => attachesTo(level, view)) === true) &&
-    (lastSaid(levels, (level) => showsIn(level, view)) ?? true);
+    keepsView(
+      levels,
+      view,
+      (level) => level.excludePartitions,
+      (level) => attachesTo(level, view),
+    );
   const writable = (input: Input): boolean =>
     !traits.readOnly &&
     !(traits.immutable && input === 'update') &&
@@ -68,11 +73,6 @@ export function wantsEnum({ place, own }: Site): boolean {
 
 function attachesTo({ attach }: FieldDefaults, view: View): boolean | undefined {
   return readSwitch(attach, ['object', view]);
-}
-
-function showsIn(level: FieldDefaults, view: View): boolean | undefined {
-  const excluded = listsView(level.excludePartitions, view);
-  return excluded ? false : (attachesTo(level, view) ?? (excluded === false || undefined));
 }
 
 function writes({ attach, writable }: FieldDefaults, input: Input): boolean | undefined {
@@ -103,16 +103,18 @@ function resolveNullability(
     const group = key === 'create' || key === 'update' ? 'input' : 'object';
     const given = lastSaid(levels, (level) => {
       const option = level.nullable?.[group];
-      if (!Array.isArray(option))
-        return (option as Record<string, Nullability | undefined> | undefined)?.[key];
-      if (option.length > depth + 1 && site.own.includes(level)) {
+      const isShared = Array.isArray(option);
+      const list = isShared
+        ? (option as Nullability)
+        : (option as Record<string, Nullability | undefined> | undefined)?.[key];
+      if (list && list.length > depth + 1 && site.own.includes(level)) {
         site.place.reading.reporter.error(
           site.path,
-          `"nullable.${group}" has ${option.length} booleans, but this type takes at most ${depth + 1}. Remove the rest.`,
+          `"nullable.${group}" has ${list.length} booleans, but this type takes at most ${depth + 1}. Remove the rest.`,
         );
       }
       // An update's fields stay optional unless `nullable.input.update` itself says otherwise.
-      return (key === 'update' ? option.slice(0, depth) : option) as Nullability;
+      return isShared && key === 'update' ? list?.slice(0, depth) : list;
     });
     if (!given || (group === 'object' && leadsAway && depth === 0)) return defaults[key];
     return defaults[key].map((nullable, index) => given[index] ?? nullable);

@@ -7,6 +7,7 @@ export interface Path {
   readonly options?: Readonly<Record<string, unknown>>;
   readonly schema?: Schema;
   readonly selected?: boolean;
+  readonly _index?: boolean | string | IndexOptions | null;
   readonly isRequired?: boolean;
   readonly originalRequiredValue?: unknown;
   readonly defaultValue?: unknown;
@@ -27,6 +28,11 @@ export interface Path {
   validate(validator: object): unknown;
 }
 
+interface IndexOptions {
+  readonly name?: string;
+  readonly partialFilterExpression?: unknown;
+}
+
 interface DocumentClass {
   readonly discriminators?: Readonly<Record<string, { readonly schema: Schema }>>;
 }
@@ -40,6 +46,9 @@ interface SchemaInternals {
   readonly aliases: Readonly<Record<string, string>>;
   readonly virtuals: Readonly<Record<string, { readonly options?: Readonly<Record<string, unknown>> }>>;
   readonly options: Readonly<Record<string, unknown>>;
+  /** What a compiled variant was merged with. */
+  readonly _baseSchema?: Schema;
+  readonly _indexes: readonly (readonly [keys: object, options?: IndexOptions])[];
   readonly $timestamps?: Readonly<Record<string, unknown>>;
   readonly discriminators?: Readonly<Record<string, Schema>>;
   readonly discriminatorMapping?: { readonly key: string; readonly value: unknown; readonly isRoot: boolean };
@@ -90,13 +99,14 @@ export function layersOf(path: Path): [Path, ...Path[]] {
 }
 
 /** The sub-schema as the user wrote it. `_id: false` beside it makes mongoose keep a clone, without `mongql`. */
-export function declaredSchemaOf(layers: readonly Path[]): Schema | undefined {
+export function declaredSchemaOf(parent: Schema, layers: readonly Path[]): Schema | undefined {
+  const typeKey = String(internalsOf(parent).options.typeKey);
   const unwrap = (type: unknown): Schema | undefined => {
     if (isSchema(type)) return type;
     if (Array.isArray(type)) return unwrap(type[0]);
-    return isRecord(type) ? unwrap(type.type) : undefined;
+    return isRecord(type) ? unwrap(type[typeKey]) : undefined;
   };
-  return layers.map(({ options }) => unwrap(options?.of) ?? unwrap(options?.type)).find(Boolean);
+  return layers.map(({ options }) => unwrap(options?.of) ?? unwrap(options?.[typeKey])).find(Boolean);
 }
 
 /**
@@ -114,7 +124,10 @@ export function discriminatorsOf(schema: Schema, layers?: readonly Path[]): Disc
   const found = new Map<string, Discriminator>();
   for (const [name, variant] of compiled) {
     const value = internalsOf(variant).discriminatorMapping?.value ?? name;
-    found.set(name, { name, value, schema: variant, options: optionsOn(variant) });
+    // mongoose copies the base's options onto a variant that has none.
+    const { mongql, _baseSchema } = internalsOf(variant);
+    const options = _baseSchema && mongql === internalsOf(_baseSchema).mongql ? undefined : mongql;
+    found.set(name, { name, value, schema: variant, options });
   }
   for (const [name, declared] of internalsOf(schema)._applyDiscriminators ?? []) {
     const value = (isRecord(declared.options) ? declared.options.value : declared.options) ?? name;
@@ -127,6 +140,21 @@ export function discriminatorsOf(schema: Schema, layers?: readonly Path[]): Disc
     });
   }
   return [...found.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
+}
+
+/** Whether a path leads an index over all documents. `schema.indexes()` would walk every use of each sub-schema. */
+export function leadsAnIndex(schema: Schema, path: string): boolean {
+  const { _indexes, paths } = internalsOf(schema);
+  const isWhole = (options: unknown): boolean =>
+    !(options as IndexOptions | undefined)?.partialFilterExpression;
+  if (_indexes.some(([keys, options]) => Object.keys(keys)[0] === path && isWhole(options))) return true;
+  return Object.entries(paths).some(([name, declared]) =>
+    layersOf(declared).some(({ _index, schema: inner }) =>
+      name === path
+        ? _index && isWhole(_index)
+        : inner && path.startsWith(`${name}.`) && leadsAnIndex(inner, path.slice(name.length + 1)),
+    ),
+  );
 }
 
 /** Whether the user or a plugin has middleware on an operation. */

@@ -23,19 +23,24 @@ export interface OwnerRequest {
 export function settleOwner(request: OwnerRequest, reporter: Reporter): Owner | undefined {
   const { schema, option } = request;
   if (option === false) return undefined;
-  const { paths, aliases, virtuals } = internalsOf(schema);
+  const { paths, aliases } = internalsOf(schema);
   const wanted = option ?? (request.isViewer ? '_id' : 'user');
   let name = Object.hasOwn(aliases, wanted) ? (aliases[wanted] ?? wanted) : wanted;
-  const isTaken = name in virtuals || schema.pathType(name) !== 'adhocOrUndefined';
+  const isTaken = [schema, ...discriminatorsOf(schema).map((variant) => variant.schema)].some(
+    (each) => each.pathType(name) !== 'adhocOrUndefined',
+  );
   if (isTaken && !ID_TYPES.has(paths[name]?.instance ?? '')) {
     if (option !== undefined) {
-      reporter.error(name, 'The "owner" path must hold one id. Name another path, or set "owner: false".');
+      reporter.error(
+        name,
+        'The "owner" path must hold one id in every document. Name another path, or set "owner: false".',
+      );
       return undefined;
     }
     name = SPARE_PATH;
   }
   const path = paths[name] ?? addOwnerPath(request, name);
-  const isAdded = path.options?.[ADDED] === true;
+  const isAdded = isAddedOwner(path);
   if (isAdded) {
     const lack =
       name === SPARE_PATH ? `The path "${wanted}" cannot hold an owner's id` : 'The schema has no owner path';
@@ -46,6 +51,10 @@ export function settleOwner(request: OwnerRequest, reporter: Reporter): Owner | 
     );
   }
   return { path: name, storage: idStorageOf(path, schema), isAdded };
+}
+
+export function isAddedOwner({ options }: Path): boolean {
+  return options?.[ADDED] === true;
 }
 
 /** Declares the index behind `uniqueBy`. Documents that lack one of its paths do not conflict. */
@@ -67,7 +76,7 @@ export function addUniqueIndex(
   if (stored.length === 0 || unknown.length > 0) return;
   const keys = [...new Set([...(owner ? [owner.path] : []), ...stored])];
   const name = `${UNIQUE_BY_PREFIX}${keys.join('_')}`;
-  if (schema.indexes().some(([, options]) => options.name === name)) return;
+  if (internalsOf(schema)._indexes.some(([, options]) => options?.name === name)) return;
   schema.index(Object.fromEntries(keys.map((key) => [key, 1])), {
     name,
     unique: true,

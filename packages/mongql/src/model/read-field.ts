@@ -1,19 +1,14 @@
 import { checkOptions } from '../config/check-options.js';
 import type { FieldConfig } from '../config/options.js';
 import { lastSaid } from '../config/switches.js';
-import { INPUTS, VIEWS, isRecord, recordOf } from '../config/vocabulary.js';
+import { INPUTS, VIEWS, recordOf } from '../config/vocabulary.js';
 import { fieldName } from '../naming/member-names.js';
 import { pascalCase } from '../naming/words.js';
 import { resolveFieldOptions, type Traits } from './field-options.js';
-import {
-  hasMiddleware,
-  internalsOf,
-  isSchema,
-  layersOf,
-  seesDocument,
-  type Path,
-} from './mongoose-internals.js';
+import { hiddenByVariant, hidesUnionMember } from './hidden-paths.js';
+import { hasMiddleware, internalsOf, layersOf, seesDocument, type Path } from './mongoose-internals.js';
 import type { Place, Site } from './reading.js';
+import { readsDifferently } from './redeclared-paths.js';
 import type { Field, FieldType, Storage } from './resource.js';
 import { addScalarValidator } from './scalar-validator.js';
 import { innermost, listDepth } from './traverse.js';
@@ -33,9 +28,17 @@ export function siteOf(
     .map((options) => checkOptions('field', options, path, place.reading.reporter));
   const { fields = {} } = place.config;
   if (Object.hasOwn(fields, local)) own.push(fields[local] ?? {});
-  const alias = Object.entries(internalsOf(place.schema).aliases).find(([, target]) => target === local)?.[0];
-  const name = lastSaid(own, (level) => level.name) ?? fieldName(alias?.split('.').at(-1) ?? key);
-  return { place, path, name, word: pascalCase(name), own };
+  const given = lastSaid(own, (level) => level.name);
+  const spoken = spokenKey(place, key);
+  const spelling = given === undefined ? place.spellings?.get(spoken) : undefined;
+  const name = given ?? spelling?.name ?? fieldName(spoken);
+  return { place, path, name, word: spelling?.word ?? pascalCase(name), own };
+}
+
+/** A key's alias, or else the key. */
+export function spokenKey({ schema, prefix }: Place, key: string): string {
+  const alias = Object.entries(internalsOf(schema).aliases).find(([, target]) => target === prefix + key);
+  return alias?.[0].split('.').at(-1) ?? key;
 }
 
 /** A field that mongoose does nothing to, for callers to refine. */
@@ -64,12 +67,15 @@ export function readField(place: Place, key: string, path: Path, readType: TypeR
   const type = readType(site, layers);
   const scalar = lastSaid(site.own, (level) => level.scalar);
   const validator = scalar === undefined ? undefined : place.reading.scalarNamed(scalar);
-  if (validator) addScalarValidator(layers.at(-1) ?? path, place.prefix + key, validator);
+  const leaf = layers.at(-1) ?? path;
+  if (leaf.schema) refuseScalar(site);
+  else if (validator) addScalarValidator(leaf, place.prefix + key, validator);
 
   const field = baseField(site, key, type, traitsOf(site, key, layers, type, scalar === 'Password'));
   const inner = innermost(type);
   const chooser = inner.kind === 'reference' ? inner.chooser : undefined;
-  const needsDocument = chooser?.from === 'root' || needsHydration(layers);
+  const needsDocument =
+    chooser?.from === 'root' || needsHydration(layers) || readsDifferently(place, key, path);
   if (layers.some(({ options }) => options?.transform) && VIEWS.some((view) => field.views[view])) {
     place.reading.reporter.warn(
       site.path,
@@ -82,24 +88,45 @@ export function readField(place: Place, key: string, path: Path, readType: TypeR
     reads: needsDocument ? undefined : chooser ? [key, chooser.path] : [key],
     needsDocument,
     fallback: path.defaultValue === undefined ? undefined : (): unknown => path.getDefault(undefined, true),
+    defaultsUncastable:
+      place.rootPrefix !== place.prefix ||
+      (path.instance !== 'Array' && typeof path.defaultValue === 'function'),
   };
+}
+
+/** As one scalar, an embedded object would show the paths that it hides. */
+export function refuseScalar({ place, path, own }: Site): void {
+  if (own.every(({ scalar }) => scalar === undefined)) return;
+  place.reading.reporter.error(
+    path,
+    '"scalar" is for a value, and this is an embedded object. Set it on a path inside, or declare this path as Mixed.',
+  );
 }
 
 /** `_id`, which every view has. A client gives it only where mongoose does not make one. */
 export function keyField(place: Place, name: string, storage: Storage, path: Path | undefined): Field {
   const generated = path?.defaultValue !== undefined;
   const setByServer = place.isDocument && place.reading.ownerPath === '_id';
+  // mongoose saves a subdocument that lacks its `_id`.
+  const mayLack = !place.isDocument && !generated && path?.isRequired !== true;
+  const { own, path: rootPath } = siteOf(place, '_id', [path?.options?.mongql]);
+  for (const option of own.flatMap(Object.keys).filter((option) => option !== 'description')) {
+    place.reading.reporter.warn(
+      rootPath,
+      `The option "${option}" has no effect: _id is an ID in every view.`,
+    );
+  }
   return {
     name,
     key: '_id',
-    path: `${place.rootPrefix}_id`,
+    path: rootPath,
     role: 'key',
     type: { kind: 'scalar', scalar: 'ID', comparedAs: 'ID', storage },
-    description: undefined,
+    description: lastSaid(own, (level) => level.description),
     deprecated: undefined,
     views: recordOf(VIEWS, () => true),
     inputs: { create: !generated && !setByServer, update: true },
-    nullable: recordOf([...VIEWS, ...INPUTS], (use) => [use === 'update' && !place.isDocument]),
+    nullable: recordOf([...VIEWS, ...INPUTS], (use) => [mayLack || (use === 'update' && !place.isDocument)]),
     inInterface: true,
     inFragments: true,
     forcedWritable: false,
@@ -120,7 +147,7 @@ function traitsOf(
   const { place } = site;
   const [path] = layers;
   const local = place.prefix + key;
-  const unselected = layers.some(({ selected }) => selected === false) || hiddenByVariant(place, local);
+  const unselected = layers.some(({ selected }) => selected === false) || hiddenByVariant(site, key, type);
   const timestamps = Object.values(internalsOf(place.schema).$timestamps ?? {});
   const depth = listDepth(type);
   const alwaysList =
@@ -133,40 +160,13 @@ function traitsOf(
     readOnly:
       timestamps.includes(local) || site.path === place.reading.ownerPath || place.discriminated === local,
     immutable: layers.some(({ options }) => options?.immutable),
-    certain: certain.reverse(),
-    requiredOnCreate: isAlwaysRequired(path) && path.defaultValue === undefined,
+    certain: place.isOptional ? [] : certain.reverse(),
+    requiredOnCreate: !place.isOptional && isAlwaysRequired(path) && path.defaultValue === undefined,
   };
 }
 
 function isAlwaysRequired({ isRequired, originalRequiredValue }: Path): boolean {
   return isRequired === true && typeof originalRequiredValue !== 'function';
-}
-
-/** A variant may declare one of the base's paths again, and hide it. */
-function hiddenByVariant({ variants }: Place, local: string): boolean {
-  return variants.some(({ schema }) => internalsOf(schema).paths[local]?.selected === false);
-}
-
-/** A Union is served as JSON, whole, so a `select: false` path inside one would be served too. */
-function hidesUnionMember({ place, path }: Site, layers: readonly Path[]): boolean {
-  const members = layers.flatMap(({ instance, options }) =>
-    instance === 'Union' ? (options?.of as unknown[]) : [],
-  );
-  const schemas = new Set(
-    members.map((member) => (isRecord(member) ? member.type : member)).filter(isSchema),
-  );
-  for (const schema of schemas) {
-    for (const layer of Object.values(internalsOf(schema).paths).flatMap(layersOf)) {
-      if (layer.schema) schemas.add(layer.schema);
-      if (layer.selected !== false) continue;
-      place.reading.reporter.warn(
-        path,
-        'This Union holds a "select: false" path, so it is in no view. "attach.object" shows it whole.',
-      );
-      return true;
-    }
-  }
-  return false;
 }
 
 function needsHydration(layers: readonly [Path, ...Path[]]): boolean {

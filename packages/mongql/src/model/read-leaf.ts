@@ -90,6 +90,7 @@ function readRefPath(
   refPath: unknown,
   layers: readonly Path[],
 ): Targets | undefined {
+  if (!place.types.union) return undefined;
   const chooserPath =
     typeof refPath === 'string' && !layers.some(({ instance }) => instance === 'Map') ? refPath : '';
   const siblingKey = chooserPath.startsWith(place.rootPrefix)

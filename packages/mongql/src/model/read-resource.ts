@@ -6,6 +6,7 @@ import { VIEWS } from '../config/vocabulary.js';
 import { didYouMean } from '../diagnostics/did-you-mean.js';
 import type { Reporter } from '../diagnostics/reporter.js';
 import { nounsOf, resourceName } from '../naming/resource-names.js';
+import { DEFAULT_SCALARS } from '../scalars/scalar-catalog.js';
 import { internalsOf } from './mongoose-internals.js';
 import { addUniqueIndex, settleOwner } from './ownership.js';
 import { ShapeReader } from './read-shapes.js';
@@ -20,6 +21,7 @@ import { warnOfSecrets } from './warn-of-secrets.js';
 export interface Surroundings {
   readonly global: GlobalConfig;
   readonly viewerSchema: Schema | undefined;
+  readonly resourceSchemas: ReadonlySet<Schema>;
   readonly scalarNamed: (name: string) => GraphQLScalarType | undefined;
 }
 
@@ -33,7 +35,7 @@ export function readResource(
   reporter: Reporter,
 ): Resource {
   const { name, schema, model, config } = source;
-  const { global, viewerSchema, scalarNamed } = surroundings;
+  const { global, viewerSchema, resourceSchemas, scalarNamed } = surroundings;
   const levels = [global, config] as const;
   const settings = resolveSettings(levels);
   const isViewer = isViewerName(name, global);
@@ -49,6 +51,7 @@ export function readResource(
     levels,
     settings,
     types,
+    resourceSchemas,
     ownerPath: owner?.path,
     scalarNamed,
     reporter,
@@ -58,6 +61,7 @@ export function readResource(
   const { shapes } = reader;
   settleShapes(shape, shapes, reading);
   warnOfSecrets(shapes, reporter);
+  warnOfMisspeltTypes(reading);
 
   const basis = {
     nouns: nounsOf(name, config.plural),
@@ -94,6 +98,15 @@ function nameFieldOf({ fields }: Shape, { levels: [global, own], reporter }: Rea
     reporter.error(wanted, `"nameField" must name a scalar field of the document itself.${hint}`);
   }
   return field;
+}
+
+/** A key of `scalars` may name a custom SchemaType that is not loaded here, so only near misses are reported. */
+function warnOfMisspeltTypes({ schema, settings, reporter }: Reading): void {
+  for (const name of settings.scalars.keys()) {
+    if (DEFAULT_SCALARS.has(name) || name in internalsOf(schema).base.Schema.Types) continue;
+    const hint = didYouMean(name, DEFAULT_SCALARS.keys());
+    if (hint) reporter.warn(`scalars.${name}`, `mongoose has no such SchemaType.${hint}`);
+  }
 }
 
 function modelsNamedBy(field: Field): readonly string[] {

@@ -2,7 +2,7 @@ import type { Schema } from 'mongoose';
 import { checkOptions } from '../config/check-options.js';
 import type { SubSchemaConfig } from '../config/options.js';
 import { resolveTypeSettings } from '../config/settings.js';
-import { isRecord } from '../config/vocabulary.js';
+import { spellKeys } from '../naming/member-names.js';
 import { pascalCase } from '../naming/words.js';
 import { checkMembers, checkPathOptions } from './check-members.js';
 import { entryFields } from './entry-fields.js';
@@ -15,13 +15,15 @@ import {
   type Discriminator,
   type Path,
 } from './mongoose-internals.js';
-import { baseField, keyField, readField, siteOf } from './read-field.js';
+import { keysIn, readKey } from './object-keys.js';
+import { baseField, readField, refuseScalar, siteOf, spokenKey } from './read-field.js';
 import { plainScalar, readLeaf } from './read-leaf.js';
+import { namesResource } from './read-sources.js';
 import { readGetterVirtuals, readRelations } from './read-virtuals.js';
 import type { Place, Reading, Site } from './reading.js';
+import { warnOfRedeclaredPaths } from './redeclared-paths.js';
 import type { Field, FieldType, Shape, Variant } from './resource.js';
-import { compoundIdStorage, idStorageOf } from './storage.js';
-import { topKey, type Draft } from './traverse.js';
+import type { Draft } from './traverse.js';
 
 const MAX_DEPTH = 100;
 
@@ -79,10 +81,7 @@ export class ShapeReader {
     };
     this.shapes.push(shape);
     if (place.depth > MAX_DEPTH) {
-      this.reading.reporter.error(
-        path,
-        `The schema is nested more than ${MAX_DEPTH} levels deep. Declare this path as Mixed.`,
-      );
+      this.refuseDepth(path);
     } else if (kind !== 'entry') {
       this.unread.push(() => {
         if (ownsSchema) this.readSchema(shape, place);
@@ -91,6 +90,13 @@ export class ShapeReader {
       });
     }
     return shape;
+  }
+
+  private refuseDepth(path: string): void {
+    this.reading.reporter.error(
+      path,
+      `The schema is nested more than ${MAX_DEPTH} levels deep. Declare this path as Mixed.`,
+    );
   }
 
   private readSchema(shape: Draft<Shape>, place: Place): void {
@@ -102,6 +108,7 @@ export class ShapeReader {
     shape.key = readKey(place, hasOwnId ? '_id' : 'id');
     shape.fields = shape.key ? [shape.key, ...fields] : fields;
     checkPathOptions(place);
+    warnOfRedeclaredPaths(place);
   }
 
   private readVariant(base: Place, { name, value, schema, options }: Discriminator): Variant {
@@ -110,33 +117,41 @@ export class ShapeReader {
     const config = { fields: { ...fields, ...own.fields }, virtuals: { ...virtuals, ...own.virtuals } };
     const stem = own.type ?? base.stem + pascalCase(name);
     const place: Place = { ...base, schema, config, levels: [...base.levels, own], stem, variants: [] };
-    const inherited = new Set([...keysIn(base), ...Object.keys(internalsOf(base.schema).virtuals)]);
+    const inherited = new Set([...keysIn(base).keys(), ...Object.keys(internalsOf(base.schema).virtuals)]);
     const added = [...this.readFields(place, inherited), ...readRelations(place)];
     return { name, stem, value, fields: added.filter(({ key }) => !inherited.has(key)) };
   }
 
-  private readFields(place: Place, inherited?: ReadonlySet<string>): Field[] {
-    const { paths, base } = internalsOf(place.schema);
-    const stored = keysIn(place)
-      .filter((key) => !inherited?.has(key))
-      .map((key) => {
-        const local = place.prefix + key;
-        const declared = Object.hasOwn(paths, local) ? paths[local] : undefined;
-        // mongoose adds the discriminator key only when it compiles a model.
-        const path =
-          declared ??
-          (local === place.discriminated
-            ? (new base.Schema.Types.String(local) as unknown as Path)
-            : undefined);
-        return path
-          ? readField(place, key, path, (site, layers) => this.readType(site, layers))
-          : this.readNested(place, key);
-      });
-    return [...stored, ...readGetterVirtuals(place)];
+  private readFields(object: Place, inherited?: ReadonlySet<string>): Field[] {
+    const keys = [...keysIn(object)].filter(([key]) => !inherited?.has(key));
+    const spellings = spellKeys(keys.map(([key, schema]) => spokenKey({ ...object, schema }, key)));
+    const stored = keys.map(([key, schema]) => {
+      const place = {
+        ...object,
+        schema,
+        spellings,
+        isOptional: object.isOptional || schema !== object.schema,
+      };
+      const { paths, base } = internalsOf(schema);
+      const local = place.prefix + key;
+      const declared = Object.hasOwn(paths, local) ? paths[local] : undefined;
+      // mongoose adds the discriminator key only when it compiles a model.
+      const path =
+        declared ??
+        (local === place.discriminated
+          ? (new base.Schema.Types.String(local) as unknown as Path)
+          : undefined);
+      if (!path) return this.readNested(place, key);
+      const field = readField(place, key, path, (site, layers) => this.readType(site, layers));
+      // Only a document knows whether its variant has the path, and so the path's default.
+      return place.isOptional && field.fallback ? { ...field, needsDocument: true, reads: undefined } : field;
+    });
+    return [...stored, ...readGetterVirtuals(object)];
   }
 
   private readNested(place: Place, key: string): Field {
     const site = siteOf(place, key, []);
+    refuseScalar(site);
     const shape = this.addShape(
       'nested',
       { ...place, ...this.below(site), prefix: `${place.prefix + key}.` },
@@ -148,6 +163,10 @@ export class ShapeReader {
   private readType(site: Site, layers: readonly [Path, ...Path[]], index: number = 0): FieldType {
     const path = layers[index] ?? layers[0];
     const isLast = index === layers.length - 1;
+    if (index > MAX_DEPTH) {
+      this.refuseDepth(site.path);
+      return plainScalar('JSON', path);
+    }
     if (path.instance === 'Array') {
       return {
         kind: 'list',
@@ -179,14 +198,18 @@ export class ShapeReader {
     );
     if (same) return { kind: 'object', shape: same.shape };
 
-    const declared = declaredSchemaOf(layers) ?? schema;
+    const declared = declaredSchemaOf(site.place.schema, layers) ?? schema;
     const config =
       declared === this.reading.schema
         ? this.reading.levels[1]
-        : this.subSchemaConfig(optionsOn(schema) ?? optionsOn(declared), site.path);
+        : this.subSchemaConfig(
+            optionsOn(schema) ?? optionsOn(declared),
+            site.path,
+            this.reading.resourceSchemas.has(declared),
+          );
     const below = this.below(site);
     const place = { ...this.placeIn(schema, config, variants), ...below, stem: config.type ?? below.stem };
-    if (keysIn(place).length === 0) return plainScalar('JSON', path);
+    if (keysIn(place).size === 0) return plainScalar('JSON', path);
     const shape = this.addShape('subdocument', place, site.path);
     this.bySchema.set(schema, [...known, { variants, shape }]);
     return { kind: 'object', shape };
@@ -204,10 +227,9 @@ export class ShapeReader {
   }
 
   /** A resource's schema may be embedded elsewhere too. There, only what it says of its fields applies. */
-  private subSchemaConfig(options: unknown, path: string): SubSchemaConfig {
+  private subSchemaConfig(options: unknown, path: string, isResource: boolean = false): SubSchemaConfig {
     const { reporter } = this.reading;
-    if (!isRecord(options) || !('resource' in options))
-      return checkOptions('subSchema', options, path, reporter);
+    if (!isResource && !namesResource(options)) return checkOptions('subSchema', options, path, reporter);
     const { attach, nullable, writable, excludePartitions, fields, virtuals } = checkOptions(
       'schema',
       options,
@@ -216,30 +238,4 @@ export class ShapeReader {
     );
     return { attach, nullable, writable, excludePartitions, fields, virtuals };
   }
-}
-
-/** The keys of an object, in the schema's order, without `_id` and the version key. */
-function keysIn({ schema, prefix, discriminated }: Place): string[] {
-  const { paths, options } = internalsOf(schema);
-  const keys = new Set<string>();
-  for (const path of Object.keys(paths)) {
-    if (path.startsWith(prefix) && path !== options.versionKey && path !== discriminated) {
-      keys.add(topKey(path.slice(prefix.length)));
-    }
-  }
-  if (prefix !== '') return [...keys];
-  keys.delete('_id');
-  return discriminated === undefined ? [...keys] : [...keys, discriminated];
-}
-
-function readKey(place: Place, name: string): Field | undefined {
-  const { schema } = place;
-  const { paths, base } = internalsOf(schema);
-  if (paths._id) return keyField(place, name, idStorageOf(paths._id, schema), paths._id);
-  if (Object.keys(paths).some((path) => path.startsWith('_id.'))) {
-    return keyField(place, name, compoundIdStorage(schema, '_id.'), undefined);
-  }
-  // MongoDB gives every document an `_id`, whatever the schema says.
-  const undeclared = new base.Schema.Types.ObjectId('_id') as unknown as Path;
-  return place.isDocument ? keyField(place, name, idStorageOf(undeclared, schema), undefined) : undefined;
 }

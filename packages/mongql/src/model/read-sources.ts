@@ -4,7 +4,7 @@ import type { GlobalConfig, SchemaConfig } from '../config/options.js';
 import { isRecord } from '../config/vocabulary.js';
 import type { Reporter } from '../diagnostics/reporter.js';
 import { resourceName } from '../naming/resource-names.js';
-import { discriminatorsOf, internalsOf, isSchema, optionsOn } from './mongoose-internals.js';
+import { internalsOf, isSchema, optionsOn } from './mongoose-internals.js';
 import type { RowModel } from './resource.js';
 
 /** A schema with its name and checked options. */
@@ -33,7 +33,10 @@ export function isModel(value: unknown): value is RowModel {
 /** Whether a value names a resource by itself, as a sub-schema exported beside it does not. */
 export function declaresResource(value: unknown): boolean {
   if (isModel(value) || isDefinition(value)) return true;
-  const options = isSchema(value) ? optionsOn(value) : undefined;
+  return isSchema(value) && namesResource(optionsOn(value));
+}
+
+export function namesResource(options: unknown): boolean {
   return isRecord(options) && ('resource' in options || 'skip' in options);
 }
 
@@ -43,13 +46,22 @@ export function readSources(
   reporter: Reporter,
 ): ResourceSource[] {
   const found = entries.flatMap((entry) => readSource(entry, global, reporter) ?? []);
-  const variants = new Set(
-    found.flatMap(({ schema }) => discriminatorsOf(schema).map((variant) => variant.schema)),
-  );
+  const served = found.filter(({ skipped }) => !skipped);
   const byName = new Map<string, ResourceSource>();
   for (const source of found) {
     // A variant is served through its base, whose rules it would otherwise escape.
-    if (variants.has(source.schema)) continue;
+    const base = served.find(({ schema }) => isVariantOf(schema, source.schema));
+    if (base) {
+      if (source.config.resource !== undefined && source.name !== base.name && !source.skipped) {
+        reporter
+          .about(source.name)
+          .warn(
+            'resource',
+            `This is a variant of ${base.name}, and is served as a part of it. Remove its "resource".`,
+          );
+      }
+      continue;
+    }
     const other = byName.get(source.name);
     if (other && other.schema !== source.schema && !other.skipped && !source.skipped) {
       reporter
@@ -60,6 +72,21 @@ export function readSources(
     }
   }
   return [...byName.values()];
+}
+
+function isVariantOf(base: Schema, schema: Schema): boolean {
+  const declared = [...(internalsOf(base)._applyDiscriminators?.values() ?? [])];
+  return internalsOf(schema)._baseSchema === base || declared.some((variant) => variant.schema === schema);
+}
+
+/** mongoose gives a variant its base's options. The rules hold for it too, but the names and the code are the base's. */
+function ownOptions(schema: Schema): unknown {
+  const options = optionsOn(schema);
+  const base = internalsOf(schema)._baseSchema;
+  const inherited = base && optionsOn(base);
+  if (!isRecord(options) || !isRecord(inherited) || options.resource !== inherited.resource) return options;
+  const { resource, plural, TypeDefs, Resolvers, ...rules } = options;
+  return rules;
 }
 
 function isDefinition(value: unknown): value is { schema: unknown; config: unknown } {
@@ -85,7 +112,11 @@ function readSource(
     reporter.error(origin, `This schema was built by mongoose ${version}. mongql needs mongoose 8 or 9.`);
     return undefined;
   }
-  const levels = [optionsOn(schema), isDefinition(value) ? value.config : undefined];
+  const levels = [
+    model ? ownOptions(schema) : optionsOn(schema),
+    model && Object.hasOwn(model, 'mongql') ? (model as { mongql?: unknown }).mongql : undefined,
+    isDefinition(value) ? value.config : undefined,
+  ];
   const typed = levels
     .map((level) => (isRecord(level) ? level.resource : undefined))
     .findLast((name) => name !== undefined);

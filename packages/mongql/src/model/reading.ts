@@ -3,6 +3,7 @@ import type { Schema } from 'mongoose';
 import type { FieldConfig, ResourceDefaults, SubSchemaConfig } from '../config/options.js';
 import type { Settings, TypeSettings } from '../config/settings.js';
 import type { Reporter } from '../diagnostics/reporter.js';
+import type { Spelling } from '../naming/member-names.js';
 import type { Discriminator } from './mongoose-internals.js';
 
 /** The state of reading one resource. */
@@ -13,6 +14,8 @@ export interface Reading {
   readonly levels: readonly [ResourceDefaults, ResourceDefaults & SubSchemaConfig];
   readonly settings: Settings;
   readonly types: TypeSettings;
+  /** The schemas of all resources, any of which may be embedded in this one. */
+  readonly resourceSchemas: ReadonlySet<Schema>;
   readonly ownerPath: string | undefined;
   readonly scalarNamed: (name: string) => GraphQLScalarType | undefined;
   readonly reporter: Reporter;
@@ -36,6 +39,10 @@ export interface Place {
   readonly variants: readonly Discriminator[];
   /** The discriminator key, where mongoose sets one. */
   readonly discriminated: string | undefined;
+  /** The names of the object's stored keys, by key or alias. */
+  readonly spellings?: ReadonlyMap<string, Spelling>;
+  /** Whether only some variants have these paths. */
+  readonly isOptional?: boolean;
   readonly isDocument: boolean;
   readonly depth: number;
 }

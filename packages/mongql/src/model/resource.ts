@@ -104,6 +104,8 @@ export interface Field {
   readonly needsDocument: boolean;
   /** The default for a lean document that lacks the key. */
   readonly fallback: (() => unknown) | undefined;
+  /** Whether mongoose gives the default in place of a stored value that it cannot cast, too. */
+  readonly defaultsUncastable?: boolean;
 }
 
 export interface Variant {

@@ -18,11 +18,13 @@ export function storageOf(path: Path): Storage {
   };
 }
 
-/** The storage of an id. mongoose casts nothing on a Mixed path, so there the text of an ObjectId is made one. */
+/** The storage of an id. It is a `MixedId` where mongoose would keep the id's text: on a Mixed or a Buffer path. */
 export function idStorageOf(path: Path, schema: Schema): Storage {
   if (path.schema) return compoundIdStorage(path.schema, '');
-  if (path.instance !== 'Mixed') return storageOf(path);
-  const cast = untypedIdCast(schema);
+  if (path.instance !== 'Mixed' && path.instance !== 'Buffer') return storageOf(path);
+  const castBytes = (id: unknown): unknown =>
+    path.cast(typeof id === 'string' ? Buffer.from(id, 'base64') : id);
+  const cast = path.instance === 'Mixed' ? untypedIdCast(schema) : castBytes;
   return { instance: 'MixedId', cast, castForQuery: cast };
 }
 

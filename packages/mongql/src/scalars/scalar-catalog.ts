@@ -1,10 +1,10 @@
-import { specifiedScalarTypes, type GraphQLScalarType } from 'graphql';
+import { GraphQLError, GraphQLScalarType, specifiedScalarTypes, type ValueNode } from 'graphql';
 import { resolvers } from 'graphql-scalars';
 import { OWN_SCALARS } from './own-scalars.js';
 
 /** Every scalar that needs no definition from the user, by name. Our exact `BigInt` replaces graphql-scalars'. */
 export const SCALAR_CATALOG: ReadonlyMap<string, GraphQLScalarType> = new Map([
-  ...Object.entries(resolvers),
+  ...Object.entries(resolvers).map(([name, scalar]) => [name, withErrorCode(name, scalar)] as const),
   ...[...specifiedScalarTypes, ...OWN_SCALARS].map((scalar) => [scalar.name, scalar] as const),
 ]);
 
@@ -26,3 +26,23 @@ export const DEFAULT_SCALARS: ReadonlyMap<string, string> = new Map([
   ['Decimal128', 'Decimal'],
   ['Buffer', 'Base64'],
 ]);
+
+/** A copy whose refusals carry a code, as all of mongql's errors do. */
+function withErrorCode(name: string, scalar: GraphQLScalarType): GraphQLScalarType {
+  const coded = (parse: () => unknown, node?: ValueNode): unknown => {
+    try {
+      return parse();
+    } catch (error) {
+      throw new GraphQLError((error as Error).message, {
+        nodes: node,
+        extensions: { code: 'BAD_USER_INPUT' },
+      });
+    }
+  };
+  return new GraphQLScalarType({
+    ...scalar.toConfig(),
+    name,
+    parseValue: (value) => coded(() => scalar.parseValue(value)),
+    parseLiteral: (node, variables) => coded(() => scalar.parseLiteral(node, variables), node),
+  });
+}

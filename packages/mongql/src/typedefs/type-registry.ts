@@ -88,7 +88,8 @@ export class TypeRegistry {
     const pair = `${one} and ${other}`;
     if (this.clashes.has(pair)) return;
     this.clashes.add(pair);
-    this.reporter.about(second.resource).error(second.path, `${pair} would both give the ${what}. ${fix}`);
+    const { resource, path } = second.path || !first.path ? second : first;
+    this.reporter.about(resource).error(path, `${pair} would both give the ${what}. ${fix}`);
   }
 }
 

@@ -42,7 +42,7 @@ export function readerOf(field: Field, view: View): Reader {
       return convert(value, true);
     } catch {
       // mongoose too passes over a stored value that it cannot cast.
-      return byDefault(parent);
+      return field.defaultsUncastable ? byDefault(parent) : absent(parent);
     }
   };
 }
@@ -83,6 +83,7 @@ function nestedConverter({ fields }: Shape, view: View): Convert {
     .filter((field) => field.views[view] && field.role !== 'virtual')
     .map((field) => readerOf(field, view));
   return (value) => {
+    if (typeof value !== 'object') return null;
     const object = objectOf(value);
     const isCleared = isHydrated(object) && (object as { toJSON(): unknown }).toJSON() === null;
     return !isCleared && (readers.length === 0 || readers.some((read) => read(object) !== null))

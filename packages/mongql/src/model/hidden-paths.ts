@@ -1,0 +1,53 @@
+import type { Schema } from 'mongoose';
+import { isRecord } from '../config/vocabulary.js';
+import { internalsOf, isSchema, layersOf, type Path } from './mongoose-internals.js';
+import type { Site } from './reading.js';
+import type { FieldType } from './resource.js';
+import { innermost } from './traverse.js';
+
+/** A variant may declare one of the base's paths again and hide it, or hide a part of what the base calls Mixed. */
+export function hiddenByVariant(site: Site, key: string, type: FieldType): boolean {
+  const local = site.place.prefix + key;
+  const layers = site.place.variants.flatMap(({ schema }) =>
+    Object.entries(internalsOf(schema).paths)
+      .filter(([name]) => name === local || name.startsWith(`${local}.`))
+      .flatMap(([name, path]) => layersOf(path).map((layer) => ({ layer, isWhole: name === local }))),
+  );
+  if (layers.some(({ layer, isWhole }) => isWhole && layer.selected === false)) return true;
+  if (innermost(type).kind !== 'scalar') return false;
+  const hides =
+    layers.some(({ layer }) => layer.selected === false) ||
+    hidesAnyPath(layers.flatMap(({ layer }) => layer.schema ?? []));
+  if (hides) warnOfHiding(site, 'In a variant this');
+  return hides;
+}
+
+/** A Union is served as JSON, whole, so a `select: false` path inside one would be served too. */
+export function hidesUnionMember(site: Site, layers: readonly Path[]): boolean {
+  const members = layers.flatMap(({ instance, options }) =>
+    instance === 'Union' ? (options?.of as unknown[]) : [],
+  );
+  const hides = hidesAnyPath(
+    members.map((member) => (isRecord(member) ? member.type : member)).filter(isSchema),
+  );
+  if (hides) warnOfHiding(site, 'This Union');
+  return hides;
+}
+
+function hidesAnyPath(roots: readonly Schema[]): boolean {
+  const schemas = new Set(roots);
+  for (const schema of schemas) {
+    for (const layer of Object.values(internalsOf(schema).paths).flatMap(layersOf)) {
+      if (layer.selected === false) return true;
+      if (layer.schema) schemas.add(layer.schema);
+    }
+  }
+  return false;
+}
+
+function warnOfHiding({ place, path }: Site, subject: string): void {
+  place.reading.reporter.warn(
+    path,
+    `${subject} holds a "select: false" path, so it is in no view. "attach.object" shows it whole.`,
+  );
+}
