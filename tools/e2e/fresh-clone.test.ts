@@ -11,6 +11,7 @@ import { repositoryRoot } from '../repository.js';
 
 const run = promisify(execFile);
 const env = { NX_DAEMON: 'false', npm_config_prefer_offline: 'true' };
+const withAnInstall = { timeout: 600_000 };
 let clone: string;
 
 beforeAll(async () => {
@@ -35,7 +36,7 @@ async function nx(...args: string[]) {
   await run(join(clone, 'node_modules/.bin/nx'), args, { cwd: clone, env: { ...process.env, ...env } });
 }
 
-test('a fresh clone starts, takes a new resource, and keeps authors apart', async () => {
+test('a fresh clone starts, takes a new resource, and keeps authors apart', withAnInstall, async () => {
   const before = await npmStart();
   await expect.poll(before.output).toContain('curl');
   const { query } = JSON.parse(/-d '(.*)'/.exec(before.output())![1]!);
