@@ -1,7 +1,7 @@
 import { deepStrictEqual } from 'node:assert';
 
 /** A result without the objects of one key around it, such as `data` and `record`, which each API names in its own way. */
-export function unwrap(value: unknown): unknown {
+function unwrap(value: unknown): unknown {
   const isObject = typeof value === 'object' && value !== null && !Array.isArray(value);
   const members: unknown[] = isObject ? Object.values(value) : [];
   return members.length === 1 ? unwrap(members[0]) : value;

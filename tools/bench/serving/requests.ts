@@ -20,7 +20,7 @@ export interface Throughput {
   readonly cpuMicroseconds: number;
 }
 
-export const IN_FLIGHT = 8;
+const IN_FLIGHT = 8;
 
 /** Parses and validates once, as a server's cache does. */
 export function prepare(
