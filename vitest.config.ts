@@ -17,7 +17,7 @@ const suites: Record<string, Suite> = {
   engine: { include: ['packages/mongql/test/**/*.test.ts'] },
   mongoose8: { include: ['packages/mongql/test/{model,runtime}/*.test.ts'], alias: [olderMongoose] },
   example: {
-    include: ['{apps/api,packages/api-client}/test/**/*.test.ts', 'tools/{database,docs}/*.test.ts'],
+    include: ['{apps/api,packages/api-client}/test/**/*.test.ts', 'tools/{bench,database,docs}/*.test.ts'],
     globalSetup: buildExample,
   },
   e2e: { include: ['tools/e2e/*.test.ts'], testTimeout: 300_000 },
