@@ -58,8 +58,9 @@ export function storedAt(row: Row, path: string): unknown {
 
 /** The ids in a value, out of any lists. */
 export function idsIn(value: unknown): unknown[] {
-  const values = Array.isArray(value) ? (value.flat(Infinity) as unknown[]) : [value];
-  return values.map(referencedId).filter((id) => id !== undefined && id !== null);
+  if (Array.isArray(value)) return Array.from(value, idsIn).flat();
+  const id = referencedId(value);
+  return id === undefined || id === null ? [] : [id];
 }
 
 function member(value: unknown, key: string): unknown {

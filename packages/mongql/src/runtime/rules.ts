@@ -4,14 +4,18 @@ import type { Filter, WriteRequest } from '../config/options.js';
 import { isRecord, type View } from '../config/vocabulary.js';
 import { idsIn, storedAt } from '../model/documents.js';
 import type { Resource, Row } from '../model/resource.js';
-import { idText, plainValue } from '../scalars/plain-value.js';
+import { idText, isSameId, plainValue } from '../scalars/plain-value.js';
 import { apiError, isDatabaseError, notSignedIn } from './errors.js';
 import { EVERYTHING, NOTHING, allOf, anyOf } from './filter/conditions.js';
 import { modelFor } from './models.js';
 import { Store } from './store.js';
+import { copyOf } from './write/stored-input.js';
 
 /** The view in which a row that a reference or a relation loaded is served. */
 export const VIEW = Symbol('view');
+
+/** Scopes that are no functions, cast once for each model. */
+const CAST_SCOPES = new WeakMap<object, Map<Filter, Filter>>();
 
 export function viewerIdOf(context: Context): unknown {
   const id = context.user?._id ?? context.user?.id ?? undefined;
@@ -73,12 +77,9 @@ export class Rules {
    * where two views' scopes differ, one more read of ids does.
    */
   async assignViews(rows: readonly Row[], views: readonly View[]): Promise<void> {
-    const { owner } = this.resource;
-    const ownerText = this.ownerId === undefined ? undefined : idText(this.ownerId);
-    const owned =
-      owner && ownerText !== undefined ? rows.filter((row) => this.isOwned(row, owner.path, ownerText)) : [];
-    const ownedSet = new Set(owned);
-    const others = owned.length === 0 ? rows : rows.filter((row) => !ownedSet.has(row));
+    const owned: Row[] = [];
+    const others: Row[] = [];
+    for (const row of rows) (this.isOwned(row) ? owned : others).push(row);
     await this.assign(
       owned,
       views.filter((view) => view !== 'others'),
@@ -89,11 +90,18 @@ export class Rules {
     );
   }
 
+  /** The stored paths that `assignViews` reads. */
+  get viewPaths(): string[] {
+    const { owner } = this.resource;
+    return owner && this.ownerId !== undefined ? [owner.path] : [];
+  }
+
   /** The view for a document that a user's resolver returned. That resolver has decided that it may be seen. */
   viewByOwnership(row: Row): View | undefined {
-    const { owner, views } = this.resource;
-    const isOwn = owner && this.ownerId !== undefined && this.isOwned(row, owner.path, idText(this.ownerId));
-    return views.find((view) => view === 'mixed' || (view === 'self' ? isOwn : this.isSignedIn));
+    const isOwn = this.isOwned(row);
+    return this.resource.views.find(
+      (view) => view === 'mixed' || (view === 'self' ? isOwn : this.isSignedIn),
+    );
   }
 
   async authorize(request: Omit<WriteRequest, 'resource' | 'context'>): Promise<void> {
@@ -132,8 +140,10 @@ export class Rules {
     for (const row of rows) row[VIEW] = !inRichest || inRichest.has(idText(row._id)) ? richest : next;
   }
 
-  private isOwned(row: Row, path: string, ownerText: string): boolean {
-    return idsIn(storedAt(row, path)).some((id) => idText(id) === ownerText);
+  private isOwned(row: Row): boolean {
+    const { owner } = this.resource;
+    if (!owner || this.ownerId === undefined) return false;
+    return idsIn(storedAt(row, owner.path)).some((id) => isSameId(id, this.ownerId));
   }
 
   private ownership(view: View): Filter {
@@ -146,9 +156,8 @@ export class Rules {
   private scope(view: View): Filter | Promise<Filter> {
     const scope = this.resource.settings.scope[view];
     if (!scope) return EVERYTHING;
-    return (this.scopes[view] ??= Promise.resolve(
-      typeof scope === 'function' ? scope(this.context) : scope,
-    ).then((filter) => {
+    if (typeof scope !== 'function') return castConstant(this.store, scope);
+    return (this.scopes[view] ??= Promise.resolve(scope(this.context)).then((filter) => {
       if (!isRecord(filter))
         throw new TypeError(
           `scope.${view} of ${this.resource.name} must give a filter. Return {} for no bound.`,
@@ -156,6 +165,14 @@ export class Rules {
       return castTrusted(this.store, filter);
     }));
   }
+}
+
+/** A copy, since `access().bound` hands it to the user's code. */
+function castConstant(store: Store, scope: Filter): Filter {
+  const known = CAST_SCOPES.get(store.model) ?? new Map<Filter, Filter>();
+  const cast = known.get(scope) ?? castTrusted(store, scope);
+  CAST_SCOPES.set(store.model, known.set(scope, cast));
+  return copyOf(cast);
 }
 
 /** Casts a filter that the server's own code gave. A condition on `undefined` matches nothing. */

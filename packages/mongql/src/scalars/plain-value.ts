@@ -49,8 +49,22 @@ export function jsonValue(stored: unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, jsonValue(member)]));
 }
 
+interface ObjectId {
+  toHexString(): string;
+  equals(other: ObjectId): boolean;
+}
+
+function isObjectId(value: unknown): value is ObjectId {
+  return typeof value === 'object' && (value as BsonValue | null)?._bsontype === 'ObjectId';
+}
+
+export function isSameId(one: unknown, other: unknown): boolean {
+  return isObjectId(one) && isObjectId(other) ? one.equals(other) : idText(one) === idText(other);
+}
+
 /** An id of any type as the text that clients see. Equal ids give equal text. */
 export function idText(id: unknown): string {
+  if (isObjectId(id)) return id.toHexString();
   const value = plainValue(id);
   if (typeof value === 'string') return value;
   const json = jsonValue(value);

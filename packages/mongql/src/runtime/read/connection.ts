@@ -86,9 +86,8 @@ export async function readConnection(read: RootRead): Promise<object> {
         );
       },
       get hasPreviousPage(): Promise<boolean> {
-        return window().then(
-          ({ moreBefore }) => moreBefore || (last === undefined && anyOutside(after, order)),
-        );
+        // Without `last` the window cannot tell, so this read need not wait for it.
+        return last === undefined ? anyOutside(after, order) : window().then(({ moreBefore }) => moreBefore);
       },
       get startCursor(): Promise<string | null> {
         return cursorAt(0);

@@ -110,13 +110,9 @@ export class Plan {
   private needsOf(resource: Resource): Needs {
     let needs = this.needs.get(resource);
     if (!needs) {
-      const { owner, shape } = resource;
+      const { shape } = resource;
       needs = {
-        keys: new Set([
-          '_id',
-          topKey(owner?.path ?? '_id'),
-          shape.variants.length > 0 ? shape.discriminatorKey : '_id',
-        ]),
+        keys: new Set(['_id', shape.variants.length > 0 ? shape.discriminatorKey : '_id']),
         hydrate: false,
       };
       this.needs.set(resource, needs);

@@ -70,7 +70,7 @@ function batchFor(request: Request, { resource: target }: Link, views: readonly 
         (bound, room) =>
           rules.store.find(
             { filter: allOf({ _id: { $in } }, bound), limit: Math.min(room, $in.length) },
-            request.plan.fetchFor(target),
+            request.plan.fetchFor(target, rules.viewPaths),
           ),
       );
       const byId = new Map(rows.map((row) => [idText(storedAt(row, '_id')), row]));

@@ -113,7 +113,10 @@ function keysOf(
       }
       if (value === null || value === undefined) continue;
       const text = idText(value);
-      if (holders.get(text)?.push(parent)) continue;
+      const known = holders.get(text);
+      // A parent that holds one value twice is its holder once.
+      if (known && known.at(-1) !== parent) known.push(parent);
+      if (known) continue;
       holders.set(text, [parent]);
       values.push(value);
     }
@@ -127,15 +130,19 @@ function holdersOf(
   holders: ReadonlyMap<string, readonly string[]>,
 ): Iterable<string> {
   const ids = idsIn(storedAt(row, path));
-  if (ids.length > 1) return new Set(ids.flatMap((id) => holders.get(idText(id)) ?? []));
-  return ids.length === 0 ? [] : new Set(holders.get(idText(ids[0])));
+  if (ids.length === 1) return holders.get(idText(ids[0])) ?? [];
+  return new Set(ids.flatMap((id) => holders.get(idText(id)) ?? []));
 }
 
 async function loadRelated(join: Join, parents: Parents): Promise<Map<string, unknown>> {
   const { request, type, target, order, skip, limit } = join;
   const { values, holders } = keysOf(join, parents);
-  const { store } = request.rulesFor(target);
-  const fetch = request.plan.fetchFor(target, [type.foreignField, ...order.map(([path]) => path)]);
+  const { store, viewPaths } = request.rulesFor(target);
+  const fetch = request.plan.fetchFor(target, [
+    type.foreignField,
+    ...viewPaths,
+    ...order.map(([path]) => path),
+  ]);
   const rows = await loadInViews(request, target, values.length > 0 ? join.views : [], (bound, room) => {
     const filter = allOf({ [type.foreignField]: { $in: values } }, bound, join.filter);
     if (limit === undefined) return store.find({ filter, order, limit: room }, fetch);

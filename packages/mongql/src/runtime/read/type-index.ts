@@ -1,10 +1,12 @@
-import { VIEWS, type View } from '../../config/vocabulary.js';
+import { VIEWS, recordOf, type View } from '../../config/vocabulary.js';
 import { baseStem, concreteStems } from '../../model/links.js';
 import type { Field, Resource, Row, Shape } from '../../model/resource.js';
 import { shapeIn, shapesWith } from '../../model/traverse.js';
 import { typeNames } from '../../naming/generated-names.js';
 import { idText } from '../../scalars/plain-value.js';
 import type { Blueprint } from '../blueprint.js';
+
+const OBJECT_NAMES = new WeakMap<Shape, Record<View, string>>();
 
 /** A generated object type that holds a document, or an object inside one. */
 export interface ObjectEntry {
@@ -51,7 +53,7 @@ export class TypeIndex {
   }
 
   isReplaced(typeName: string, member: string): boolean {
-    return this.replaced.has(`${typeName}.${member}`);
+    return this.withUserCode.has(typeName) && this.replaced.has(`${typeName}.${member}`);
   }
 
   /**
@@ -120,8 +122,16 @@ export class TypeIndex {
 
 /** The concrete object type of a value in a view. A variant that the schema does not know is served as its base. */
 export function objectTypeOf(shape: Shape, view: View, row: Row): string {
-  if (shape.variants.length === 0) return typeNames.object(view, shape.stem);
+  if (shape.variants.length === 0) return objectNamesOf(shape)[view];
   return typeNames.object(view, variantOf(shape, row)?.stem ?? baseStem(shape.stem));
+}
+
+/** Kept, since a name that is joined anew for each row must also be hashed anew to find its type. */
+function objectNamesOf(shape: Shape): Record<View, string> {
+  let names = OBJECT_NAMES.get(shape);
+  if (!names)
+    OBJECT_NAMES.set(shape, (names = recordOf(VIEWS, (view) => typeNames.object(view, shape.stem))));
+  return names;
 }
 
 export function variantOf(

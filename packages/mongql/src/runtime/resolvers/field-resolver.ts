@@ -21,10 +21,10 @@ function assemble(runtime: Runtime, entry: ObjectEntry, field: Field): Resolver 
   const resolve = 'read' in route ? route.read : followingResolver(runtime, entry, field, route.followerFor);
   if (field.role === 'key' && entry.shape.kind !== 'entry') {
     // A user's resolver may return what `toJSON()` made of a document.
-    return (parent, ...rest) =>
+    return (parent, args, context, info) =>
       parent._id === undefined && parent[field.name] !== undefined
         ? parent[field.name]
-        : resolve(parent, ...rest);
+        : resolve(parent, args, context, info);
   }
   const needsDocument = field.needsDocument || runtime.index.needsOf(entry.name, field.name) === 'document';
   return needsDocument ? withDocument(runtime, entry, resolve) : resolve;
