@@ -121,7 +121,7 @@ describe('Nx with package workspaces', () => {
     expect(code).toBe(1);
     expect(ranInNx(output, 'mongql-check')).toEqual(['api', 'api-client', 'post', 'user']);
     expect(output).toContain('SelfPostObject.title was removed.');
-    expect(output).toContain('Run: nx run user:mongql-generate');
+    expect(output).toContain('Run: npx nx run user:mongql-generate');
   });
 
   test('a failing resource holds back its app, and not its neighbour', async () => {

@@ -47,7 +47,7 @@ export async function runCheck(names: readonly string[], flags: Flags, terminal:
   const generation = new Generation(workspace);
   const base = flags.base ?? process.env.NX_BASE;
   const task: Task = (project) =>
-    check(generation, project, { strict: flags.strict, base, mend: `mongql generate ${project.name}` });
+    check(generation, project, { strict: flags.strict, base, mend: `npx mongql generate ${project.name}` });
   // A stale resource does not stop its app's check, which has the breaking changes to tell.
   throwOnFailures(await runEach(undefined, select(workspace, names, flags), terminal, task));
 }
@@ -60,7 +60,8 @@ export async function runBuild(name: string, terminal: Terminal): Promise<void> 
 
 function select(workspace: Workspace, names: readonly string[], { only }: Flags): Project[] {
   const { projects } = workspace;
-  if (projects.length === 0) throw new WorkspaceError('There is no project yet. Run "mongql resource user".');
+  if (projects.length === 0)
+    throw new WorkspaceError('There is no project yet. Run "npx mongql resource user".');
   const chosen = new Set(
     names.map((name) => {
       const project = workspace.find(name);

@@ -10,7 +10,7 @@ const checkTask: Task<CheckSchema> = (generation, project, { base, strict }, nxN
   checkProject(generation, project, {
     strict,
     base: base ?? process.env.NX_BASE,
-    mend: `nx run ${nxName}:mongql-generate`,
+    mend: `npx nx run ${nxName}:mongql-generate`,
   });
 
 export const generate: PromiseExecutor<GenerateOptions> = asExecutor(generateProject);

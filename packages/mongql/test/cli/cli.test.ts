@@ -21,15 +21,15 @@ test.each([
 
 test('says how to begin', async () => {
   const box = new Sandbox();
-  expect(await box.fails('generate')).toContain('Run "mongql init"');
+  expect(await box.fails('generate')).toContain('Run "npx mongql init"');
   await box.succeeds('init');
-  expect(await box.fails('generate')).toContain('Run "mongql resource user"');
+  expect(await box.fails('generate')).toContain('Run "npx mongql resource user"');
 });
 
 test('a named project brings those that it is made from, unless --only', async () => {
   const box = await blog();
   expect(await box.fails('generate', 'ap')).toContain('Did you mean "api"?');
-  expect(await box.fails('build', 'api')).toContain('Run "mongql generate api" first');
+  expect(await box.fails('build', 'api')).toContain('Run "npx mongql generate api" first');
   await box.succeeds('generate', 'api', '--only');
   expect([API, POST, USER].map((folder) => box.has(`${folder}/generated`))).toEqual([true, false, false]);
   await box.succeeds('generate', 'api');

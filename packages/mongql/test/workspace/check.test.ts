@@ -19,7 +19,7 @@ describe('staleness', () => {
     const output = await box.fails('check');
     expect(output).toContain('-  body: String');
     expect(output).toContain('+  summary: String');
-    expect(output).toContain('Run: mongql generate post');
+    expect(output).toContain('Run: npx mongql generate post');
     expect(output).toContain('error: post, api failed.');
     expect(box.snapshot()).toEqual(before);
   });

@@ -151,6 +151,16 @@ describe('resource', () => {
     expect(box.read(`server/my models/${file}`)).toBe(text);
     expect(box.read('packages/resources/order/src/generated/schema.graphql')).toContain('total: Float');
   });
+
+  test.each([
+    ['customer', true],
+    ['user', false],
+  ])('--from, with an owner path named %s, says where to name it: %s', async (owner, isTold) => {
+    const text = `import m from 'mongoose';\nexport default new m.Schema({ ${owner}: m.Types.ObjectId });`;
+    const box = await initialised({ ...PACKAGES, 'order.ts': text });
+    const output = await box.succeeds('resource', 'order', '--from', 'order.ts');
+    expect(output.includes('"owner" in packages/resources/order/src/order.config.ts')).toBe(isTold);
+  });
 });
 
 describe('workspace styles', () => {
@@ -199,7 +209,9 @@ describe('several apps', () => {
     await box.succeeds('app', 'admin', '--resources', 'User');
     expect(await box.fails('resource', 'tag')).toContain('Say which app with --project: admin, api.');
     await box.succeeds('resource', 'tag', '--project', 'admin', '--directory', 'libs/tag');
-    await box.succeeds('client', 'AdminClient', '--project', 'admin');
+    expect(await box.succeeds('client', 'AdminClient', '--project', 'admin')).toContain(
+      'Next: npx mongql generate admin-client, then import its operations from @acme/admin-client',
+    );
     await box.succeeds('generate');
     const admin = box.read('apps/admin/src/generated/schema.graphql');
     expect(admin).toContain('SelfTagObject');
@@ -209,7 +221,9 @@ describe('several apps', () => {
   });
 
   test('a client needs one', async () => {
-    expect(await (await initialised()).fails('client', 'api-client')).toContain('Run mongql app api first');
+    expect(await (await initialised()).fails('client', 'api-client')).toContain(
+      'Run npx mongql app api first',
+    );
   });
 });
 

@@ -7,7 +7,8 @@ const CODE_BANNER = `// ${NOTICE}
 `;
 
 export function withBanner(file: string, text: string): string {
-  return `${file.endsWith('.graphql') ? `# ${NOTICE}\n` : CODE_BANNER}\n${text.trim()}\n`;
+  const banner = file.endsWith('.graphql') ? `# ${NOTICE}\n` : CODE_BANNER;
+  return text.trim() === '' ? banner : `${banner}\n${text.trim()}\n`;
 }
 
 /** Whether mongql wrote a file, and so may delete it. */

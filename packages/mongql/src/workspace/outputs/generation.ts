@@ -99,7 +99,8 @@ export class Generation {
 
   private async globalConfig(): Promise<GlobalConfig> {
     const file = this.workspace.path(GLOBAL_CONFIG);
-    if (!existsSync(file)) throw new WorkspaceError(`${GLOBAL_CONFIG} is missing. "mongql init" writes one.`);
+    if (!existsSync(file))
+      throw new WorkspaceError(`${GLOBAL_CONFIG} is missing. "npx mongql init" writes one.`);
     return globalConfigOf(await this.loader.load(file));
   }
 
@@ -140,8 +141,7 @@ function assertDistinctNames(linked: readonly LinkedResource[]): void {
   }
 }
 
-/** A GraphQL file with nothing in it does not parse, so an empty output is no file. */
+/** An empty output is a file too: a cache hit restores files and deletes none, so the set must never change. */
 function finish(texts: ReadonlyMap<string, string>, warnings: readonly Diagnostic[]): Output {
-  const filled = [...texts].filter(([, text]) => text.trim() !== '');
-  return { files: new Map(filled.map(([file, text]) => [file, withBanner(file, text)])), warnings };
+  return { files: new Map([...texts].map(([file, text]) => [file, withBanner(file, text)])), warnings };
 }

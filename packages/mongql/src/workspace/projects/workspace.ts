@@ -84,7 +84,7 @@ export function findWorkspaceRoot(start: string): string {
     if (existsSync(join(folder, GLOBAL_CONFIG))) return folder;
     if (folder === dirname(folder)) {
       throw new WorkspaceError(
-        `There is no ${GLOBAL_CONFIG} in ${start} or above it. Run "mongql init" in the root of your workspace.`,
+        `There is no ${GLOBAL_CONFIG} in ${start} or above it. Run "npx mongql init" in the root of your workspace.`,
       );
     }
   }

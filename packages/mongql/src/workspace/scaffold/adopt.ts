@@ -15,6 +15,7 @@ export interface Adopted {
   /** As it stands in an export list. */
   readonly exportName: string;
   readonly isModel: boolean;
+  readonly paths: readonly string[];
 }
 
 /** Finds the schema or the model in `--from`. The file stays where it is, as it is. */
@@ -42,5 +43,6 @@ export async function adopt(
     specifier: relativeSpecifier(`${project.root}/src`, file),
     exportName: propertyKey(name),
     isModel: isModel(value),
+    paths: Object.keys(('modelName' in value ? value.schema : value).paths),
   };
 }

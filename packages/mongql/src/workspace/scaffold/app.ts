@@ -38,6 +38,6 @@ export async function scaffoldApp(tree: Tree, options: AppOptions): Promise<Note
 
   if (!isNew) return [`${app.root} is already there, and its sources were kept as they are.`];
   if (resources.length === 0) return [`Next: ${generatorCommand(layout, 'resource')} user`];
-  const run = `${generateCommand(layout, app.name)} && mongql build ${app.name} && node ${app.root}/dist/main.mjs`;
-  return [`Next: ${layout.usesNx ? `nx run ${app.name}:serve` : run}`];
+  const run = `${generateCommand(layout, app.name)} && npx mongql build ${app.name} && node ${app.root}/dist/main.mjs`;
+  return [`Next: ${layout.usesNx ? `npx nx run ${app.name}:serve` : run}`];
 }

@@ -4,6 +4,7 @@ import { addDependencies, dependOn, manifestFileOf } from './dependencies.js';
 import { generateCommand, generatorCommand, readLayout, workspaceOf } from './layout.js';
 import { placeProject, type ProjectOptions } from './place-project.js';
 import { addProject } from './project-files.js';
+import { importNameIn } from './register.js';
 import { chooseApps } from './serve-resource.js';
 import { renderTemplates } from './templates.js';
 import type { Notes, Tree } from './tree.js';
@@ -33,5 +34,6 @@ export async function scaffoldClient(tree: Tree, options: ClientOptions): Promis
   });
   // Turborepo orders tasks by package.json alone. Nx has the edge from the plugin.
   if (!layout.usesNx) dependOn(tree, layout, client, 'devDependencies', app);
-  return [`Next: ${generateCommand(layout, client.name)}`];
+  const specifier = importNameIn(tree, client) ?? `${client.root}/src/index.ts`;
+  return [`Next: ${generateCommand(layout, client.name)}, then import its operations from ${specifier}`];
 }

@@ -55,9 +55,9 @@ export function workspaceOf(tree: Tree): Workspace {
 
 /** A generator as the user would type it here. */
 export function generatorCommand({ usesNx }: Layout, generator: string): string {
-  return usesNx ? `nx g mongql:${generator}` : `mongql ${generator}`;
+  return usesNx ? `npx nx g mongql:${generator}` : `npx mongql ${generator}`;
 }
 
-export function generateCommand({ usesNx }: Pick<Layout, 'usesNx'>, project: string): string {
-  return usesNx ? `nx run ${project}:mongql-generate` : `mongql generate ${project}`;
+export function generateCommand({ usesNx }: Layout, project: string): string {
+  return usesNx ? `npx nx run ${project}:mongql-generate` : `npx mongql generate ${project}`;
 }

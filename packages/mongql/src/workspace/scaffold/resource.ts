@@ -37,13 +37,13 @@ export async function scaffoldResource(tree: Tree, options: ResourceOptions): Pr
   };
   const apps = chooseApps(workspace, options.project);
   const isNew = !tree.exists(resourceFile(project, 'schema.ts'));
-  if (isNew || !workspace.find(project.name)) {
-    const others = workspace.all('resource').map(({ name }) => resourceName(name));
-    await writeSources(tree, project, options, others);
-  }
+  const others = workspace.all('resource').map(({ name }) => resourceName(name));
+  const notes =
+    isNew || !workspace.find(project.name) ? await writeSources(tree, project, options, others) : [];
   addProject(tree, layout, project);
   for (const app of apps) serveResource(tree, layout, app, project);
   return [
+    ...notes,
     ...(isNew ? [] : [`${resourceFile(project, 'schema.ts')} is already there, and was kept as it is.`]),
     `Next: ${apps[0] ? generateCommand(layout, apps[0].name) : `${generatorCommand(layout, 'app')} api`}`,
   ];
@@ -54,7 +54,7 @@ async function writeSources(
   project: ResourceProject,
   options: ResourceOptions,
   others: readonly string[],
-): Promise<void> {
+): Promise<Notes> {
   const resource = resourceName(options.name);
   const config = await readGlobalConfig(tree);
   const ownership = ownershipOf(resource, config, others);
@@ -70,6 +70,10 @@ async function writeSources(
     isViewer: ownership.isViewer,
     ownerOption: ownership.isViewer && typeof config.owner === 'string' ? '_id' : undefined,
   });
+  if (!adopted || ownership.path === undefined || adopted.paths.includes(ownership.path)) return [];
+  return [
+    `The schema has no "${ownership.path}" path. Unless it has the option already, set "owner" in ${resourceFile(project, 'config.ts')} to the path that holds the owner's id, or to false for shared data.`,
+  ];
 }
 
 async function readGlobalConfig(tree: Tree): Promise<GlobalConfig> {

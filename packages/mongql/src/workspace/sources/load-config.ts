@@ -1,5 +1,7 @@
+import { checkOptions } from '../../config/check-options.js';
 import type { GlobalConfig } from '../../config/options.js';
 import { isRecord } from '../../config/vocabulary.js';
+import { Reporter } from '../../diagnostics/reporter.js';
 import { valueAt } from '../projects/json.js';
 import { GLOBAL_CONFIG } from '../projects/project.js';
 import { WorkspaceError } from '../workspace-error.js';
@@ -41,5 +43,9 @@ export function globalConfigOf(exports: ModuleExports): GlobalConfig {
       `${GLOBAL_CONFIG}: "${folder.join('.')}" cannot be a path in a workspace, as a built server has no sources. Import the value, or move it into a resource.`,
     );
   }
+  // The engine would refuse them too, but knows no file to name.
+  const reporter = new Reporter();
+  checkOptions('global', options, GLOBAL_CONFIG, reporter);
+  reporter.throwOnErrors();
   return options;
 }

@@ -6,17 +6,15 @@ import { GENERATED, type AppProject } from '../projects/project.js';
 import type { Workspace } from '../projects/workspace.js';
 import { ImportResolver, packageName } from '../sources/import-resolver.js';
 import { WorkspaceError } from '../workspace-error.js';
+import { BUNDLE_PRELUDE, keepSourcePlaces } from './source-places.js';
 import { runTask, type TaskResult } from './task.js';
-
-// Adopted CommonJS models call `require`, which an ES module lacks.
-const REQUIRE = `import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);`;
 
 /** Bundles an app with the workspace's sources, so that plain `node` runs it. Installed packages stay outside. */
 export function build(workspace: Workspace, app: AppProject): Promise<TaskResult> {
   return runTask(workspace.root, async () => {
     if (!existsSync(workspace.path(app.root, GENERATED))) {
       throw new WorkspaceError(
-        `${app.root}/${GENERATED} is missing. Run "mongql generate ${app.name}" first.`,
+        `${app.root}/${GENERATED} is missing. Run "npx mongql generate ${app.name}" first.`,
       );
     }
     const esbuild = await import('esbuild').catch((cause: unknown) => {
@@ -32,9 +30,9 @@ export function build(workspace: Workspace, app: AppProject): Promise<TaskResult
       format: 'esm',
       target: 'node20',
       sourcemap: true,
-      banner: { js: REQUIRE },
+      banner: { js: BUNDLE_PRELUDE },
       logLevel: 'silent',
-      plugins: [workspaceSources(workspace, app)],
+      plugins: [workspaceSources(workspace, app), keepSourcePlaces(workspace.path(outfile))],
     });
     const lines = warnings.map(
       ({ location, text }) => `warning: ${location?.file}:${location?.line}: ${text}`,
