@@ -1,4 +1,4 @@
-import { Kind, isTypeDefinitionNode, type DefinitionNode, type TypeDefinitionNode } from 'graphql';
+import { Kind, isTypeDefinitionNode, type TypeDefinitionNode } from 'graphql';
 import { validateSDL } from 'graphql/validation/validate.js';
 import { didYouMean } from '../diagnostics/did-you-mean.js';
 import type { Reporter } from '../diagnostics/reporter.js';
@@ -18,7 +18,7 @@ export function checkOwnTypedefs({ documents, own }: Stitched, user: UserTypedef
     .flatMap(({ definitions }) => definitions)
     .filter(isTypeDefinitionNode)
     .filter(({ name }) => !ownNames.has(name))
-    .map(({ kind, name }) => ({ kind, name }) as DefinitionNode);
+    .map(({ kind, name }) => ({ kind, name }));
   for (const { message, nodes = [] } of validateSDL({
     kind: Kind.DOCUMENT,
     definitions: [...standIns, ...own],

@@ -134,7 +134,7 @@ function resolverMaps(
     const map = { ...shared.get(key) };
     for (const [type, members] of Object.entries(maps.get(key) ?? {}))
       map[type] = { ...map[type], ...members };
-    return map as IResolvers;
+    return map;
   };
   return Object.fromEntries(keys.map((key) => [key, mapOf(key)]));
 }
