@@ -417,7 +417,7 @@ export type MixedPostWhereInput = {
   /** Conditions on `status`. */
   status?: PostStatusEnumWhereInput | null;
   /** Conditions on `tags`. */
-  tags?: StringListWhereInput | null;
+  tags?: StringWhereListInput | null;
   /** Conditions on `title`. */
   title?: StringWhereInput | null;
   /** Conditions on `updatedAt`. */
@@ -461,7 +461,7 @@ export type OthersPostWhereInput = {
   /** Conditions on `status`. */
   status?: PostStatusEnumWhereInput | null;
   /** Conditions on `tags`. */
-  tags?: StringListWhereInput | null;
+  tags?: StringWhereListInput | null;
   /** Conditions on `title`. */
   title?: StringWhereInput | null;
   /** Conditions on `updatedAt`. */
@@ -530,7 +530,7 @@ export type SelfPostWhereInput = {
   /** Conditions on `status`. */
   status?: PostStatusEnumWhereInput | null;
   /** Conditions on `tags`. */
-  tags?: StringListWhereInput | null;
+  tags?: StringWhereListInput | null;
   /** Conditions on `title`. */
   title?: StringWhereInput | null;
   /** Conditions on `updatedAt`. */
@@ -610,18 +610,6 @@ export type PaginationInput = {
 /** Which way to sort. Null and missing values come first when ascending. */
 export type SortDirection = 'ASC' | 'DESC';
 
-/** Conditions on a list. All must hold. */
-export type StringListWhereInput = {
-  /** All items match. An empty list does. */
-  every?: StringWhereInput | null;
-  /** Whether there is a value other than null. */
-  exists?: boolean | null;
-  /** No item matches. */
-  none?: StringWhereInput | null;
-  /** At least one item matches. */
-  some?: StringWhereInput | null;
-};
-
 /** Conditions on a value of type String. All must hold. */
 export type StringWhereInput = {
   /** Contains this literal text. */
@@ -650,4 +638,16 @@ export type StringWhereInput = {
   nin?: readonly (string | null)[] | null;
   /** Starts with this literal text. */
   startsWith?: string | null;
+};
+
+/** Conditions on a list. All must hold. */
+export type StringWhereListInput = {
+  /** All items match. An empty list does. */
+  every?: StringWhereInput | null;
+  /** Whether there is a value other than null. */
+  exists?: boolean | null;
+  /** No item matches. */
+  none?: StringWhereInput | null;
+  /** At least one item matches. */
+  some?: StringWhereInput | null;
 };

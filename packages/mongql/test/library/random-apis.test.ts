@@ -58,7 +58,7 @@ const PARTS = [
   [{ input: { update: false } }, /^Update|^Mutation\.update/],
   [{ interface: false }, /Interface\b/],
   [{ union: false }, /Union\b/],
-  [{ enum: false }, /Enum(WhereInput|ListWhereInput)?\b/],
+  [{ enum: false }, /Enum(WhereInput|WhereListInput)?\b/],
 ] as const;
 
 test('a part that is switched off is gone from typedefs and resolvers', () => {

@@ -372,6 +372,31 @@ describe('a field that a view lacks', () => {
     ]);
   });
 
+  it("is not reached through another item's variant in a list", async () => {
+    const block = new mongoose.Schema({}, { _id: false });
+    block.discriminator('Open', new mongoose.Schema({ code: String }));
+    block.discriminator('Shut', new mongoose.Schema({ code: { type: String, ...selfOnly } }));
+    const { value, error, collection } = await serve({ Schemas: [resource('page', { blocks: [block] })] });
+    await collection('Page').insertOne({
+      blocks: [
+        { __t: 'Open', code: '1' },
+        { __t: 'Shut', code: '2' },
+      ],
+    });
+    const source = 'query($f: JSON) { getFilteredMixedPagesCount(filter: $f) }';
+    expect((await error(source, undefined, { f: { 'blocks.asOpen.code': '2' } })).code).toBe(
+      'BAD_USER_INPUT',
+    );
+    for (const [code, count] of [
+      ['1', 1],
+      ['2', 0],
+    ]) {
+      expect(await value(source, undefined, { f: { blocks: { $elemMatch: { 'asOpen.code': code } } } })).toBe(
+        count,
+      );
+    }
+  });
+
   it("is not reached through another variant's field of the same name", async () => {
     const event = resource('event', { user: refTo('User') });
     event.discriminator('Open', new mongoose.Schema({ code: String }));
@@ -389,6 +414,29 @@ describe('a field that a view lacks', () => {
 });
 
 describe('access()', () => {
+  it('writes no more than a mutation could', async () => {
+    const chosen = String(newId());
+    const create = (name: string, data: object) => async (_, __, context, info) =>
+      String((await access(name, context, info).create(data))._id);
+    const user = resource(
+      'user',
+      { name: String },
+      {
+        TypeDefs: 'type Query { sneak: ID } type Mutation { country: ID, chosen: ID }',
+        Resolvers: {
+          Query: { sneak: create('User', {}) },
+          Mutation: { country: create('Country', {}), chosen: create('User', { id: chosen }) },
+        },
+      },
+    );
+    const { value, error } = await serve({
+      Schemas: [user, resource('country', { name: String }, { owner: false })],
+    });
+    expect((await error('{ sneak }')).code).toBe('UNAUTHENTICATED');
+    expect((await error('mutation { country }', chosen)).code).toBe('FORBIDDEN');
+    expect(await value('mutation { chosen }', chosen)).not.toBe(chosen);
+  });
+
   it("gives a user's resolver the generated rules", async () => {
     const posts = (context, info) => access('post', context, info);
     const { value, error, a, ids } = await serveBlog({

@@ -66,6 +66,15 @@ describe('limits', () => {
     expect(reads.length).toBeLessThan(10);
   });
 
+  it("load no more than the tightest root field's budget has room for", async () => {
+    const { error, value, reads } = await serveBlog({ post: { limits: { documents: 3 } } });
+    await error('{ getMixedPostsWhole { id } }');
+    expect(reads[0]?.command.limit).toBe(4);
+    const users = 'getMixedUsersWhole { friends { id } }';
+    await value(`{ ${users} }`);
+    expect((await error(`{ getMixedPostsCount ${users} }`)).code).toBe('LIMIT_EXCEEDED');
+  });
+
   it('stop friends of friends twelve deep with one error', async () => {
     const { run, collection, reads } = await serveBlog();
     const friends = Array.from({ length: 30 }, newId);

@@ -259,6 +259,26 @@ describe('cursors', () => {
     expect(second.pageInfo).toMatchObject({ hasNextPage: false, hasPreviousPage: true });
   });
 
+  it('pass every document once where a path holds values of several types', async () => {
+    const { value, collection, names } = await servePeople();
+    await collection('Person').insertMany([
+      { n: 'text', age: '5' },
+      { n: 'flag', age: true },
+      { n: 'date', age: new Date(0) },
+    ]);
+    for (const orderBy of ['orderBy: [{ age: ASC }]', 'orderBy: [{ age: DESC }]']) {
+      const seen: string[] = [];
+      for (let info = { hasNextPage: true, endCursor: null }; info.hasNextPage;) {
+        const { edges, pageInfo } = await value(slice(`first: 1, after: $c, ${orderBy}`), undefined, {
+          c: info.endCursor,
+        });
+        seen.push(edges[0].node.name);
+        info = pageInfo;
+      }
+      expect(seen).toEqual(await names(orderBy));
+    }
+  });
+
   it('take first and then last, as Relay says', async () => {
     const { value } = await servePeople();
     expect(await value(slice('first: 2, last: 1, after: $c'))).toMatchObject({

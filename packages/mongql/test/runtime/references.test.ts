@@ -225,6 +225,27 @@ describe('query middleware', () => {
     },
   );
 
+  it('on findOne bounds reads by id, together with that on find', async () => {
+    const { value, error, a, ids } = await serveBlog({
+      change: ({ post }) => {
+        post.pre('findOne', hideDrafts);
+        post.pre('find', function () {
+          void this.where({ title: { $ne: 'b live' } });
+        });
+      },
+    });
+    const read = (id: mongoose.Types.ObjectId) =>
+      value('query($id: ID!) { getIdMixedPostsWhole(id: $id) { title } }', a, { id: String(id) });
+    expect([await read(ids.aLive), await read(ids.aDraft), await read(ids.bLive)]).toEqual([
+      { title: 'a live' },
+      null,
+      null,
+    ]);
+    expect((await error(`mutation { deletePost(id: "${String(ids.aDraft)}") { id } }`, a)).code).toBe(
+      'NOT_FOUND',
+    );
+  });
+
   it('may populate, leave paths out, and change documents', async () => {
     const { value, a } = await serveBlog({
       change: ({ post, comment }) => {

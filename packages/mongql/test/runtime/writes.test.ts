@@ -104,6 +104,21 @@ describe('an update', () => {
     ).toEqual({ address: null, nested: null, counts: null });
   });
 
+  it('does not write a default over a value that arrived meanwhile', async () => {
+    const change = (schema: mongoose.Schema) => {
+      schema.statics.preupdate = function () {
+        return this.collection.updateMany({}, { $set: { role: 'admin' } });
+      };
+    };
+    const { update, stored } = await serveItems(
+      { a: Number, role: { type: String, default: 'guest' } },
+      {},
+      { change },
+    );
+    await update({ a: 1 });
+    expect(await stored()).toEqual({ a: 1, role: 'admin' });
+  });
+
   it('fills an object that is stored as null', async () => {
     const { update, stored } = await serveItems(
       { nested: { p: Number, deep: { q: Number } } },
@@ -392,6 +407,24 @@ describe('hooks and middleware', () => {
       'Stopped.',
     );
     expect(await collection('Item').countDocuments()).toBe(0);
+  });
+
+  it('start from what the client sent when a transaction is run again', async () => {
+    let attempts = 0;
+    const change = (schema: mongoose.Schema) => {
+      schema.statics.precreate = (data) => {
+        data.name += '!';
+        if (++attempts > 1) return;
+        const conflict = new mongoose.mongo.MongoServerError({ message: 'Write conflict.' });
+        conflict.addErrorLabel('TransientTransactionError');
+        throw conflict;
+      };
+    };
+    const { value } = await serveItems({ name: String }, undefined, { change });
+    expect(await value('mutation { createItems(datas: [{ name: "a" }]) { name } }', me)).toEqual([
+      { name: 'a!' },
+    ]);
+    expect(attempts).toBe(2);
   });
 
   it("take part in a multi mutation's transaction through dbSession", async () => {

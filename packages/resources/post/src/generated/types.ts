@@ -88,7 +88,7 @@ export type MixedPostWhereInput = {
   not?: MixedPostWhereInput | null;
   or?: MixedPostWhereInput[] | null;
   status?: PostStatusEnumWhereInput | null;
-  tags?: StringListWhereInput | null;
+  tags?: StringWhereListInput | null;
   title?: StringWhereInput | null;
   updatedAt?: DateTimeWhereInput | null;
 };
@@ -161,7 +161,7 @@ export type OthersPostWhereInput = {
   not?: OthersPostWhereInput | null;
   or?: OthersPostWhereInput[] | null;
   status?: PostStatusEnumWhereInput | null;
-  tags?: StringListWhereInput | null;
+  tags?: StringWhereListInput | null;
   title?: StringWhereInput | null;
   updatedAt?: DateTimeWhereInput | null;
 };
@@ -267,7 +267,7 @@ export type SelfPostWhereInput = {
   not?: SelfPostWhereInput | null;
   or?: SelfPostWhereInput[] | null;
   status?: PostStatusEnumWhereInput | null;
-  tags?: StringListWhereInput | null;
+  tags?: StringWhereListInput | null;
   title?: StringWhereInput | null;
   updatedAt?: DateTimeWhereInput | null;
 };
@@ -391,14 +391,6 @@ export type Query = {
 /** Which way to sort. Null and missing values come first when ascending. */
 export type SortDirection = 'ASC' | 'DESC';
 
-/** Conditions on a list. All must hold. */
-export type StringListWhereInput = {
-  every?: StringWhereInput | null;
-  exists?: boolean | null;
-  none?: StringWhereInput | null;
-  some?: StringWhereInput | null;
-};
-
 /** Conditions on a value of type String. All must hold. */
 export type StringWhereInput = {
   contains?: string | null;
@@ -414,6 +406,14 @@ export type StringWhereInput = {
   ne?: string | null;
   nin?: (string | null)[] | null;
   startsWith?: string | null;
+};
+
+/** Conditions on a list. All must hold. */
+export type StringWhereListInput = {
+  every?: StringWhereInput | null;
+  exists?: boolean | null;
+  none?: StringWhereInput | null;
+  some?: StringWhereInput | null;
 };
 
 export type MixedPostConnection$Result<_Parents> = $.ParentOf<_Parents, 'MixedPostConnection', { readonly __typename?: 'MixedPostConnection'; readonly edges: $.Awaitable<readonly MixedPostEdge$Result<_Parents>[]>; readonly pageInfo: $.Awaitable<PageInfo$Result<_Parents>>; readonly totalCount: $.Awaitable<number> }>;
