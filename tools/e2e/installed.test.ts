@@ -106,6 +106,20 @@ describe('Nx with package workspaces', () => {
     await expectToServe(packages);
   });
 
+  test('a project can refer to the client, as `nx sync` makes it do', async () => {
+    packages.write({
+      'packages/web/tsconfig.json': {
+        extends: '../../tsconfig.base.json',
+        compilerOptions: { skipLibCheck: true },
+        references: [{ path: '../api-client' }],
+      },
+      'packages/web/package.json': { type: 'module' },
+      'packages/web/main.ts': "export { CreatePost_RefsNone } from '@acme/api-client';\n",
+    });
+    await packages.run('tsc --build packages/web');
+    expect(packages.read('packages/web/main.d.ts')).toContain('CreatePost_RefsNone');
+  });
+
   test('the CLI gives the same bytes', async () => {
     await packages.run('mongql check --strict');
   });

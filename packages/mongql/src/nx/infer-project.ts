@@ -76,7 +76,8 @@ function compilerTargets({ kind }: Project, hasReferences: boolean): Targets {
     options: { cwd: '{projectRoot}' },
     cache: true,
     inputs,
-    outputs: [],
+    // A client's declarations, where it writes any. The checks of the projects that refer to it hash them.
+    outputs: kind === 'client' ? ['{projectRoot}/dist'] : [],
     // tsc reads a referenced project through the declarations that its own check writes.
     dependsOn: hasReferences ? [...dependsOn, '^typecheck'] : dependsOn,
     metadata: { description: 'Checks the types.', technologies: ['typescript'] },

@@ -38,6 +38,16 @@ test('the outputs are exactly the generated files', async () => {
   }
 });
 
+test("a client's inputs are its own sources, its app's, and those of the app's resources", async () => {
+  const box = await blog(nx);
+  await box.succeeds('client', 'api-client');
+  const { 'api-client': client } = await projectsOf(box);
+  expect(client.targets['mongql-generate'].inputs).toEqual([
+    'mongqlSources',
+    { input: 'mongqlSources', projects: ['api', 'post', 'user'] },
+  ]);
+});
+
 test('the inputs follow imports at any depth, and leave out those of types', async () => {
   const box = await blog(nx);
   box.write({

@@ -3,7 +3,7 @@ import { BASE_TSCONFIG } from '../projects/import-name.js';
 import { objectAt, type Json } from '../projects/json.js';
 import { MARKER, type Project } from '../projects/project.js';
 import type { Layout } from './layout.js';
-import { register } from './register.js';
+import { isComposite, register } from './register.js';
 import { createJson, readTreeJson } from './tree-json.js';
 import type { Tree } from './tree.js';
 
@@ -15,7 +15,7 @@ export function addProject(tree: Tree, layout: Layout, project: Project): void {
   if (layout.style === 'packages') createJson(tree, `${root}/package.json`, manifestOf(layout, project));
   else if (layout.usesNx) createJson(tree, `${root}/project.json`, { name: project.name });
   register(tree, layout, project);
-  createJson(tree, `${root}/tsconfig.json`, tsconfigOf(tree, project));
+  createJson(tree, `${root}/tsconfig.json`, tsconfigOf(tree, layout, project));
 }
 
 function manifestOf({ scope, usesNx }: Layout, { kind, name }: Project): Json {
@@ -40,21 +40,28 @@ function manifestOf({ scope, usesNx }: Layout, { kind, name }: Project): Json {
   };
 }
 
-/** Projects are checked and bundled from source, so none of them emits. */
-function tsconfigOf(tree: Tree, { kind, root }: Project): Json {
+const DECLARATIONS: Json = {
+  emitDeclarationOnly: true,
+  rootDir: 'src',
+  outDir: 'dist',
+  tsBuildInfoFile: 'dist/tsconfig.tsbuildinfo',
+};
+
+/** Projects are checked and bundled from source, so none of them emits JavaScript. */
+function tsconfigOf(tree: Tree, layout: Layout, project: Project): Json {
+  const { kind, root } = project;
   const up = posix.relative(`/${root}`, '/');
   const hasBase = tree.exists(BASE_TSCONFIG);
   const base = objectAt(readTreeJson(tree, BASE_TSCONFIG), 'compilerOptions');
   const emitting = ['composite', 'declaration', 'declarationMap', 'emitDeclarationOnly'].filter(
     (key) => base[key],
   );
+  const checkOnly = { ...Object.fromEntries(emitting.map((key) => [key, false])), noEmit: true, rootDir: up };
   return {
     ...(hasBase && { extends: `${up}/${BASE_TSCONFIG}` }),
     compilerOptions: {
       ...(!hasBase && { strict: true }),
-      ...Object.fromEntries(emitting.map((key) => [key, false])),
-      noEmit: true,
-      rootDir: up,
+      ...(isComposite(tree, layout, project) ? DECLARATIONS : checkOnly),
       target: 'es2023',
       lib: ['es2023'],
       module: 'preserve',

@@ -18,9 +18,15 @@ export function register(tree: Tree, layout: Layout, project: Project): void {
   const { files, references } = readTreeJson(tree, 'tsconfig.json');
   const isSolution = Array.isArray(references) && Array.isArray(files) && files.length === 0;
   // @nx/js keeps that list itself, and takes out the projects that emit nothing.
-  if (isSolution && !isDependency(tree, '@nx/js')) {
+  if (isSolution && (isComposite(tree, layout, project) || !isDependency(tree, '@nx/js'))) {
     appendJson(tree, 'tsconfig.json', ['references'], { path: `./${project.root}` });
   }
+}
+
+/** Where Nx links projects by references, it makes a client's users refer to it, and tsc then needs its declarations. */
+export function isComposite(tree: Tree, { usesNx }: Layout, { kind }: Project): boolean {
+  const usesReferences = valueAt(readTreeJson(tree, BASE_TSCONFIG), 'compilerOptions', 'composite') === true;
+  return kind === 'client' && usesNx && usesReferences;
 }
 
 /** Undoes `register`. Call it while the project's files are still there. */
