@@ -1,6 +1,7 @@
 // Plain JavaScript with no dependencies, because it runs before anything is installed.
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
+import { clearInterval, setInterval } from 'node:timers';
 import { fileURLToPath } from 'node:url';
 
 const projectsOfNpmTest = ['engine', 'mongoose8', 'example', 'e2e'];
