@@ -1,11 +1,15 @@
 import type { Document } from 'mongoose';
+import { internalsOf } from './mongoose-internals.js';
 import type { Row } from './resource.js';
 
 /** On a hydrated row: the document as the database sent it, before defaults and population. */
 export const STORED = Symbol('stored');
 
 interface DocumentInternals {
-  readonly $__: { readonly activePaths: { getStatePaths(state: 'default'): object } };
+  readonly $__: {
+    readonly activePaths: { getStatePaths(state: 'default'): object };
+    readonly populated?: Readonly<Record<string, { readonly value?: unknown } | undefined>>;
+  };
   readonly $__isNested?: boolean;
   readonly $__parent?: Row;
   readonly _doc: Row;
@@ -37,6 +41,31 @@ export function defaultedPaths(document: Row): string[] {
 /** Tells a list's item its new place. mongoose would else copy a moved item, running its setters a second time. */
 export function moveItem(item: Row, index: number): void {
   (item as unknown as DocumentInternals).$setIndex(index);
+}
+
+/** The ids that a hydrated parent's reference held before it was populated, which may have dropped some. */
+export function idsBeforePopulation(parent: Row, key: string): unknown {
+  const { $__, $__isNested } = parent as Partial<DocumentInternals>;
+  return $__isNested ? undefined : $__?.populated?.[key]?.value;
+}
+
+/**
+ * Takes the unchanged `select: false` paths out of a document until the returned function is called. Validators and
+ * save middleware then meet what mongoose would have loaded, and so do not check or hash a stored hash again.
+ */
+export function withholdUnselected(row: Row): () => void {
+  const document = asDocument(row);
+  const { _doc: values } = row as unknown as DocumentInternals;
+  const withheld = Object.entries(internalsOf(document.schema).paths)
+    .filter(([path, { selected }]) => selected === false && !path.includes('.') && !document.isModified(path))
+    .map(([path]) => [path, values[path]] as const);
+  for (const [path] of withheld) {
+    document.$ignore(path);
+    Reflect.deleteProperty(values, path);
+  }
+  return () => {
+    for (const [path, value] of withheld) if (value !== undefined && !(path in values)) values[path] = value;
+  };
 }
 
 /** The id in a reference, even where middleware or a user's resolver has populated it. */

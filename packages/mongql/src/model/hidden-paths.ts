@@ -5,10 +5,11 @@ import type { Site } from './reading.js';
 import type { FieldType } from './resource.js';
 import { innermost } from './traverse.js';
 
-/** A variant may declare one of the base's paths again and hide it, or hide a part of what the base calls Mixed. */
-export function hiddenByVariant(site: Site, key: string, type: FieldType): boolean {
+/** A variant may declare one of the base's paths again and hide it, and any schema may hide a part of a Mixed path. */
+export function hiddenElsewhere(site: Site, key: string, type: FieldType): boolean {
   const local = site.place.prefix + key;
-  const layers = site.place.variants.flatMap(({ schema }) =>
+  const isMixed = type.kind === 'scalar' && type.storage.instance === 'Mixed';
+  const layers = [...(isMixed ? [site.place] : []), ...site.place.variants].flatMap(({ schema }) =>
     Object.entries(internalsOf(schema).paths)
       .filter(([name]) => name === local || name.startsWith(`${local}.`))
       .flatMap(([name, path]) => layersOf(path).map((layer) => ({ layer, isWhole: name === local }))),
@@ -18,7 +19,7 @@ export function hiddenByVariant(site: Site, key: string, type: FieldType): boole
   const hides =
     layers.some(({ layer }) => layer.selected === false) ||
     hidesAnyPath(layers.flatMap(({ layer }) => layer.schema ?? []));
-  if (hides) warnOfHiding(site, 'In a variant this');
+  if (hides) warnOfHiding(site, 'This');
   return hides;
 }
 

@@ -16,13 +16,13 @@ export interface ReadTraits {
 interface QueryOptions {
   readonly lean: boolean;
   readonly session: unknown;
-  /** Drops any projection that middleware sets. */
-  readonly unprojected?: boolean | undefined;
+  /** The documents will be saved, so they must be as stored: nothing left out, and nothing populated. */
+  readonly forWrite?: boolean | undefined;
 }
 
 interface InterceptedQuery {
   mongooseCollection: object;
-  mongooseOptions(): { populate?: unknown };
+  mongooseOptions(): { populate?: unknown; lean?: unknown };
   schemaLevelProjections(enabled: false): unknown;
   setOptions(options: object): unknown;
   lean(): unknown;
@@ -45,11 +45,14 @@ export function readTraitsOf(model: RowModel): ReadTraits {
         model.base.get('transactionAsyncLocalStorage'),
       ].some(Boolean);
     const schemas = [schema, ...Object.values(model.discriminators ?? {}).map((variant) => variant.schema)];
+    // Some soft-delete plugins replace the model's own method instead of adding middleware.
+    const isCustom = (operation: ReadOperation): boolean =>
+      hasMiddleware(schema, operation) || operation in schema.statics;
     traits = {
       intercepts: {
-        find: shapesReads || hasMiddleware(schema, 'find'),
-        findOne: hasMiddleware(schema, 'findOne'),
-        countDocuments: hasMiddleware(schema, 'countDocuments'),
+        find: shapesReads || isCustom('find'),
+        findOne: isCustom('findOne'),
+        countDocuments: isCustom('countDocuments'),
       },
       hydrates:
         schemas.some((each) => hasMiddleware(each, 'init')) ||
@@ -69,7 +72,7 @@ export function readTraitsOf(model: RowModel): ReadTraits {
 export async function throughMiddleware(
   model: RowModel,
   operation: ReadOperation,
-  { lean, session, unprojected }: QueryOptions,
+  { lean, session, forWrite }: QueryOptions,
   send: (conditions: Filter, options: DriverOptions) => Promise<unknown>,
 ): Promise<unknown> {
   const query = (model[operation] as () => unknown)() as InterceptedQuery;
@@ -80,8 +83,10 @@ export async function throughMiddleware(
   const answer = (conditions: Filter, options: DriverOptions): Promise<unknown> => {
     calls.push(conditions);
     // Nothing of the user's sees a lean row, and references are loaded under the access rules instead.
-    if (lean) delete query.mongooseOptions().populate;
-    return send(conditions, { ...options, projection: settleProjection(options.projection, unprojected) });
+    if (lean || (forWrite && !hasMiddleware(model.schema, operation, 'post')))
+      delete query.mongooseOptions().populate;
+    if (!lean) delete query.mongooseOptions().lean;
+    return send(conditions, { ...options, projection: settleProjection(options.projection, forWrite) });
   };
   query.mongooseCollection = {
     find: (conditions: Filter, options: DriverOptions) => ({

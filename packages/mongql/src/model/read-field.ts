@@ -5,7 +5,7 @@ import { INPUTS, VIEWS, recordOf } from '../config/vocabulary.js';
 import { fieldName } from '../naming/member-names.js';
 import { pascalCase } from '../naming/words.js';
 import { resolveFieldOptions, type Traits } from './field-options.js';
-import { hiddenByVariant, hidesUnionMember } from './hidden-paths.js';
+import { hiddenElsewhere, hidesUnionMember } from './hidden-paths.js';
 import { hasMiddleware, internalsOf, layersOf, seesDocument, type Path } from './mongoose-internals.js';
 import type { Place, Site } from './reading.js';
 import { readsDifferently } from './redeclared-paths.js';
@@ -147,7 +147,7 @@ function traitsOf(
   const { place } = site;
   const [path] = layers;
   const local = place.prefix + key;
-  const unselected = layers.some(({ selected }) => selected === false) || hiddenByVariant(site, key, type);
+  const unselected = layers.some(({ selected }) => selected === false) || hiddenElsewhere(site, key, type);
   const timestamps = Object.values(internalsOf(place.schema).$timestamps ?? {});
   const depth = listDepth(type);
   const alwaysList =

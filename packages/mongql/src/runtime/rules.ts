@@ -6,7 +6,7 @@ import { idsIn, storedAt } from '../model/documents.js';
 import type { Resource, Row } from '../model/resource.js';
 import { idText, isSameId, plainValue } from '../scalars/plain-value.js';
 import { apiError, isDatabaseError, notSignedIn } from './errors.js';
-import { EVERYTHING, NOTHING, allOf, anyOf } from './filter/conditions.js';
+import { EVERYTHING, NOTHING, allOf, anyOf, literalPattern } from './filter/conditions.js';
 import { modelFor } from './models.js';
 import { Store } from './store.js';
 import { copyOf } from './write/stored-input.js';
@@ -52,7 +52,10 @@ export class Rules {
 
   /** The documents that the viewer may update or delete. */
   async writeBound(): Promise<Filter> {
-    return allOf(this.ownership('self'), await this.scope('self'));
+    const { owner, views, settings } = this.resource;
+    // Shared data has no Self view, so its writes keep to the view that they return.
+    const view = owner || settings.scope.self ? 'self' : (views[0] ?? 'self');
+    return allOf(this.ownership('self'), await this.scope(view));
   }
 
   /** Those of these views in which the viewer may follow a reference. */
@@ -150,7 +153,12 @@ export class Rules {
     const { owner } = this.resource;
     if (!owner || view === 'mixed') return EVERYTHING;
     if (this.ownerId === undefined || this.ownerId === null) return view === 'self' ? NOTHING : EVERYTHING;
-    return { [owner.path]: { [view === 'self' ? '$eq' : '$ne']: this.ownerId } };
+    if (typeof this.ownerId !== 'string' || !this.store.model.schema.get('collation')) {
+      return { [owner.path]: { [view === 'self' ? '$eq' : '$ne']: this.ownerId } };
+    }
+    // Under a collation two people's ids may be equal. A pattern ignores it.
+    const exactly = { $eq: this.ownerId, $regex: `^${literalPattern(this.ownerId)}\\z` };
+    return { [owner.path]: view === 'self' ? exactly : { $not: exactly } };
   }
 
   private scope(view: View): Filter | Promise<Filter> {
@@ -177,12 +185,14 @@ function castConstant(store: Store, scope: Filter): Filter {
 
 /** Casts a filter that the server's own code gave. A condition on `undefined` matches nothing. */
 export function castTrusted({ model }: Store, filter: Filter): Filter {
-  const copy = (value: unknown, key: string): unknown => {
-    if (value === undefined) return key.startsWith('$') ? null : { $in: [] };
-    if (Array.isArray(value)) return value.map((item) => copy(item, '$'));
-    if (!isRecord(value)) return value;
-    if ('$eq' in value && value.$eq === undefined) return { $in: [] };
-    return Object.fromEntries(Object.entries(value).map(([name, member]) => [name, copy(member, name)]));
+  const lacksOperand = ([key, operand]: [string, unknown]): boolean =>
+    key.startsWith('$') &&
+    (operand === undefined || (key !== '$in' && Array.isArray(operand) && operand.includes(undefined)));
+  const copy = (value: unknown): unknown => {
+    if (Array.isArray(value)) return value.filter((item) => item !== undefined).map(copy);
+    if (value !== undefined && !isRecord(value)) return value;
+    if (value === undefined || Object.entries(value).some(lacksOperand)) return { $in: [] };
+    return Object.fromEntries(Object.entries(value).map(([name, member]) => [name, copy(member)]));
   };
-  return model.find().setOptions({ strictQuery: false }).cast(model, copy(filter, '')) as Filter;
+  return model.find().setOptions({ strictQuery: false }).cast(model, copy(filter)) as Filter;
 }

@@ -1,9 +1,10 @@
 import type { ClientSession } from 'mongoose';
 import type { Filter } from '../config/options.js';
-import { STORED } from '../model/documents.js';
+import { STORED, asDocument } from '../model/documents.js';
 import { readTraitsOf, throughMiddleware, type DriverOptions } from '../model/query-middleware.js';
 import type { Resource, Row, RowModel } from '../model/resource.js';
 import { idText } from '../scalars/plain-value.js';
+import { badInput } from './errors.js';
 import { EVERYTHING, allOf } from './filter/conditions.js';
 
 /** Stored paths with their directions. */
@@ -40,7 +41,9 @@ interface Cursor {
 
 type Send = (bound: Filter, options: DriverOptions, projection: object | undefined) => Promise<Row[]>;
 
-const INHERITED_OPTIONS = ['session', 'collation', 'readPreference', 'readConcern', 'comment'];
+const INHERITED_OPTIONS = ['session', 'collation', 'comment'];
+
+const lastCommands = new WeakMap<ClientSession, Promise<unknown>>();
 
 /** Every read of a resource's collection. Each is bounded by the schema's query middleware and by `timeMs`. */
 export class Store {
@@ -85,7 +88,7 @@ export class Store {
 
   async count(filter: Filter): Promise<number> {
     return (await this.counting((bound, options) =>
-      this.collection.countDocuments(allOf(bound, filter), options),
+      this.inTurn(() => this.collection.countDocuments(allOf(bound, filter), options)),
     )) as number;
   }
 
@@ -105,15 +108,18 @@ export class Store {
   }
 
   private finder({ filter, order, skip, limit }: Slice): Send {
-    return async (bound, options, projection) => {
+    return (bound, options, projection) => {
+      if (order && projection) refuseOrderLeftOut(order, projection);
       // One batch holds the whole answer, so that a read is one round trip.
       const slice = { projection, sort: order && new Map(order), skip, limit, batchSize: limit + 1 };
-      return (await this.collection.find(allOf(bound, filter), { ...options, ...slice })).toArray();
+      return this.inTurn(async () =>
+        (await this.collection.find(allOf(bound, filter), { ...options, ...slice })).toArray(),
+      );
     };
   }
 
-  private async aggregate(pipeline: readonly object[], options: DriverOptions): Promise<Row[]> {
-    return (await this.collection.aggregate(pipeline, options)).toArray();
+  private aggregate(pipeline: readonly object[], options: DriverOptions): Promise<Row[]> {
+    return this.inTurn(async () => (await this.collection.aggregate(pipeline, options)).toArray());
   }
 
   private async rows(operation: 'find' | 'findOne', fetch: Fetch, send: Send): Promise<Row[]> {
@@ -133,17 +139,18 @@ export class Store {
     const result = await throughMiddleware(
       model,
       operation,
-      { lean, session, unprojected: fetch.forWrite },
+      { lean, session, forWrite: fetch.forWrite },
       async (bound, options) => {
         // Middleware that leaves paths out has its way, and documents are whole for whatever else it does.
         const projection =
           (options.projection as object | undefined) ?? (lean ? fetch.projection : undefined);
-        stored = await send(bound, this.inherit(options), projection);
+        stored = await send(bound, this.inherit(options, fetch.forWrite), projection);
         return operation === 'find' ? stored : (stored[0] ?? null);
       },
     );
     const rows = (result ? [result].flat() : []) as Row[];
     if (lean) return rows;
+    for (const row of fetch.forWrite ? rows : []) asDocument(row).depopulate();
     const storedById = new Map(stored.map((row) => [idText(row._id), row]));
     return rows.map((row) => Object.assign(row, { [STORED]: storedById.get(idText(row._id)) }));
   }
@@ -169,10 +176,31 @@ export class Store {
     return found;
   }
 
-  private inherit(options: DriverOptions): DriverOptions {
-    const inherited = INHERITED_OPTIONS.filter(
-      (name) => options[name] !== undefined && options[name] !== null,
-    );
+  private inherit(options: DriverOptions, forWrite: boolean = false): DriverOptions {
+    // A write must not start from a secondary's stale copy, and a transaction sets both of these itself.
+    const names =
+      forWrite || this.session?.inTransaction()
+        ? INHERITED_OPTIONS
+        : [...INHERITED_OPTIONS, 'readPreference', 'readConcern'];
+    const inherited = names.filter((name) => options[name] !== undefined && options[name] !== null);
     return { ...Object.fromEntries(inherited.map((name) => [name, options[name]])), ...this.options };
+  }
+
+  /** A session takes one command at a time, though sibling fields read side by side. */
+  private inTurn<Result>(command: () => Promise<Result>): Promise<Result> {
+    const { session } = this;
+    if (!session) return command();
+    const result = (lastCommands.get(session) ?? Promise.resolve()).then(command, command);
+    lastCommands.set(session, result);
+    return result;
+  }
+}
+
+/** A cursor is made of its document's sort values, so without them it would lead to the first page for ever. */
+function refuseOrderLeftOut(order: Order, projection: object): void {
+  for (const [left, isIncluded] of Object.entries(projection)) {
+    if (!isIncluded && order.some(([path]) => `${path}.`.startsWith(`${left}.`))) {
+      throw badInput('A field of this order cannot be sorted by.');
+    }
   }
 }

@@ -287,12 +287,12 @@ describe('errors', () => {
 
   it('tell nothing of a hidden path, nor the value of a write-only one', async () => {
     const { refused } = await serveItems(
-      { a: String, flag: { type: String, select: false, enum: ['ok'] } },
+      { a: String, flag: { type: String, mongql: { attach: false }, enum: ['ok'] } },
       { flag: 'watched' },
     );
     expect(await refused({ a: 'x' })).toEqual({ message: 'The request could not be completed.' });
     const writeOnly = await serveItems(
-      { a: String, pin: { type: String, select: false, required: true, minLength: 9 } },
+      { a: String, pin: { type: String, mongql: { attach: { object: false } }, minLength: 9 } },
       { pin: 'stored' },
     );
     expect((await writeOnly.refused({ a: 'x' })).fields).toEqual([

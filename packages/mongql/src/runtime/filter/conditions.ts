@@ -21,3 +21,8 @@ export function anyOf(filters: readonly Filter[]): Filter {
 export function noneOf(filters: readonly Filter[]): Filter {
   return filters.length === 0 ? EVERYTHING : { $nor: filters };
 }
+
+/** A regular expression that matches this text and means nothing more. */
+export function literalPattern(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replaceAll('\0', '\\x00');
+}

@@ -3,6 +3,7 @@ import type { Field, FieldType, Shape } from '../../model/resource.js';
 import { valueFieldOf } from '../../model/traverse.js';
 import { variantMember } from '../../naming/generated-names.js';
 import { badInput } from '../errors.js';
+import { literalPattern } from './conditions.js';
 import { isSafeKey } from './resolve-path.js';
 
 type Conditions = Readonly<Record<string, unknown>>;
@@ -95,9 +96,7 @@ function presence(exists: unknown): Conditions {
 function textPattern(given: Conditions, path: string): Conditions | undefined {
   const literal = (name: string): string | undefined => {
     const text = given[name];
-    return typeof text === 'string'
-      ? text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replaceAll('\0', '\\x00')
-      : undefined;
+    return typeof text === 'string' ? literalPattern(text) : undefined;
   };
   const [contains, start, end] = TEXT_OPERATORS.map(literal);
   const whole = given.ignoreCase ? literal('eq') : undefined;

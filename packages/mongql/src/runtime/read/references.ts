@@ -1,5 +1,5 @@
 import type { View } from '../../config/vocabulary.js';
-import { rootOf, storedAt, valueAt } from '../../model/documents.js';
+import { idsBeforePopulation, rootOf, storedAt, valueAt } from '../../model/documents.js';
 import type { Link, Links } from '../../model/links.js';
 import type { Field, ReferenceType, Resource, Row } from '../../model/resource.js';
 import { idText } from '../../scalars/plain-value.js';
@@ -41,7 +41,7 @@ export function referenceFollower(
             if (id === null || id === undefined || !batch) return null;
             return batch.get(idText(id), undefined, waits) ?? null;
           };
-          return resolve(read(parent));
+          return resolve(idsBeforePopulation(parent, field.key) ?? read(parent));
         },
       };
     });

@@ -4,6 +4,7 @@ import { refuseUnsetVariables } from '../filter/unset-variables.js';
 import type { Waits } from '../read/batch.js';
 import { documentsIn, type FollowerFactory } from '../read/follower.js';
 import { prefetchLoaded } from '../read/prefetch.js';
+import type { Reader } from '../read/read-value.js';
 import type { ObjectEntry } from '../read/type-index.js';
 import type { Request, Runtime } from '../request.js';
 import { failingLater, type Resolver } from './resolver.js';
@@ -18,7 +19,13 @@ export function fieldResolver(runtime: Runtime, entry: ObjectEntry, field: Field
 
 function assemble(runtime: Runtime, entry: ObjectEntry, field: Field): Resolver {
   const route = runtime.routes.of(entry, field);
-  const resolve = 'read' in route ? route.read : followingResolver(runtime, entry, field, route.followerFor);
+  const isRequired = field.nullable[entry.view].at(-1) === false && field.role !== 'key';
+  const resolve =
+    'read' in route
+      ? isRequired
+        ? lackingLater(route.read)
+        : route.read
+      : followingResolver(runtime, entry, field, route.followerFor);
   if (field.role === 'key' && entry.shape.kind !== 'entry') {
     // A user's resolver may return what `toJSON()` made of a document.
     return (parent, args, context, info) =>
@@ -28,6 +35,11 @@ function assemble(runtime: Runtime, entry: ObjectEntry, field: Field): Resolver 
   }
   const needsDocument = field.needsDocument || runtime.index.needsOf(entry.name, field.name) === 'document';
   return needsDocument ? withDocument(runtime, entry, resolve) : resolve;
+}
+
+/** A stored document may lack a required value. As with `failingLater`, the error for it must not come at once. */
+function lackingLater(read: Reader): Resolver {
+  return (parent) => read(parent) ?? Promise.resolve(null);
 }
 
 function followingResolver(

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { GraphQLResolveInfo } from 'graphql';
 import { recordOf, type Action } from '../../config/vocabulary.js';
-import { asDocument, storedAt } from '../../model/documents.js';
+import { asDocument, storedAt, withholdUnselected } from '../../model/documents.js';
 import type { Row } from '../../model/resource.js';
 import { idText } from '../../scalars/plain-value.js';
 import { apiError } from '../errors.js';
@@ -48,7 +48,9 @@ async function admitCreate(rules: Rules, info: GraphQLResolveInfo, input: unknow
       await runHook(rules, 'precreate', data, info);
       const stored = storedObject(resource.shape, data, '');
       if (resource.isViewer) delete stored._id;
-      document = new store.model(stored) as object as Row;
+      // The owner comes first, so that defaults and setters can read it.
+      const owned = resource.owner && !resource.isViewer ? { [resource.owner.path]: rules.ownerId } : {};
+      document = new store.model({ ...owned, ...stored }) as object as Row;
       assignOwner(rules, document);
       if (context.dbSession) asDocument(document).$session(context.dbSession);
       await asDocument(document).validate();
@@ -65,10 +67,12 @@ async function admitUpdate(rules: Rules, info: GraphQLResolveInfo, input: unknow
   const data = copyOf(input as Data);
   const load = (): Promise<Row> => loadForWrite(rules, 'update', idIn(rules, 'update', input), data);
   let document = await load();
+  let restore: (() => void) | undefined;
   const apply = async (): Promise<Row> => {
     const mustBeEmpty = mergeUpdate(resource, document, data);
     if (mustBeEmpty.length > 0)
       asDocument(document).$where = { ...asDocument(document).$where, ...recordOf(mustBeEmpty, () => null) };
+    restore = withholdUnselected(document);
     await asDocument(document).validate();
     return document;
   };
@@ -82,6 +86,7 @@ async function admitUpdate(rules: Rules, info: GraphQLResolveInfo, input: unknow
         const conditions = asDocument(document).$where;
         try {
           await save(document);
+          restore?.();
           // A hook or a resolver that saves the document again must not meet these conditions.
           for (const [path, value] of Object.entries({ ...conditions }))
             if (value === null) Reflect.deleteProperty(conditions, path);

@@ -31,6 +31,8 @@ export function mergeUpdate({ shape, owner }: Resource, document: Row, data: Dat
   const merge = new Merge();
   const ownerId = owner && storedAt(document, owner.path);
   merge.intoObject(shape, document, '', data, '', '');
+  // mongoose would save a changed item by its position, which a concurrent update may have given to another.
+  for (const path of merge.lists) asDocument(document).markModified(path);
   // Clearing the object around a nested owner path must not disown the document.
   if (owner && owner.path !== '_id' && ownerId !== undefined) asDocument(document).set(owner.path, ownerId);
   const candidates = [
@@ -44,6 +46,7 @@ export function mergeUpdate({ shape, owner }: Resource, document: Row, data: Dat
 class Merge {
   readonly filled: string[] = [];
   readonly nested: string[] = [];
+  readonly lists: string[] = [];
 
   /** `prefix` leads from `target` to a nested object, and `stored` from the root to `target`. */
   intoObject(
@@ -91,7 +94,10 @@ class Merge {
   }
 
   private intoSlot(type: FieldType, { current, set, stored, path }: Slot, value: unknown): void {
-    if (type.kind === 'list') return set(this.replacedList(type, current, value, path));
+    if (type.kind === 'list') {
+      if (stored !== undefined && innermost(type).kind === 'object') this.lists.push(stored);
+      return set(this.replacedList(type, current, value, path));
+    }
     if (type.kind !== 'object' && type.kind !== 'map') return set(storedValue(type, value, path));
     const named = type.kind === 'object' ? membersOf(type.shape, value, `${path}.`).variant : undefined;
     if (stored !== undefined) this.filled.push(stored);

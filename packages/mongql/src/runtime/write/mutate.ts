@@ -95,7 +95,7 @@ export async function writeMany(
   try {
     await awaitUniqueIndexes(store.model);
     if (context.dbSession?.inTransaction()) return await inSession(rules);
-    if (!(await hasTransactions(store.model.db))) return await checkedFirst();
+    if (!(await hasTransactions(store.model))) return await checkedFirst();
     return await inTransaction(store.model.db, context, (copy) => inSession(new Rules(resource, copy)));
   } catch (error) {
     throw withProgress(explainWriteError(error, resource), progress);

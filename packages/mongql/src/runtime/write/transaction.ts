@@ -1,10 +1,12 @@
 import type { ClientSession, Connection } from 'mongoose';
 import type { Context } from '../../config/context.js';
+import type { RowModel } from '../../model/resource.js';
 
 const transactional = new WeakMap<Connection, boolean>();
 
-/** Whether the server is a replica set or a sharded cluster. */
-export async function hasTransactions(connection: Connection): Promise<boolean> {
+/** Whether the server is a replica set or a sharded cluster, and the collection of a kind that transactions write. */
+export async function hasTransactions({ db: connection, schema }: RowModel): Promise<boolean> {
+  if (schema.get('capped') || schema.get('timeseries')) return false;
   let known = transactional.get(connection);
   if (known === undefined) {
     // A session waits for a connection that is still opening, which `db` does not.
@@ -17,24 +19,29 @@ export async function hasTransactions(connection: Connection): Promise<boolean> 
 }
 
 /** Runs `work` in a transaction, with its own copy of the context. MongoDB may ask for it to be run again. */
-export async function inTransaction<Result>(
+export function inTransaction<Result>(
   connection: Connection,
   context: Context,
   work: (context: Context) => Promise<Result>,
 ): Promise<Result> {
-  const session: ClientSession = await connection.startSession();
-  const copy = Object.assign(Object.create(Object.getPrototypeOf(context) as object) as Context, context, {
-    dbSession: session,
-  });
-  const attempt = (): Promise<Result> =>
-    work(copy).catch((error: unknown) => {
+  const attempt = (session: ClientSession): Promise<Result> =>
+    work(copyWith(context, session)).catch((error: unknown) => {
       // The driver would go on trying for two minutes while the database is away.
       if ((error as Error | undefined)?.name !== 'MongoServerSelectionError') throw error;
       throw new Error('The request could not be completed.', { cause: error });
     });
-  try {
-    return await session.withTransaction(attempt, { readPreference: 'primary' });
-  } finally {
-    await session.endSession();
-  }
+  return connection.transaction(attempt, { readPreference: 'primary' });
+}
+
+/** The getters and methods of a context's class still run on the original, where its private members are. */
+function copyWith(context: Context, dbSession: ClientSession): Context {
+  const original = new Proxy(context, {
+    get: (target, key): unknown => {
+      const member: unknown = Reflect.get(target, key);
+      return typeof member === 'function' && !Object.hasOwn(member, 'prototype')
+        ? member.bind(target)
+        : member;
+    },
+  });
+  return Object.create(original, Object.getOwnPropertyDescriptors({ ...context, dbSession })) as Context;
 }
