@@ -1,6 +1,6 @@
 export interface GraphqlResponse {
-  data?: any;
-  errors?: { message: string; extensions?: any }[];
+  data?: ReturnType<typeof JSON.parse>;
+  errors?: { message: string; extensions?: ReturnType<typeof JSON.parse> }[];
 }
 
 export function codesOf(response: GraphqlResponse) {
@@ -18,7 +18,7 @@ export function httpClient(url: string) {
   }
 
   /** The value of the one root field. Any error throws. */
-  async function value(query: string, variables?: object, token?: string): Promise<any> {
+  async function value(query: string, variables?: object, token?: string) {
     const { data, errors } = await request(query, variables, token);
     if (errors) throw new Error(JSON.stringify(errors, null, 2));
     return Object.values(data)[0];

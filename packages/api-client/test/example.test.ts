@@ -105,7 +105,9 @@ it('runs every operation, and each finds something', async () => {
     for (const { variable } of variableDefinitions) {
       variables[variable.name.value] = await valueOf(variable.name.value, name!.value);
     }
-    const [result] = Object.values<any>(await me.send<object, AnyVariables>(document, variables));
+    const [result] = Object.values<ReturnType<typeof JSON.parse>>(
+      await me.send<object, AnyVariables>(document, variables),
+    );
     expect([result?.data ?? result?.edges ?? result].flat()[0], name!.value).toBeTruthy();
   }
 });

@@ -1,3 +1,4 @@
+import type { GraphQLObjectType } from 'graphql';
 import { print } from 'graphql';
 import mongoose from 'mongoose';
 import { describe, expect, test } from 'vitest';
@@ -210,7 +211,7 @@ describe('field options', () => {
       {},
       field({ name: 'worth', description: text, deprecated: text }),
     );
-    expect((schema.getType('SelfUserObject') as any).getFields()).toMatchObject({
+    expect((schema.getType('SelfUserObject') as GraphQLObjectType).getFields()).toMatchObject({
       worth: { description: text, deprecationReason: text },
       id: { description: 'Key.' },
     });

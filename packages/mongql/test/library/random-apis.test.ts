@@ -1,3 +1,4 @@
+import type { GraphQLObjectType } from 'graphql';
 import fc from 'fast-check';
 import { buildSchema, print, validateSchema } from 'graphql';
 import { expect, test } from 'vitest';
@@ -29,7 +30,7 @@ test('any schemas and options give valid SDL, resolvers and operations, and the 
 
     const pairs = resolved(first);
     const stray = pairs.filter(([name, member]) => {
-      const type: any = schema.getType(name);
+      const type = schema.getType(name) as GraphQLObjectType;
       return (
         !type || !(member === '__resolveType' || (type.getValue?.(member) ?? type.getFields?.()[member]))
       );

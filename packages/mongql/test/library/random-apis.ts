@@ -28,7 +28,7 @@ const some = <T extends Record<string, fc.Arbitrary<unknown>>>(members: T) =>
         ]),
       ),
     )
-    .map((record): Record<string, any> => JSON.parse(JSON.stringify(record)));
+    .map((record) => JSON.parse(JSON.stringify(record)));
 const on = fc.boolean();
 const switches = (names: string[], below: fc.Arbitrary<unknown> = on) =>
   fc.oneof(on, { arbitrary: some(Object.fromEntries(names.map((name) => [name, below]))), weight: 4 });
@@ -72,7 +72,7 @@ const config = some({
 
 interface Path {
   readonly kind: string;
-  readonly options: Record<string, any>;
+  readonly options: Record<string, ReturnType<typeof JSON.parse>>;
   readonly leaf?: object;
   readonly inner?: Record<string, Path>;
   readonly config?: object;

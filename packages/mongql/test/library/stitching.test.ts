@@ -23,14 +23,14 @@ describe('stitching', () => {
           Resolvers: [
             {
               SelfNoteObject: {
-                words: (parent: any) => parent.text.split(' '),
-                text: (parent: any) => `"${parent.text}"`,
+                words: (parent) => parent.text.split(' '),
+                text: (parent) => `"${parent.text}"`,
               },
             },
             {
               Query: {
-                getSelfNotesCount: (_: unknown, { plus }: any) => plus,
-                latest: async (_: unknown, { kind }: any, context: any, info: any) =>
+                getSelfNotesCount: (_: unknown, { plus }) => plus,
+                latest: async (_: unknown, { kind }, context, info) =>
                   (await access('Note', context, info).find('self', { filter: { kind } }))[0],
                 now: () => new Date(0),
               },

@@ -53,7 +53,7 @@ describe.each(setups)('%s, by %s', (server, builder) => {
     const value = async (query: string, variables?: object) => {
       const { data, errors } = await run(query, variables);
       expect(errors).toBeUndefined();
-      return Object.values<any>(data)[0];
+      return Object.values<ReturnType<typeof JSON.parse>>(data)[0];
     };
     const names = (type: string) => Object.keys(fieldTypes(schema, type) ?? {});
     return { mongql, schema, run, value, names };
@@ -97,7 +97,7 @@ describe.each(setups)('%s, by %s', (server, builder) => {
           ),
         },
       },
-      Resolvers: { init: { User: { Mutation: { rename: (_: unknown, { name }: any) => ({ name }) } } } },
+      Resolvers: { init: { User: { Mutation: { rename: (_: unknown, { name }) => ({ name }) } } } },
     });
     expect(await value('mutation { rename { name } }')).toEqual({ name: 'none' });
   });

@@ -289,7 +289,7 @@ describe('paths', () => {
     const { fields } = await api.error(
       create('{ age: 66, at: "2019-01-01T00:00:00Z", code: "x", even: 1, word: "a" }', 'id'),
     );
-    expect(fields.map(({ path }: any) => path).sort()).toEqual(['age', 'at', 'code', 'even', 'word']);
+    expect(fields.map(({ path }) => path).sort()).toEqual(['age', 'at', 'code', 'even', 'word']);
   });
 
   test('transform is not applied, and a warning says so', () => {
@@ -379,10 +379,10 @@ describe('paths', () => {
       { born: { type: Number, mongql: { excludePartitions: ['Others', 'Mixed'] } }, name: { first: String } },
       { virtuals: { age: { type: 'Int', needs: ['born'] }, 'name.loud': { type: 'String!' } } },
     );
-    schema.virtual('age').get(function (this: any) {
+    schema.virtual('age').get(function () {
       return 2030 - this.born;
     });
-    schema.virtual('name.loud').get(function (this: any) {
+    schema.virtual('name.loud').get(function () {
       return this.name.first.toUpperCase();
     });
     const api = await database.serve({ Schemas: [schema] });

@@ -13,7 +13,7 @@ const sdlOf = (options: MongqlOptions) =>
   print(new Mongql(options).generateSync().TransformedTypedefs.DocumentNode);
 
 /** `Click` is stored under another value, `Idle` adds no field, and two variants give `size` different types. */
-function declareVariants(target: { discriminator: (...rest: any[]) => unknown }) {
+function declareVariants(target: { discriminator: (...rest: never[]) => unknown }) {
   const click = new Schema({ size: String, code: { type: String, select: false } });
   click.pre('save', function () {
     this.size += '!';
@@ -177,7 +177,8 @@ describe('embedded', () => {
   const ways = {
     'on the path': () => {
       const schema = resource('log', { events: [base()], last: base() });
-      for (const path of ['events', 'last']) declareVariants(schema.path<any>(path));
+      for (const path of ['events', 'last'])
+        declareVariants(schema.path<mongoose.Schema.Types.DocumentArray>(path));
       return schema;
     },
     'on the sub-schema': () => {
@@ -231,7 +232,9 @@ describe('embedded', () => {
     const event = base();
     event.mongql = { type: 'Happening' };
     const schema = resource('log', { events: [event] });
-    schema.path<any>('events').discriminator('Click', new Schema({ url: String }));
+    schema
+      .path<mongoose.Schema.Types.DocumentArray>('events')
+      .discriminator('Click', new Schema({ url: String }));
     expect(generated({ Schemas: [schema] }).names('SelfHappeningClickObject')).toContain('url');
   });
 });

@@ -98,7 +98,7 @@ const IDIOMS: Record<string, () => [mongoose.Schema, data: object, expected: obj
       name: String,
       slug: {
         type: String,
-        default(this: any) {
+        default() {
           return this.name;
         },
       },
@@ -112,7 +112,7 @@ const IDIOMS: Record<string, () => [mongoose.Schema, data: object, expected: obj
     { slug: 'n', roles: ['user'], rows: [{ n: 1 }], prefs: [], at: expect.any(Number) },
   ],
   'toJSON transforms, an id virtual, and timestamps by hand': () => {
-    const transform = (_: unknown, { _id, ...rest }: any) => ({ ...rest, id: _id });
+    const transform = (_: unknown, { _id, ...rest }) => ({ ...rest, id: _id });
     const schema = resource(
       'thing',
       {
@@ -160,7 +160,7 @@ const IDIOMS: Record<string, () => [mongoose.Schema, data: object, expected: obj
   ],
   'money in a Decimal128 with a getter': () => [
     resource('thing', {
-      price: { type: 'Decimal128', get: (value: any) => value && parseFloat(value.toString()) },
+      price: { type: 'Decimal128', get: (value) => value && parseFloat(value.toString()) },
     }),
     { price: '19.99' },
     { price: '19.99' },

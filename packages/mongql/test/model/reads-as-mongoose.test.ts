@@ -11,9 +11,9 @@ const database = sharedDatabase();
 interface Leaf {
   readonly stored: fc.Arbitrary<unknown>;
   /** What a client should get for the document's value. */
-  readonly wire: (value: any) => unknown;
+  readonly wire: (value) => unknown;
   readonly fallback: unknown;
-  readonly get?: (value: any) => unknown;
+  readonly get?: (value) => unknown;
 }
 const same = (value: unknown) => value;
 const word = fc.constantFrom('', 'a', 'Bc', '12', 'ü');
@@ -124,7 +124,7 @@ function stored(node: Node, isItem = false): fc.Arbitrary<unknown> {
   return fc.oneof({ arbitrary: proper, weight: 4 }, isValue && !isItem ? debris : fc.constant(null));
 }
 
-function expected(node: Node, value: any, isItem = false): unknown {
+function expected(node: Node, value, isItem = false): unknown {
   if (value === null || value === undefined) return node.kind === 'list' && !isItem ? [] : null;
   switch (node.kind) {
     case 'leaf':
@@ -162,7 +162,7 @@ test('GraphQL gives what the mongoose document gives, on lean and on hydrated re
         },
         TypeDefs: 'extend type Query { documents: [SelfThingObject!]! }',
         Resolvers: {
-          Query: { documents: (_: unknown, _args: unknown, { Thing }: any) => Thing.find().sort('_id') },
+          Query: { documents: (_: unknown, _args: unknown, { Thing }) => Thing.find().sort('_id') },
         },
       },
     );
@@ -172,7 +172,7 @@ test('GraphQL gives what the mongoose document gives, on lean and on hydrated re
     const documents = await api.model('Thing').find().sort('_id');
     const wanted = JSON.parse(
       JSON.stringify(
-        documents.map((document: any) => byKey(fields, (field, key) => expected(field, document[key]))),
+        documents.map((document) => byKey(fields, (field, key) => expected(field, document[key]))),
       ),
     );
     const selection = selectAll(api.schema.getType('SelfThingObject'), false);

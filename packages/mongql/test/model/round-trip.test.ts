@@ -108,7 +108,9 @@ describe('a value is created, stored as its BSON type, read, updated and filtere
       'query ($where: SelfThingWhereInput, $filter: JSON) { getFilteredSelfThingsWhole(where: $where, filter: $filter) { id } }';
     expect(await api.value(filtered, { where: { value: where } })).toEqual([{ id }]);
     if (Object.keys(where)[0] === 'eq') {
-      expect(await api.value(filtered, { filter: { value: { $eq: (where as any).eq } } })).toEqual([{ id }]);
+      expect(
+        await api.value(filtered, { filter: { value: { $eq: (where as { eq: unknown }).eq } } }),
+      ).toEqual([{ id }]);
     }
 
     await api.value(update, { data: { id, value: null } });

@@ -218,7 +218,7 @@ describe('references', () => {
           'post',
           {
             far: refTo('Elsewhere'),
-            chosen: { type: Schema.Types.ObjectId, ref: (document: any) => document.kind },
+            chosen: { type: Schema.Types.ObjectId, ref: (document) => document.kind },
             open: { type: Schema.Types.ObjectId, refPath: 'kind' },
             kind: String,
           },

@@ -28,7 +28,7 @@ test('the outputs are exactly the generated files', async () => {
   const box = await blog(nx);
   await box.succeeds('client', 'api-client');
   await box.succeeds('generate');
-  const projects = Object.values<any>(await projectsOf(box));
+  const projects = Object.values(await projectsOf(box));
   expect(projects).toHaveLength(4);
   for (const { root, targets } of projects) {
     const files = readdirSync(box.path(`${root}/src/generated`)).sort();
@@ -59,8 +59,8 @@ test('the inputs follow imports at any depth, and leave out those of types', asy
     'libs/types.ts': '',
   });
   const { post, user } = await projectsOf(box);
-  const files = (project: any) =>
-    project.namedInputs.mongqlSources.filter((input: any) => /^\{workspaceRoot/.test(input));
+  const files = (project) =>
+    project.namedInputs.mongqlSources.filter((input) => /^\{workspaceRoot/.test(input));
   expect(files(user)).toEqual(['{workspaceRoot}/mongql.config.ts']);
   expect(files(post).map((input: string) => input.replace('{workspaceRoot}/', ''))).toEqual([
     'libs/?group?/b.js',

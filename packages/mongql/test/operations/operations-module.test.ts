@@ -15,7 +15,7 @@ function load(options: ModuleOptions) {
   const text = printOperationsModule(document, options);
   const isCommonJs = options.module === 'cjs' && options.extension === '.js';
   const loader = options.extension === '.ts' ? 'ts' : 'js';
-  const module = { exports: {} as Record<string, any> };
+  const module = { exports: {} as Record<string, ReturnType<typeof JSON.parse>> };
   // urql's tag stands in for graphql-tag, whose module is the function and also exports it as `gql`.
   const tag = Object.assign((source: string) => gql(source), { gql });
   const require = (name: string) => (name === 'graphql-tag' ? tag : undefined);

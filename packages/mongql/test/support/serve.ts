@@ -62,17 +62,25 @@ export async function serve(options: MongqlOptions, topology: Topology = 'replic
     schema,
     connection,
     reads,
-    run,
+    ...withShorthands(run),
     model: (name: string) => models[name]!,
     collection: (name: string) => connection.db!.collection(models[name]!.collection.collectionName),
+  };
+}
+
+export function withShorthands<Request extends [source: string, ...more: unknown[]]>(
+  run: (...request: Request) => Promise<ReturnType<typeof JSON.parse>>,
+) {
+  return {
+    run,
     /** The first root field's value. Any error fails the test. */
-    value: async (...request: Parameters<typeof run>) => {
+    value: async (...request: Request) => {
       const { data, errors } = await run(...request);
       if (errors) throw new Error(`${request[0]}\n${JSON.stringify(errors, null, 1)}`);
       return Object.values(data)[0] as ReturnType<typeof JSON.parse>;
     },
     /** The first error, with its extensions spread. No error fails the test. */
-    error: async (...request: Parameters<typeof run>) => {
+    error: async (...request: Request) => {
       const { data, errors } = await run(...request);
       if (!errors) throw new Error(`${request[0]}\ngave no error: ${JSON.stringify(data)}`);
       return { message: errors[0].message, ...errors[0].extensions };

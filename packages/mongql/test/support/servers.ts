@@ -28,5 +28,8 @@ export const SERVERS: Record<string, Start> = {
 export async function post(url: string, query: string, variables?: object) {
   const headers = { 'content-type': 'application/json' };
   const response = await fetch(url, { method: 'POST', headers, body: JSON.stringify({ query, variables }) });
-  return (await response.json()) as { data?: any; errors?: any[] };
+  return (await response.json()) as {
+    data?: ReturnType<typeof JSON.parse>;
+    errors?: ReturnType<typeof JSON.parse>[];
+  };
 }

@@ -3,7 +3,7 @@ import { graphql, type GraphQLSchema } from 'graphql';
 import mongoose from 'mongoose';
 import { afterAll, afterEach, beforeAll, inject } from 'vitest';
 import { Mongql, type MongqlOptions } from '../../src/index.js';
-import { newId } from './serve.js';
+import { newId, withShorthands } from './serve.js';
 
 export const viewer = newId();
 
@@ -13,21 +13,7 @@ export function clientOf(schema: GraphQLSchema, context: object) {
     const contextValue = { user: { id: viewer }, ...context };
     return JSON.parse(JSON.stringify(await graphql({ schema, source, contextValue, variableValues })));
   };
-  return {
-    run,
-    /** The first root field's value. Any error fails the test. */
-    value: async (...request: Parameters<typeof run>) => {
-      const { data, errors } = await run(...request);
-      if (errors) throw new Error(`${request[0]}\n${JSON.stringify(errors, null, 1)}`);
-      return Object.values(data)[0] as ReturnType<typeof JSON.parse>;
-    },
-    /** The first error, with its extensions spread. No error fails the test. */
-    error: async (...request: Parameters<typeof run>) => {
-      const { data, errors } = await run(...request);
-      if (!errors) throw new Error(`${request[0]}\ngave no error: ${JSON.stringify(data)}`);
-      return { message: errors[0].message, ...errors[0].extensions };
-    },
-  };
+  return withShorthands(run);
 }
 
 /** One database for a whole test file, emptied after each test: making collections is what takes time. */
@@ -55,7 +41,7 @@ export function sharedDatabase(base = mongoose) {
       mongql,
       schema,
       model: (name: string) => models[name]!,
-      collection: (name: string) => root.db!.collection<any>(models[name]!.collection.collectionName),
+      collection: (name: string) => root.db!.collection(models[name]!.collection.collectionName),
     };
   };
   return { connect, serve, empty };

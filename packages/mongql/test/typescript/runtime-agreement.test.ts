@@ -33,18 +33,18 @@ it('gives resolvers the parents and arguments, and takes the results, that the g
   const token = new Types.UUID();
   const Resolvers = {
     MixedPostObject: {
-      shout: (post: any) => post.shout(),
-      status2: (post: any) => post.status,
-      ownId: (post: any) => post._id,
+      shout: (post) => post.shout(),
+      status2: (post) => post.status,
+      ownId: (post) => post._id,
       token: () => token,
     },
-    MixedPostNameAndIdObject: { shout: (post: any) => post.shout() },
-    MixedPostStepsObject: { loud: (item: any) => item.loud() },
-    MixedPostScoresEntryObject: { pair: ({ key, value }: any) => `${key}=${value}` },
-    MixedPostPaginationObject: { more: async (page: any) => (await page.count) + 1 },
+    MixedPostNameAndIdObject: { shout: (post) => post.shout() },
+    MixedPostStepsObject: { loud: (item) => item.loud() },
+    MixedPostScoresEntryObject: { pair: ({ key, value }) => `${key}=${value}` },
+    MixedPostPaginationObject: { more: async (page) => (await page.count) + 1 },
     Query: {
-      seen: (_: unknown, { status, at, big }: any) => `${status} ${at.getUTCFullYear()} ${typeof big}`,
-      page: async (_: unknown, __: unknown, { Post }: any) => ({
+      seen: (_: unknown, { status, at, big }) => `${status} ${at.getUTCFullYear()} ${typeof big}`,
+      page: async (_: unknown, __: unknown, { Post }) => ({
         count: 7,
         pagination: { page: 1, limit: 1, pages: 7 },
         data: await Post.find().lean(),
