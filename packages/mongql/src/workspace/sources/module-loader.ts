@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { createJiti, type ModuleCache } from 'jiti';
+import { createJiti, type ModuleCache, type TransformOptions, type TransformResult } from 'jiti';
 import { readText } from '../../files/read-text.js';
 import { CODE_FILE, type ImportGraph } from './import-graph.js';
 import { loadFailure } from './load-failure.js';
+import { compileQuickly, esbuildVersion, sourceLine } from './quick-compiler.js';
 import { SideEffectGuard } from './side-effect-guard.js';
 
 export type ModuleExports = Readonly<Record<string, unknown>>;
@@ -14,6 +15,7 @@ export type ModuleExports = Readonly<Record<string, unknown>>;
  */
 export class ModuleLoader {
   private readonly modules: ModuleCache = {};
+  private readonly sources: Map<string, string> = new Map();
   private readonly guard: SideEffectGuard = new SideEffectGuard();
   private readonly compiledFolder: string | false;
 
@@ -22,7 +24,9 @@ export class ModuleLoader {
     private readonly graph: ImportGraph,
   ) {
     const installed = join(root, 'node_modules');
-    this.compiledFolder = existsSync(installed) && join(installed, '.cache', 'jiti');
+    // `sourceLine` compiles a file again, so what is cached must come from the same compiler.
+    const compiler = esbuildVersion() ?? 'babel';
+    this.compiledFolder = existsSync(installed) && join(installed, '.cache', 'mongql', compiler);
   }
 
   /** `text` stands in for a file that is not on the disk yet. */
@@ -33,7 +37,10 @@ export class ModuleLoader {
     } catch (error) {
       // A file that stopped halfway must not pass for loaded when the next resource imports it.
       for (const [path, { loaded }] of Object.entries(this.modules)) if (!loaded) delete this.modules[path];
-      throw loadFailure(error, this.root, file);
+      throw loadFailure(error, this.root, file, (path, line, column) => {
+        const source = this.sources.get(path);
+        return source === undefined ? line : sourceLine(path, source, line, column);
+      });
     }
   }
 
@@ -47,10 +54,12 @@ export class ModuleLoader {
     const known = this.modules[file];
     if (known) return known.exports;
     const source = text ?? readText(file);
+    this.sources.set(file, source);
     const jiti = createJiti(file, {
       fsCache: this.compiledFolder,
       moduleCache: false,
       virtualModules: this.importsOf(file, async),
+      transform: (options) => compile(file, options),
     });
     const code = file.endsWith('.json') ? `module.exports = ${source}` : source;
     return jiti.evalModule(code, { filename: file, cache: this.modules, async, forceTranspile: true });
@@ -70,4 +79,10 @@ export class ModuleLoader {
     }
     return imports;
   }
+}
+
+/** jiti also asks for the packages that Node cannot load as they are. Those are left to Babel. */
+function compile(file: string, options: TransformOptions): TransformResult {
+  const code = options.filename === file ? compileQuickly(file, options.source) : undefined;
+  return { code: code ?? createJiti(file, { fsCache: false }).transform(options) };
 }

@@ -1,0 +1,32 @@
+import { expect, test } from 'vitest';
+import { compileQuickly } from '../../src/workspace/sources/quick-compiler.js';
+import { blog, POST } from './sandbox.js';
+
+test('takes a file that imports only mongoose and types', () => {
+  const source =
+    "import { Schema } from 'mongoose';\nimport { T } from './t.js';\nexport default new Schema<T>();";
+  expect(compileQuickly('a.ts', source)).toContain('require("mongoose")');
+});
+
+test.each([
+  "export { a } from './a.js';",
+  "import 'mongql';",
+  "export default import('mongoose');",
+  'export default import.meta.url;',
+  'export default await 1;',
+  'export class A { a?: string }',
+  'module.exports = {};',
+  'const = 1;',
+])('leaves %s to Babel', (source) => {
+  expect(compileQuickly('a.ts', source)).toBeUndefined();
+});
+
+test('a failure in a function of another file has its line, from the cache too', async () => {
+  const box = await blog();
+  box.write({
+    'shared.ts': "type A = 1;\n\nexport function paths(): A {\n\n  throw new Error('boom');\n}",
+    [`${POST}/post.schema.ts`]: "import { paths } from '../../../../shared.js';\npaths();",
+  });
+  expect(await box.fails('generate')).toContain('shared.ts:5: boom');
+  expect(await box.fails('generate')).toContain('shared.ts:5: boom');
+});
