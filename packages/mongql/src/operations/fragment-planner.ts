@@ -26,7 +26,8 @@ export interface Fragment extends Selection {
 /** Settles what each fragment selects. It plans only those that are asked for, and each once. */
 export class FragmentPlanner {
   readonly sketches: Sketches;
-  private readonly plans = new Map<string, Plan>();
+  /** By type, then by kind. */
+  private readonly plans = new Map<string, Map<string, Plan>>();
   private readonly selections = new Map<Plan, Selection | undefined>();
   private readonly sizes = new Map<Selection, number>();
   private readonly conflicts = new Conflicts();
@@ -42,7 +43,9 @@ export class FragmentPlanner {
     if (!this.graph.isSelectable(type)) return [];
     return this.sketches.kindsOf(type).flatMap((kind) => {
       const selection = this.select({ type, kind });
-      return selection?.fragment ? [{ ...selection, fragment: selection.fragment, kind }] : [];
+      if (!selection?.fragment) return [];
+      const { fragment, typename, fields, variants } = selection;
+      return { type, kind, fragment, typename, fields, variants };
     });
   }
 
@@ -53,9 +56,13 @@ export class FragmentPlanner {
   }
 
   private planOf(link: Link): Plan {
-    const key = `${link.type} ${link.kind}`;
-    const plan = this.plans.get(key) ?? { ...link, sketch: this.sketches.sketch(link) };
-    this.plans.set(key, plan);
+    const { type, kind } = link;
+    const ofType = this.plans.get(type) ?? new Map<string, Plan>();
+    let plan = ofType.get(kind);
+    if (!plan) {
+      plan = { type, kind, sketch: this.sketches.sketch(link) };
+      this.plans.set(type, ofType.set(kind, plan));
+    }
     return plan;
   }
 
@@ -71,8 +78,9 @@ export class FragmentPlanner {
     const always = GENERATED_KINDS.includes(kind) || this.graph.categoryOf(type) === 'foreign';
     const bare: Selection = { type, typename: true, fields: [], variants: [] };
     const selection = this.settle(plan.sketch, plan) ?? (always ? bare : undefined);
-    const wanted = this.graph.hasFragments(type);
-    return selection && wanted ? { ...selection, fragment: `${type}${kind}Fragment` } : selection;
+    if (!selection || !this.graph.hasFragments(type)) return selection;
+    const { typename, fields, variants } = selection;
+    return { type, typename, fields, variants, fragment: `${type}${kind}Fragment` };
   }
 
   private settle(sketch: Sketch, within: Plan): Selection | undefined {
@@ -98,10 +106,10 @@ export class FragmentPlanner {
   }
 
   private settleField({ definition, below }: SketchedField, within: Plan): SelectedField | undefined {
-    const field = { name: definition.name.value, key: definition.name.value, type: definition.type };
-    if (!below) return field;
+    const { name, type } = definition;
+    if (!below) return { name: name.value, key: name.value, type };
     const selection = 'kind' in below ? this.follow(below, within) : this.settle(below, within);
-    return selection && { ...field, below: selection };
+    return selection && { name: name.value, key: name.value, type, below: selection };
   }
 
   /** Where a fragment cannot go on, it ends on the scalars of the next object. */

@@ -55,7 +55,9 @@ export class Sketches {
     const outline = graph.outlines.get(type);
     if (GENERATED_KINDS.includes(kind) || outline?.role === 'wrapper') {
       return this.pick(type, (parent, fields) =>
-        fields.flatMap((field) => this.generatedField(parent, field, kind)),
+        fields
+          .map((field) => this.generatedField(parent, field, kind))
+          .filter((field) => field !== undefined),
       );
     }
     const listed = outline && Object.hasOwn(outline.custom, kind) ? outline.custom[kind] : undefined;
@@ -78,20 +80,24 @@ export class Sketches {
     return { type, fields: picker(type, own), variants };
   }
 
-  private generatedField(parent: string, definition: FieldDefinitionNode, kind: string): SketchedField[] {
+  private generatedField(
+    parent: string,
+    definition: FieldDefinitionNode,
+    kind: string,
+  ): SketchedField | undefined {
     const outline = this.graph.outlines.get(parent);
     const type = namedTypeOf(definition.type);
-    if (needsArguments(definition) || outline?.omitted.has(definition.name.value)) return [];
-    if (this.graph.categoryOf(type) === 'leaf') return [{ definition }];
-    if (!this.graph.isSelectable(type)) return [];
+    if (needsArguments(definition) || outline?.omitted.has(definition.name.value)) return undefined;
+    if (this.graph.categoryOf(type) === 'leaf') return { definition };
+    if (!this.graph.isSelectable(type)) return undefined;
     if (outline?.role === 'wrapper') {
       const applies = this.has(type, kind) && this.graph.holdsDocuments(type);
-      return [{ definition, below: { type, kind: applies ? kind : 'ObjectsNone' } }];
+      return { definition, below: { type, kind: applies ? kind : 'ObjectsNone' } };
     }
-    if (kind === 'ScalarsOnly') return [{ definition, below: { type, kind: 'ObjectsNone' } }];
+    if (kind === 'ScalarsOnly') return { definition, below: { type, kind: 'ObjectsNone' } };
     return kind === 'RefsNone' && !this.isReference(parent, definition)
-      ? [{ definition, below: { type, kind } }]
-      : [];
+      ? { definition, below: { type, kind } }
+      : undefined;
   }
 
   private sketchList(type: string, listed: readonly FragmentField[]): Sketch {
@@ -131,8 +137,10 @@ export class Sketches {
 }
 
 /** The fragments that a sketch spreads. */
-export function linksOf(node: Sketch | Link | undefined): Link[] {
-  if (!node) return [];
+export function linksOf(node: Sketch | Link): Link[] {
   if ('kind' in node) return [node];
-  return [...node.fields.flatMap(({ below }) => linksOf(below)), ...node.variants.flatMap(linksOf)];
+  const links: Link[] = [];
+  for (const { below } of node.fields) if (below) links.push(...linksOf(below));
+  for (const variant of node.variants) links.push(...linksOf(variant));
+  return links;
 }
