@@ -21,7 +21,7 @@ export function httpClient(url: string) {
   async function value(query: string, variables?: object, token?: string) {
     const { data, errors } = await request(query, variables, token);
     if (errors) throw new Error(JSON.stringify(errors, null, 2));
-    return Object.values(data)[0];
+    return data[Object.keys(data)[0]!];
   }
 
   async function signUp(name: string) {
