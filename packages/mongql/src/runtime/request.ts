@@ -13,7 +13,8 @@ export class Runtime {
   readonly index: TypeIndex;
   readonly routes: FieldRoutes;
   private readonly plans = new WeakMap<OperationDefinitionNode, Plan>();
-  private readonly requests = new WeakMap<object, Request>();
+  /** Not a WeakMap, which would hold each request's rows until a full garbage collection. */
+  private readonly requestKey = Symbol('request');
 
   constructor(readonly blueprint: Blueprint) {
     this.index = new TypeIndex(blueprint);
@@ -25,10 +26,10 @@ export class Runtime {
    * A subscription keeps that object for all its events, each of which has its own root value.
    */
   requestOf(context: Context | undefined, info: GraphQLResolveInfo): Request {
-    let request = this.requests.get(info.variableValues);
+    let request = (info.variableValues as Record<symbol, Request | undefined>)[this.requestKey];
     if (!request || request.given !== context || request.info.rootValue !== info.rootValue) {
       request = new Request(this, context, info);
-      this.requests.set(info.variableValues, request);
+      Object.defineProperty(info.variableValues, this.requestKey, { value: request, configurable: true });
     }
     return request;
   }

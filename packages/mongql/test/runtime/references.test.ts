@@ -47,6 +47,14 @@ describe.each(TOPOLOGIES)('database reads on %s', (topology) => {
     expect(reads).toHaveLength(3);
   });
 
+  it("find a relation by its foreign field's index, though the _id index has the order", async () => {
+    const { value, reads, connection } = await serveLargeBlog(topology);
+    await value('{ getPaginatedMixedPostsWhole(pagination: { limit: 30 }) { data { comments { text } } } }');
+    const { find, filter, sort, limit } = reads[1]!.command;
+    const { executionStats } = await connection.db!.command({ explain: { find, filter, sort, limit } });
+    expect(executionStats).toMatchObject({ nReturned: 150, totalDocsExamined: 150 });
+  });
+
   it('limit a relation for each parent, in one read', async () => {
     const { value, reads } = await serveLargeBlog(topology);
     const posts = await value(

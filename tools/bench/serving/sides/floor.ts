@@ -2,7 +2,7 @@ import { makeExecutableSchema } from '@graphql-tools/schema';
 import type { GraphQLFieldResolver } from 'graphql';
 import mongoose from 'mongoose';
 import { PUBLISHED } from '../blog.js';
-import { BATCH_SIZE, batched, projectionOf, type Row } from './loaders.js';
+import { BATCH_SIZE, BY_POST, batched, projectionOf, type Row } from './loaders.js';
 import type { Api, Visit } from './side.js';
 
 interface Arguments {
@@ -72,7 +72,7 @@ export async function openFloor(uri: string): Promise<Api> {
     comments: batched('_id', 'post', 'many', ($in, projection) =>
       database
         .collection('comments')
-        .find({ post: { $in } }, { projection, sort: { _id: 1 }, batchSize: BATCH_SIZE })
+        .find({ post: { $in } }, { projection, sort: BY_POST, batchSize: BATCH_SIZE })
         .toArray(),
     ),
   };

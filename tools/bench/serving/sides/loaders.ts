@@ -14,6 +14,9 @@ type Resolver = (parent: Row, args: unknown, context: object, info: GraphQLResol
 /** Larger than any answer here, so that a read is one round trip. */
 export const BATCH_SIZE = 10_000;
 
+/** Sorted by `_id` alone, comments may be read through that index, which takes a hundred times as long. */
+export const BY_POST = { post: 1, _id: 1 } as const;
+
 export function projectionOf({ fieldNodes }: GraphQLResolveInfo): Projection {
   const projection: Projection = {};
   for (const node of fieldNodes[0]?.selectionSet?.selections ?? [])
@@ -23,7 +26,7 @@ export function projectionOf({ fieldNodes }: GraphQLResolveInfo): Projection {
 
 /** Resolves the documents whose `foreign` path equals the parent's `local` one, with one read for a request. */
 export function batched(local: string, foreign: string, result: 'one' | 'many', findIn: FindIn): Resolver {
-  const loaders = new WeakMap<object, DataLoader<Types.ObjectId, unknown, string>>();
+  const key = Symbol(foreign);
   const load = async (ids: readonly Types.ObjectId[], info: GraphQLResolveInfo): Promise<unknown[]> => {
     const groups = new Map<string, Row[]>(ids.map((id) => [id.toHexString(), []]));
     for (const row of await findIn(ids, { ...projectionOf(info), [foreign]: 1 }))
@@ -31,11 +34,10 @@ export function batched(local: string, foreign: string, result: 'one' | 'many', 
     return Array.from(groups.values(), (rows) => (result === 'one' ? rows[0] : rows));
   };
   return (parent, _args, context, info) => {
-    let loader = loaders.get(context);
-    if (!loader) {
-      loader = new DataLoader((ids) => load(ids, info), { cacheKeyFn: (id) => id.toHexString() });
-      loaders.set(context, loader);
-    }
+    const loaders = context as Record<symbol, DataLoader<Types.ObjectId, unknown, string> | undefined>;
+    const loader = (loaders[key] ??= new DataLoader((ids) => load(ids, info), {
+      cacheKeyFn: (id) => id.toHexString(),
+    }));
     return loader.load(parent[local] as Types.ObjectId);
   };
 }

@@ -5,7 +5,7 @@ import { authorSchema } from '../../../../packages/resources/author/src/author.s
 import { commentSchema } from '../../../../packages/resources/comment/src/comment.schema.js';
 import { postSchema } from '../../../../packages/resources/post/src/post.schema.js';
 import { PUBLISHED } from '../blog.js';
-import { BATCH_SIZE, batched, type Row } from './loaders.js';
+import { BATCH_SIZE, BY_POST, batched, type Row } from './loaders.js';
 import type { Api, Visit } from './side.js';
 
 function modelOf(name: string, schema: Schema): Model<Document> {
@@ -69,7 +69,7 @@ export async function openPeer(uri: string, tuned: boolean): Promise<Api> {
       Comment.find()
         .where({ post: { $in } })
         .select(projection)
-        .sort('_id')
+        .sort(BY_POST)
         .batchSize(BATCH_SIZE)
         .lean<Row[]>()
         .exec(),

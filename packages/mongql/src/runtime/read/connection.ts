@@ -6,8 +6,9 @@ import { compileOrder } from '../filter/compile-order.js';
 import { EVERYTHING, allOf, noneOf } from '../filter/conditions.js';
 import type { Order } from '../store.js';
 import { Cursors } from './cursor.js';
+import { onDemand, once } from './on-demand.js';
 import { pageSize } from './page-size.js';
-import { once, prepare, serve, type RootRead } from './root-read.js';
+import { prepare, serve, type RootRead } from './root-read.js';
 import { ViewReader } from './view-reader.js';
 
 interface Window {
@@ -15,6 +16,9 @@ interface Window {
   readonly moreAfter: boolean;
   readonly moreBefore: boolean;
 }
+
+const connectionOf = onDemand(['edges', 'totalCount']);
+const pageInfoOf = onDemand(['hasNextPage', 'hasPreviousPage', 'startCursor', 'endCursor']);
 
 /** The Cursor range, by the Relay specification. Each member reads only when it is selected. */
 export async function readConnection(read: RootRead): Promise<object> {
@@ -71,32 +75,22 @@ export async function readConnection(read: RootRead): Promise<object> {
       .flatMap((edge) => edge.under(typeNames.edge(query.view, resource.name), 'node'));
     return prepare(read, (await window()).rows, selections);
   });
-  const totalCount = once(() => reader.count());
-  return {
-    get edges(): Promise<Edge[]> {
-      return nodes().then((rows) => serve(read, rows).map((row) => new Edge(read, cursors, row)));
+  const pageInfo = pageInfoOf({
+    hasNextPage: async () =>
+      (await window()).moreAfter || (first === undefined && anyOutside(before, reversed)),
+    // Without `last` the window cannot tell, so this read need not wait for it.
+    hasPreviousPage: async () =>
+      last === undefined ? anyOutside(after, order) : (await window()).moreBefore,
+    startCursor: () => cursorAt(0),
+    endCursor: () => cursorAt(-1),
+  });
+  return connectionOf(
+    {
+      edges: async () => serve(read, await nodes()).map((row) => new Edge(read, cursors, row)),
+      totalCount: once(() => reader.count()),
     },
-    get totalCount(): Promise<number> {
-      return totalCount();
-    },
-    pageInfo: {
-      get hasNextPage(): Promise<boolean> {
-        return window().then(
-          ({ moreAfter }) => moreAfter || (first === undefined && anyOutside(before, reversed)),
-        );
-      },
-      get hasPreviousPage(): Promise<boolean> {
-        // Without `last` the window cannot tell, so this read need not wait for it.
-        return last === undefined ? anyOutside(after, order) : window().then(({ moreBefore }) => moreBefore);
-      },
-      get startCursor(): Promise<string | null> {
-        return cursorAt(0);
-      },
-      get endCursor(): Promise<string | null> {
-        return cursorAt(-1);
-      },
-    },
-  };
+    { pageInfo },
+  );
 }
 
 class Edge {

@@ -3,11 +3,15 @@ import type { Row } from '../../model/resource.js';
 import { typeNames } from '../../naming/generated-names.js';
 import { compileOrder } from '../filter/compile-order.js';
 import { readConnection } from './connection.js';
+import { onDemand, once } from './on-demand.js';
 import { atLeast, pageSize } from './page-size.js';
-import { once, prepare, serve, type RootRead } from './root-read.js';
+import { prepare, serve, type RootRead } from './root-read.js';
 import { ViewReader } from './view-reader.js';
 
 const DEFAULT_PAGE_SIZE = 20;
+
+const pageOf = onDemand(['count', 'data']);
+const positionOf = onDemand(['pages', 'next']);
 
 export const RANGE_READERS: Readonly<Record<Range, (read: RootRead) => Promise<unknown>>> = {
   all: readList,
@@ -55,23 +59,12 @@ async function readPage(read: RootRead): Promise<object> {
       request.plan.selectionOf(info).under(typeNames.page(query.view, resource.name, query.part), 'data'),
     );
   });
-  return {
-    get count(): Promise<number> {
-      return count();
+  const position = positionOf(
+    {
+      pages: async () => Math.ceil((await count()) / limit),
+      next: async () => (page * limit < (await count()) ? page + 1 : null),
     },
-    get data(): Promise<Row[]> {
-      return data().then((rows) => serve(read, rows));
-    },
-    pagination: {
-      page,
-      limit,
-      prev: page > 1 ? page - 1 : null,
-      get pages(): Promise<number> {
-        return count().then((total) => Math.ceil(total / limit));
-      },
-      get next(): Promise<number | null> {
-        return count().then((total) => (page * limit < total ? page + 1 : null));
-      },
-    },
-  };
+    { page, limit, prev: page > 1 ? page - 1 : null },
+  );
+  return pageOf({ count, data: async () => serve(read, await data()) }, { pagination: position });
 }

@@ -16,6 +16,12 @@ import { Batch, type Waits } from './batch.js';
 import { loadInViews, viewsThrough, type Arguments, type FollowerFactory } from './follower.js';
 import { atLeast, pageSize } from './page-size.js';
 
+/**
+ * Changes no order, since each ends on `_id`. Without it MongoDB may choose an index that has the order over the
+ * foreign field's, and read the whole collection.
+ */
+const IN_NO_INDEX: Order[number] = ['mongqlUnindexed', 1];
+
 /** The local values of each parent, by their text. */
 type Parents = ReadonlyMap<string, readonly unknown[]>;
 
@@ -145,7 +151,8 @@ async function loadRelated(join: Join, parents: Parents): Promise<Map<string, un
   ]);
   const rows = await loadInViews(request, target, values.length > 0 ? join.views : [], (bound, room) => {
     const filter = allOf({ [type.foreignField]: { $in: values } }, bound, join.filter);
-    if (limit === undefined) return store.find({ filter, order, limit: room }, fetch);
+    if (limit === undefined)
+      return store.find({ filter, order: [...order, IN_NO_INDEX], limit: room }, fetch);
     return store.aggregateRows(
       filter,
       fetch,

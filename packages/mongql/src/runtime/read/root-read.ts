@@ -43,9 +43,3 @@ export function serve({ request, resource }: RootRead, rows: Row[]): Row[] {
   request.budget.count('served', rows.length, resource);
   return rows;
 }
-
-/** A value that is worked out when it is first selected, or never. */
-export function once<Value>(make: () => Promise<Value>): () => Promise<Value> {
-  let value: Promise<Value> | undefined;
-  return () => (value ??= make());
-}
