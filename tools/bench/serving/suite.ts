@@ -59,8 +59,8 @@ export async function servingSuite({ quick, database, defer }: Run): Promise<Sec
         from += turn.requests;
         return turn;
       };
-    await inTurns(SIDES, 1, turnOf(quick ? 100 : 1500));
-    results.push({ name, turns: await inTurns(SIDES, quick ? 2 : 12, turnOf(quick ? 100 : 300)) });
+    await inTurns(SIDES, 1, turnOf(quick ? 100 : 3000));
+    results.push({ name, turns: await inTurns(SIDES, quick ? 2 : 20, turnOf(quick ? 100 : 250)) });
   }
   const peaks = await inTurns(SIDES, 1, (side) => children[side].call('peakMegabytes'));
   return report(results, peaks);
