@@ -5,7 +5,7 @@ import { blog, POST } from './sandbox.js';
 test('takes a file that imports only mongoose and types', () => {
   const source =
     "import { Schema } from 'mongoose';\nimport { T } from './t.js';\nexport default new Schema<T>();";
-  expect(compileQuickly('a.ts', source)).toContain('require("mongoose")');
+  expect(compileQuickly('a.ts', source)).toContain("require('mongoose')");
 });
 
 test.each([
@@ -17,6 +17,8 @@ test.each([
   'export class A { a?: string }',
   'module.exports = {};',
   'const = 1;',
+  'const a = 1; const a = 2;',
+  'namespace A { export const a = 1; }',
 ])('leaves %s to Babel', (source) => {
   expect(compileQuickly('a.ts', source)).toBeUndefined();
 });
@@ -29,4 +31,25 @@ test('a failure in a function of another file has its line, from the cache too',
   });
   expect(await box.fails('generate')).toContain('shared.ts:5: boom');
   expect(await box.fails('generate')).toContain('shared.ts:5: boom');
+});
+
+test('enums, `satisfies` and each form of import work as they do under Babel', async () => {
+  const box = await blog();
+  box.write({
+    [`${POST}/post.schema.ts`]: `
+      import mongoose, { Schema as Made, Types, type SchemaDefinition } from 'mongoose';
+      import * as all from 'mongoose';
+      enum Tone { Calm = 'calm', Loud = 'loud' }
+      const paths = {
+        tone: { type: String, enum: Object.values(Tone) },
+        price: mongoose.Schema.Types.Decimal128,
+        size: <never>all.Schema.Types.Int32,
+        user: { type: Types.ObjectId, index: true },
+      } satisfies SchemaDefinition;
+      export const postSchema = new Made(paths);`,
+  });
+  expect(compileQuickly('a.ts', box.read(`${POST}/post.schema.ts`))).toBeDefined();
+  await box.run('generate');
+  const sdl = box.read(`${POST}/generated/schema.graphql`);
+  for (const part of ['  loud\n', 'price: Decimal', 'size: Int']) expect(sdl).toContain(part);
 });

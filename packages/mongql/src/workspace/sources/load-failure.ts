@@ -1,25 +1,21 @@
-import { join, sep } from 'node:path';
+import { sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { relativePath } from '../projects/paths.js';
 import { messageOf, WorkspaceError } from '../workspace-error.js';
 
-/** Gives the line in a file's source of a place in the code that ran. */
-type LineFinder = (file: string, line: number, column: number) => number;
-
 /** Tells what went wrong in loading `entry`, at the innermost line of the user's own code. */
-export function loadFailure(error: unknown, root: string, entry: string, lineOf: LineFinder): WorkspaceError {
+export function loadFailure(error: unknown, root: string, entry: string): WorkspaceError {
   const stack = (error instanceof Error ? (error.stack ?? '') : '').replaceAll(sep, '/');
   const prefix = `${root.replaceAll(sep, '/')}/`;
   const own = fileURLToPath(new URL('../../', import.meta.url)).replaceAll(sep, '/');
   const frame = stack
     .split('\n')
     .filter((line) => line.includes(prefix) && !line.includes(own))
-    .map((line) => /^(.+?):(\d+):(\d+)\)?$/.exec(line.slice(line.indexOf(prefix) + prefix.length)))
+    .map((line) => /^(.+?):(\d+):\d+\)?$/.exec(line.slice(line.indexOf(prefix) + prefix.length)))
     .find((match) => match && !match[0].includes('node_modules/'));
   const entryPath = relativePath(root, entry);
-  const [, file = '', line, column] = frame ?? [];
-  const place = frame ? `${file}:${lineOf(join(root, file), Number(line), Number(column))}` : entryPath;
-  const importer = frame && file !== entryPath ? ` (imported through ${entryPath})` : '';
+  const place = frame ? `${frame[1]}:${frame[2]}` : entryPath;
+  const importer = frame && frame[1] !== entryPath ? ` (imported through ${entryPath})` : '';
   // jiti repeats a syntax error's place, and Node lists its own modules, after the first line.
   const message = messageOf(error).replace(/\s*\n(Require stack:[^]*| \S.*:\d+:\d+$)/, '');
   const reason = message.replaceAll(root + sep, '').trim();

@@ -4,7 +4,7 @@ import { createJiti, type ModuleCache, type TransformOptions, type TransformResu
 import { readText } from '../../files/read-text.js';
 import { CODE_FILE, type ImportGraph } from './import-graph.js';
 import { loadFailure } from './load-failure.js';
-import { compileQuickly, esbuildVersion, sourceLine } from './quick-compiler.js';
+import { compileQuickly } from './quick-compiler.js';
 import { SideEffectGuard } from './side-effect-guard.js';
 
 export type ModuleExports = Readonly<Record<string, unknown>>;
@@ -15,7 +15,6 @@ export type ModuleExports = Readonly<Record<string, unknown>>;
  */
 export class ModuleLoader {
   private readonly modules: ModuleCache = {};
-  private readonly sources: Map<string, string> = new Map();
   private readonly guard: SideEffectGuard = new SideEffectGuard();
   private readonly compiledFolder: string | false;
 
@@ -24,9 +23,7 @@ export class ModuleLoader {
     private readonly graph: ImportGraph,
   ) {
     const installed = join(root, 'node_modules');
-    // `sourceLine` compiles a file again, so what is cached must come from the same compiler.
-    const compiler = esbuildVersion() ?? 'babel';
-    this.compiledFolder = existsSync(installed) && join(installed, '.cache', 'mongql', compiler);
+    this.compiledFolder = existsSync(installed) && join(installed, '.cache', 'mongql');
   }
 
   /** `text` stands in for a file that is not on the disk yet. */
@@ -37,10 +34,7 @@ export class ModuleLoader {
     } catch (error) {
       // A file that stopped halfway must not pass for loaded when the next resource imports it.
       for (const [path, { loaded }] of Object.entries(this.modules)) if (!loaded) delete this.modules[path];
-      throw loadFailure(error, this.root, file, (path, line, column) => {
-        const source = this.sources.get(path);
-        return source === undefined ? line : sourceLine(path, source, line, column);
-      });
+      throw loadFailure(error, this.root, file);
     }
   }
 
@@ -54,7 +48,6 @@ export class ModuleLoader {
     const known = this.modules[file];
     if (known) return known.exports;
     const source = text ?? readText(file);
-    this.sources.set(file, source);
     const jiti = createJiti(file, {
       fsCache: this.compiledFolder,
       moduleCache: false,

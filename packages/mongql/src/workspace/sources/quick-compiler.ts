@@ -1,50 +1,30 @@
-import { createRequire, SourceMap, type SourceMapPayload } from 'node:module';
-import type { TransformResult, transformSync } from 'esbuild';
+import { createRequire } from 'node:module';
+import { Script } from 'node:vm';
+import type { transform } from 'sucrase';
 
 const require = createRequire(import.meta.url);
 
-// esbuild and Babel differ over class fields, decorators, `import.meta`, and modules that are loaded by hand.
-const NEEDS_BABEL = /\b(?:class|require|module|exports)\b|\bimport\s*[.(]/;
-// esbuild turns an import into `require`, which cannot wait for an ES module.
-const OTHER_IMPORT = /\brequire\((?!"mongoose"\))/;
-
-/** Nothing where esbuild, an optional peer, is not installed. */
-export function esbuildVersion(): string | undefined {
-  try {
-    return (require('esbuild/package.json') as { version: string }).version;
-  } catch {
-    return undefined;
-  }
-}
+// Sucrase drops a namespace, and differs from Babel over class fields, `import.meta` and modules loaded by hand.
+const NEEDS_BABEL = /\b(?:class|namespace|await|require|module|exports)\b|\bimport\s*[.(]/;
+// It turns an import into `require`, which cannot wait for an ES module.
+const OTHER_IMPORT = /\brequire\((?!['"]mongoose['"]\))/;
 
 /**
- * CommonJS for a TypeScript file that imports only mongoose and types, as most schemas and configs do. esbuild
- * takes a fraction of the time of jiti's Babel. Nothing for any other file, or for one with a fault.
+ * CommonJS for a TypeScript file that imports only mongoose and types, as most schemas and configs do, in a fraction
+ * of the time of jiti's Babel. Lines stay as they are. Nothing for any other file, or for one with a fault.
+ * It is not esbuild, whose helper process Nx would wait for at the end of each batch.
  */
 export function compileQuickly(file: string, source: string): string | undefined {
-  return transform(file, source, false)?.code;
-}
-
-/** The line in `source` of a place in a stack trace. Babel keeps lines as they are, and esbuild does not. */
-export function sourceLine(file: string, source: string, line: number, column: number): number {
-  const map = transform(file, source, true)?.map;
-  if (map === undefined) return line;
-  const entry = new SourceMap(JSON.parse(map) as SourceMapPayload).findEntry(line - 1, column - 1);
-  return 'originalLine' in entry ? entry.originalLine + 1 : 1;
-}
-
-function transform(file: string, source: string, sourcemap: boolean): TransformResult | undefined {
   if (!file.endsWith('.ts') || NEEDS_BABEL.test(source)) return undefined;
+  const sucrase = require('sucrase') as { transform: typeof transform };
   try {
-    const result = (require('esbuild') as { transformSync: typeof transformSync }).transformSync(source, {
-      loader: 'ts',
-      format: 'cjs',
-      target: `node${process.versions.node}`,
-      keepNames: true,
-      tsconfigRaw: { compilerOptions: { alwaysStrict: true } },
-      sourcemap,
+    const { code } = sucrase.transform(source, {
+      transforms: ['typescript', 'imports'],
+      disableESTransforms: true,
     });
-    return result.warnings.length > 0 || OTHER_IMPORT.test(result.code) ? undefined : result;
+    // Sucrase lets some faults through.
+    new Script(code);
+    return OTHER_IMPORT.test(code) ? undefined : code;
   } catch {
     // Babel compiles it instead, or says what is wrong.
     return undefined;
