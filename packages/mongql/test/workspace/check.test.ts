@@ -106,6 +106,20 @@ describe('breaking changes', () => {
     expect(await box.fails('check', '--base', 'main')).toContain('error: api failed.');
   });
 
+  test('a resource that no app serves is compared by itself', async () => {
+    const box = await generated();
+    await box.succeeds('resource', 'note', '--fields', 'text:string about:ref(Post)', '--skip-install');
+    await box.succeeds('generate');
+    box.commit();
+    rmSync(box.path(API.replace('/src', '')), { recursive: true });
+    box.replace('packages/resources/note/src/note.schema.ts', 'text:', 'more: Number, text:');
+    await box.succeeds('generate');
+    await box.succeeds('check', '--base', 'main');
+    box.replace(schema, 'body:', 'summary:');
+    await box.succeeds('generate');
+    expect(await box.fails('check', '--base', 'main')).toContain('post breaks the API of main');
+  });
+
   test.each(['nowhere', '--all'])('the unknown base %s fails', async (base) => {
     const box = await generated();
     expect(await box.fails('check', `--base=${base}`)).toContain(`git does not know the base "${base}"`);

@@ -30,7 +30,7 @@ export function check(generation: Generation, project: Project, options: CheckOp
     const isKept =
       existsSync(workspace.path(folder)) || !isIgnoredByGit(workspace.root, `${folder}/index.ts`);
     const diffs = isKept ? diffsOf(workspace, folder, output) : [];
-    const compares = project.kind === 'app' && base;
+    const compares = isAnApi(workspace, project) && base;
     const broken = compares ? await breakingChanges(workspace, project, output, base) : [];
     const problems = [
       diffs.length > 0 && [`error: ${folder} is stale or was edited.`, ...diffs, `Run: ${mend}`].join('\n'),
@@ -40,6 +40,12 @@ export function check(generation: Generation, project: Project, options: CheckOp
     const state = `${isKept ? 'up to date' : 'generates, and is ignored by git'}${compares ? `; no breaking change since ${base}` : ''}`;
     return { success: problems.length === 0, report: problems.join('\n') || `${folder}: ${state}`, warnings };
   });
+}
+
+/** A resource that an app serves is compared as part of that app. */
+function isAnApi(workspace: Workspace, project: Project): boolean {
+  if (project.kind !== 'resource') return project.kind === 'app';
+  return !workspace.all('app').some(({ resources }) => resources.includes(project.name));
 }
 
 function diffsOf(workspace: Workspace, folder: string, { files }: Output): string[] {
