@@ -32,13 +32,9 @@ const listOrCount: RangeSignature['type'] = (_emission, { part }, item) =>
 const RANGE_SIGNATURES: Readonly<Record<Range, RangeSignature>> = {
   all: { arguments: () => [], type: listOrCount, describe: (documents) => `all ${documents}` },
   filtered: {
-    arguments: (emission, { view, part }) => {
+    arguments: (emission, { view }) => {
       emission.scalar('JSON');
-      return [
-        FILTER_ARGUMENT,
-        whereArgument(emission, view),
-        ...(part === 'count' ? [] : [orderByArgument(emission, view)]),
-      ];
+      return [FILTER_ARGUMENT, whereArgument(emission, view), orderByArgument(emission, view)];
     },
     type: listOrCount,
     describe: (documents) => `${documents} that match`,

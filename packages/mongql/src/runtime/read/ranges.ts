@@ -24,8 +24,8 @@ export const RANGE_READERS: Readonly<Record<Range, (read: RootRead) => Promise<u
 async function readList(read: RootRead): Promise<unknown> {
   const { request, resource, query, args, info } = read;
   const reader = await ViewReader.open(request, resource, query.view, args);
-  if (query.part === 'count') return reader.count();
   const order = compileOrder(args, resource, [query.view]);
+  if (query.part === 'count') return reader.count();
   const rows = await reader.findAll({ order }, request.plan.fetchFor(resource));
   return prepare(read, serve(read, rows), [request.plan.selectionOf(info)]);
 }

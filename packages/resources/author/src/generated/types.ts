@@ -637,13 +637,13 @@ export interface Resolvers<_Parents = unknown> {
     getCursorMixedAuthorsWhole?: $Field<unknown, MixedAuthorConnection$Result<_Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: MixedAuthorWhereInput | null; orderBy?: MixedAuthorOrderByInput[] | null }>;
     getCursorOthersAuthorsWhole?: $Field<unknown, OthersAuthorConnection$Result<_Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: OthersAuthorWhereInput | null; orderBy?: OthersAuthorOrderByInput[] | null }>;
     getCursorSelfAuthorsWhole?: $Field<unknown, SelfAuthorConnection$Result<_Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: SelfAuthorWhereInput | null; orderBy?: SelfAuthorOrderByInput[] | null }>;
-    getFilteredMixedAuthorsCount?: $Field<unknown, number, { filter?: unknown; where?: MixedAuthorWhereInput | null }>;
+    getFilteredMixedAuthorsCount?: $Field<unknown, number, { filter?: unknown; where?: MixedAuthorWhereInput | null; orderBy?: MixedAuthorOrderByInput[] | null }>;
     getFilteredMixedAuthorsNameAndId?: $Field<unknown, readonly Author$Row[], { filter?: unknown; where?: MixedAuthorWhereInput | null; orderBy?: MixedAuthorOrderByInput[] | null }>;
     getFilteredMixedAuthorsWhole?: $Field<unknown, readonly Author$Row[], { filter?: unknown; where?: MixedAuthorWhereInput | null; orderBy?: MixedAuthorOrderByInput[] | null }>;
-    getFilteredOthersAuthorsCount?: $Field<unknown, number, { filter?: unknown; where?: OthersAuthorWhereInput | null }>;
+    getFilteredOthersAuthorsCount?: $Field<unknown, number, { filter?: unknown; where?: OthersAuthorWhereInput | null; orderBy?: OthersAuthorOrderByInput[] | null }>;
     getFilteredOthersAuthorsNameAndId?: $Field<unknown, readonly Author$Row[], { filter?: unknown; where?: OthersAuthorWhereInput | null; orderBy?: OthersAuthorOrderByInput[] | null }>;
     getFilteredOthersAuthorsWhole?: $Field<unknown, readonly Author$Row[], { filter?: unknown; where?: OthersAuthorWhereInput | null; orderBy?: OthersAuthorOrderByInput[] | null }>;
-    getFilteredSelfAuthorsCount?: $Field<unknown, number, { filter?: unknown; where?: SelfAuthorWhereInput | null }>;
+    getFilteredSelfAuthorsCount?: $Field<unknown, number, { filter?: unknown; where?: SelfAuthorWhereInput | null; orderBy?: SelfAuthorOrderByInput[] | null }>;
     getFilteredSelfAuthorsNameAndId?: $Field<unknown, readonly Author$Row[], { filter?: unknown; where?: SelfAuthorWhereInput | null; orderBy?: SelfAuthorOrderByInput[] | null }>;
     getFilteredSelfAuthorsWhole?: $Field<unknown, readonly Author$Row[], { filter?: unknown; where?: SelfAuthorWhereInput | null; orderBy?: SelfAuthorOrderByInput[] | null }>;
     getIdMixedAuthorsNameAndId?: $Field<unknown, Author$Row | null | undefined, { id: string }>;

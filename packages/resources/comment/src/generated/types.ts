@@ -423,11 +423,11 @@ export interface Resolvers<_Parents = unknown> {
     getCursorMixedCommentsWhole?: $Field<unknown, MixedCommentConnection$Result<_Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: MixedCommentWhereInput | null; orderBy?: MixedCommentOrderByInput[] | null }>;
     getCursorOthersCommentsWhole?: $Field<unknown, OthersCommentConnection$Result<_Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: OthersCommentWhereInput | null; orderBy?: OthersCommentOrderByInput[] | null }>;
     getCursorSelfCommentsWhole?: $Field<unknown, SelfCommentConnection$Result<_Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: SelfCommentWhereInput | null; orderBy?: SelfCommentOrderByInput[] | null }>;
-    getFilteredMixedCommentsCount?: $Field<unknown, number, { filter?: unknown; where?: MixedCommentWhereInput | null }>;
+    getFilteredMixedCommentsCount?: $Field<unknown, number, { filter?: unknown; where?: MixedCommentWhereInput | null; orderBy?: MixedCommentOrderByInput[] | null }>;
     getFilteredMixedCommentsWhole?: $Field<unknown, readonly Comment$Row[], { filter?: unknown; where?: MixedCommentWhereInput | null; orderBy?: MixedCommentOrderByInput[] | null }>;
-    getFilteredOthersCommentsCount?: $Field<unknown, number, { filter?: unknown; where?: OthersCommentWhereInput | null }>;
+    getFilteredOthersCommentsCount?: $Field<unknown, number, { filter?: unknown; where?: OthersCommentWhereInput | null; orderBy?: OthersCommentOrderByInput[] | null }>;
     getFilteredOthersCommentsWhole?: $Field<unknown, readonly Comment$Row[], { filter?: unknown; where?: OthersCommentWhereInput | null; orderBy?: OthersCommentOrderByInput[] | null }>;
-    getFilteredSelfCommentsCount?: $Field<unknown, number, { filter?: unknown; where?: SelfCommentWhereInput | null }>;
+    getFilteredSelfCommentsCount?: $Field<unknown, number, { filter?: unknown; where?: SelfCommentWhereInput | null; orderBy?: SelfCommentOrderByInput[] | null }>;
     getFilteredSelfCommentsWhole?: $Field<unknown, readonly Comment$Row[], { filter?: unknown; where?: SelfCommentWhereInput | null; orderBy?: SelfCommentOrderByInput[] | null }>;
     getIdMixedCommentsWhole?: $Field<unknown, Comment$Row | null | undefined, { id: string }>;
     getIdOthersCommentsWhole?: $Field<unknown, Comment$Row | null | undefined, { id: string }>;

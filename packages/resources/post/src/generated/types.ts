@@ -576,13 +576,13 @@ export interface Resolvers<_Parents = unknown> {
     getCursorMixedPostsWhole?: $Field<unknown, MixedPostConnection$Result<_Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: MixedPostWhereInput | null; orderBy?: MixedPostOrderByInput[] | null }>;
     getCursorOthersPostsWhole?: $Field<unknown, OthersPostConnection$Result<_Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: OthersPostWhereInput | null; orderBy?: OthersPostOrderByInput[] | null }>;
     getCursorSelfPostsWhole?: $Field<unknown, SelfPostConnection$Result<_Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: SelfPostWhereInput | null; orderBy?: SelfPostOrderByInput[] | null }>;
-    getFilteredMixedPostsCount?: $Field<unknown, number, { filter?: unknown; where?: MixedPostWhereInput | null }>;
+    getFilteredMixedPostsCount?: $Field<unknown, number, { filter?: unknown; where?: MixedPostWhereInput | null; orderBy?: MixedPostOrderByInput[] | null }>;
     getFilteredMixedPostsNameAndId?: $Field<unknown, readonly Post$Row[], { filter?: unknown; where?: MixedPostWhereInput | null; orderBy?: MixedPostOrderByInput[] | null }>;
     getFilteredMixedPostsWhole?: $Field<unknown, readonly Post$Row[], { filter?: unknown; where?: MixedPostWhereInput | null; orderBy?: MixedPostOrderByInput[] | null }>;
-    getFilteredOthersPostsCount?: $Field<unknown, number, { filter?: unknown; where?: OthersPostWhereInput | null }>;
+    getFilteredOthersPostsCount?: $Field<unknown, number, { filter?: unknown; where?: OthersPostWhereInput | null; orderBy?: OthersPostOrderByInput[] | null }>;
     getFilteredOthersPostsNameAndId?: $Field<unknown, readonly Post$Row[], { filter?: unknown; where?: OthersPostWhereInput | null; orderBy?: OthersPostOrderByInput[] | null }>;
     getFilteredOthersPostsWhole?: $Field<unknown, readonly Post$Row[], { filter?: unknown; where?: OthersPostWhereInput | null; orderBy?: OthersPostOrderByInput[] | null }>;
-    getFilteredSelfPostsCount?: $Field<unknown, number, { filter?: unknown; where?: SelfPostWhereInput | null }>;
+    getFilteredSelfPostsCount?: $Field<unknown, number, { filter?: unknown; where?: SelfPostWhereInput | null; orderBy?: SelfPostOrderByInput[] | null }>;
     getFilteredSelfPostsNameAndId?: $Field<unknown, readonly Post$Row[], { filter?: unknown; where?: SelfPostWhereInput | null; orderBy?: SelfPostOrderByInput[] | null }>;
     getFilteredSelfPostsWhole?: $Field<unknown, readonly Post$Row[], { filter?: unknown; where?: SelfPostWhereInput | null; orderBy?: SelfPostOrderByInput[] | null }>;
     getIdMixedPostsNameAndId?: $Field<unknown, Post$Row | null | undefined, { id: string }>;
