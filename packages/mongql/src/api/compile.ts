@@ -15,7 +15,7 @@ import { resolveSettings, type Settings } from '../config/settings.js';
 import { didYouMean } from '../diagnostics/did-you-mean.js';
 import { Reporter } from '../diagnostics/reporter.js';
 import { assumeLinks, linkResources } from '../model/links.js';
-import { isViewerName, readResource } from '../model/read-resource.js';
+import { readResource, viewerNameOf } from '../model/read-resource.js';
 import { readSources } from '../model/read-sources.js';
 import { checkFragments } from '../operations/check-fragments.js';
 import type { Blueprint } from '../runtime/blueprint.js';
@@ -77,7 +77,7 @@ function compile(options: MongqlOptions, isLinked: boolean): LinkedApi {
   const scalarNamed = (name: string): GraphQLScalarType | undefined =>
     resolvers.scalars.get(name) ?? SCALAR_CATALOG.get(name);
 
-  const viewerSchema = allSources.find(({ name }) => isViewerName(name, global))?.schema;
+  const viewerSchema = allSources.find(({ name }) => name === viewerNameOf(global))?.schema;
   const resourceSchemas = new Set(allSources.map(({ schema }) => schema));
   const surroundings = { global, viewerSchema, resourceSchemas, scalarNamed };
   const resources = allSources

@@ -1,7 +1,9 @@
 import type { Schema } from 'mongoose';
 import { didYouMean } from '../diagnostics/did-you-mean.js';
 import type { Reporter } from '../diagnostics/reporter.js';
+import { resourceName } from '../naming/resource-names.js';
 import { discriminatorsOf, internalsOf, type Path } from './mongoose-internals.js';
+import { modelNameOf } from './read-leaf.js';
 import type { Owner } from './resource.js';
 import { idStorageOf, untypedIdCast } from './storage.js';
 
@@ -15,6 +17,8 @@ export interface OwnerRequest {
   /** The `owner` option. */
   readonly option: string | false | undefined;
   readonly isViewer: boolean;
+  /** The viewer resource's name. */
+  readonly viewer: string;
   /** The viewer resource's schema, whose `_id` gives an added path its type. */
   readonly viewerSchema: Schema | undefined;
 }
@@ -48,6 +52,13 @@ export function settleOwner(request: OwnerRequest, reporter: Reporter): Owner | 
     reporter.warn(
       name,
       `${lack}, so a hidden "${name}" was added, and documents stored without it belong to nobody. Name an indexed path with "owner", or set "owner: false".${option === undefined ? '' : didYouMean(name, others)}`,
+    );
+  }
+  const target = option === undefined && name !== '_id' ? modelNameOf(path.options?.ref) : undefined;
+  if (target !== undefined && resourceName(target).toLowerCase() !== request.viewer.toLowerCase()) {
+    reporter.warn(
+      name,
+      `This path is taken for the owner and gets the viewer's id, but it refers to ${target} and viewers are of ${request.viewer}. Name the owner path with "owner", or set "viewer: '${target}'".`,
     );
   }
   return { path: name, storage: idStorageOf(path, schema), isAdded };

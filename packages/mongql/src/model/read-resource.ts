@@ -7,6 +7,7 @@ import { didYouMean } from '../diagnostics/did-you-mean.js';
 import type { Reporter } from '../diagnostics/reporter.js';
 import { nounsOf, resourceName } from '../naming/resource-names.js';
 import { DEFAULT_SCALARS } from '../scalars/scalar-catalog.js';
+import { checkScope } from './check-scope.js';
 import { internalsOf } from './mongoose-internals.js';
 import { addUniqueIndex, settleOwner } from './ownership.js';
 import { ShapeReader } from './read-shapes.js';
@@ -25,8 +26,8 @@ export interface Surroundings {
   readonly scalarNamed: (name: string) => GraphQLScalarType | undefined;
 }
 
-export function isViewerName(name: string, { viewer = 'User' }: GlobalConfig): boolean {
-  return name === resourceName(viewer);
+export function viewerNameOf({ viewer = 'User' }: GlobalConfig): string {
+  return resourceName(viewer);
 }
 
 export function readResource(
@@ -38,10 +39,11 @@ export function readResource(
   const { global, viewerSchema, resourceSchemas, scalarNamed } = surroundings;
   const levels = [global, config] as const;
   const settings = resolveSettings(levels);
-  const isViewer = isViewerName(name, global);
+  const viewer = viewerNameOf(global);
+  const isViewer = name === viewer;
   // A global `owner` is for the other resources: a viewer owns itself.
   const option = config.owner ?? (isViewer && global.owner !== false ? undefined : global.owner);
-  const owner = settleOwner({ schema, option, isViewer, viewerSchema }, reporter);
+  const owner = settleOwner({ schema, option, isViewer, viewer, viewerSchema }, reporter);
   addUniqueIndex(schema, owner, [config.uniqueBy ?? global.uniqueBy ?? []].flat(), reporter);
 
   const types = resolveTypeSettings(levels);
@@ -62,6 +64,7 @@ export function readResource(
   settleShapes(shape, shapes, reading);
   warnOfSecrets(shapes, reporter);
   warnOfMisspeltTypes(reading);
+  checkScope(reading);
 
   const basis = {
     nouns: nounsOf(name, config.plural),

@@ -1,5 +1,5 @@
 import { generates } from '../config/settings.js';
-import { lastSaid } from '../config/switches.js';
+import { lastSaid, readSwitch } from '../config/switches.js';
 import { ACTIONS, RANGES, TARGETS, type Action, type Part, type Range } from '../config/vocabulary.js';
 import { didYouMean } from '../diagnostics/did-you-mean.js';
 import { mutationName, queryName } from '../naming/generated-names.js';
@@ -65,6 +65,7 @@ function mutationsOf(resource: Basis, reading: Reading): MutationField[] {
   return ACTIONS.flatMap((action) => {
     const targets = TARGETS.filter((target) => generates(reading.levels, ['mutation', action, target]));
     if (targets.length === 0 || !isPossible(action, resource, reading)) return [];
+    if (action === 'delete') warnOfSoftDelete(reading);
     return targets.map((target) => ({
       name: mutationName(action, target, resource.nouns),
       action,
@@ -72,6 +73,17 @@ function mutationsOf(resource: Basis, reading: Reading): MutationField[] {
       view,
     }));
   });
+}
+
+/** A soft-delete plugin adds a method of its own, and leaves `deleteOne()` as it is. */
+function warnOfSoftDelete({ schema, levels, reporter }: Reading): void {
+  const method = ['delete', 'softDelete', 'softdelete'].find((name) => name in schema.methods);
+  const isChosen = levels.some(({ generate }) => readSwitch(generate, ['mutation', 'delete']) !== undefined);
+  if (method === undefined || isChosen) return;
+  reporter.warn(
+    '',
+    `The delete mutations remove a document for good, and do not call the schema's ${method}(). Set "generate.mutation.delete" to false and write your own, or to true to accept that.`,
+  );
 }
 
 function isPossible(

@@ -250,6 +250,7 @@ describe('diagnostics', () => {
     [PATHS, { uniqueBy: 'nme' }, /^User\|nme\|.*"name"/],
     [PATHS, { nameField: 'address' }, /must name a scalar field/],
     [PATHS, { owner: 'address' }, /must hold one id/],
+    [PATHS, { scope: { mixed: { $or: [{ rloe: { $ne: 'admin' } }] } } }, /^User\|scope.mixed\|.*"role"/],
     [PATHS, { limits: { rows: 0 } }, /a whole number from 1/],
     [PATHS, { Fragments: { Info: ['nme'] } }, /nme/],
   ])('case %# is refused', (paths, config, message) => {
@@ -275,6 +276,10 @@ describe('diagnostics', () => {
     [{ scalars: { Numbr: 'Int' } }, /scalars.Numbr\|.*"Number"/],
     [{ operationNameMapper: { createUsr: 'x' } }, /nothing is renamed.*"createUser"/],
     [{ unAuthOpsList: ['Mutation.createUsr'] }, /opens nothing/],
+    [
+      { scope: { self: { 'address.city': 'Oslo', address: { $exists: true }, __v: 0, tenant: 1 } } },
+      /no stored path "tenant"/,
+    ],
     [{ fields: { _id: { attach: false } } }, /^User\|_id\|.*no effect/],
   ])('%j gets a warning', (config, message) => {
     expect(users(config as SchemaConfig).warnings).toEqual([expect.stringMatching(message)]);
@@ -284,6 +289,26 @@ describe('diagnostics', () => {
     expect(users({ owner: '_id' }, { viewer: 'Usr' }).warnings).toEqual([
       '|viewer|There is no resource "Usr". Did you mean "User"?',
     ]);
+  });
+
+  test('a `user` path that refers to others than viewers gets a warning', () => {
+    const warned = (config: SchemaConfig, global: GlobalConfig = {}) =>
+      generated({
+        ...global,
+        Schemas: [
+          resource('customer', { n: Number }, { owner: '_id' }),
+          resource('order', { n: Number, user: refTo('Customer', { index: true }) }, config),
+        ],
+      }).warnings;
+    expect(warned({})).toEqual([expect.stringMatching(/^Order\|user\|.*refers to Customer/)]);
+    expect([warned({ owner: 'user' }), warned({}, { viewer: 'customer' })]).toEqual([[], []]);
+  });
+
+  test('a soft-delete method gets a warning, until deleting is switched on or off', () => {
+    const warned = (config: SchemaConfig) =>
+      generated({ Schemas: [resource('user', PATHS, config).method('delete', () => undefined)] }).warnings;
+    expect(warned({})).toEqual([expect.stringMatching(/for good.*delete\(\)/)]);
+    for (const on of [true, false]) expect(warned({ generate: { mutation: { delete: on } } })).toEqual([]);
   });
 
   test('a public secret and an owner path with no index get warnings', () => {
