@@ -1,5 +1,5 @@
 import type { Document } from 'mongoose';
-import { internalsOf } from './mongoose-internals.js';
+
 import type { Row } from './resource.js';
 
 /** On a hydrated row: the document as the database sent it, before defaults and population. */
@@ -26,6 +26,16 @@ export function asDocument(row: Row): Document<unknown> {
   return row as unknown as Document<unknown>;
 }
 
+/** Calls a document's method, by mongoose's spare name where a path of the schema has taken the usual one. */
+export function callOn(
+  row: Row,
+  method: 'get' | 'set' | 'isModified' | 'validate' | 'save',
+  ...given: unknown[]
+): unknown {
+  const own = row[method];
+  return Reflect.apply((typeof own === 'function' ? own : row[`$${method}`]) as () => unknown, row, given);
+}
+
 /** The top-level document that a hydrated object belongs to. */
 export function rootOf(row: Row): Row {
   const internals = row as unknown as DocumentInternals;
@@ -47,25 +57,6 @@ export function moveItem(item: Row, index: number): void {
 export function idsBeforePopulation(parent: Row, key: string): unknown {
   const { $__, $__isNested } = parent as Partial<DocumentInternals>;
   return $__isNested ? undefined : $__?.populated?.[key]?.value;
-}
-
-/**
- * Takes the unchanged `select: false` paths out of a document until the returned function is called. Validators and
- * save middleware then meet what mongoose would have loaded, and so do not check or hash a stored hash again.
- */
-export function withholdUnselected(row: Row): () => void {
-  const document = asDocument(row);
-  const { _doc: values } = row as unknown as DocumentInternals;
-  const withheld = Object.entries(internalsOf(document.schema).paths)
-    .filter(([path, { selected }]) => selected === false && !path.includes('.') && !document.isModified(path))
-    .map(([path]) => [path, values[path]] as const);
-  for (const [path] of withheld) {
-    document.$ignore(path);
-    Reflect.deleteProperty(values, path);
-  }
-  return () => {
-    for (const [path, value] of withheld) if (value !== undefined && !(path in values)) values[path] = value;
-  };
 }
 
 /** The id in a reference, even where middleware or a user's resolver has populated it. */

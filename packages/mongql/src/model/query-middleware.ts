@@ -9,6 +9,8 @@ export type DriverOptions = Readonly<Record<string, unknown>>;
 export interface ReadTraits {
   /** Whether each operation has to run as a mongoose query, for its middleware or the schema's options. */
   readonly intercepts: Readonly<Record<ReadOperation, boolean>>;
+  /** Whether there is `init` middleware. */
+  readonly decodes: boolean;
   /** Whether middleware expects documents. */
   readonly hydrates: boolean;
 }
@@ -48,16 +50,15 @@ export function readTraitsOf(model: RowModel): ReadTraits {
     // Some soft-delete plugins replace the model's own method instead of adding middleware.
     const isCustom = (operation: ReadOperation): boolean =>
       hasMiddleware(schema, operation) || operation in schema.statics;
+    const decodes = schemas.some((each) => hasMiddleware(each, 'init'));
     traits = {
       intercepts: {
         find: shapesReads || isCustom('find'),
         findOne: isCustom('findOne'),
         countDocuments: isCustom('countDocuments'),
       },
-      hydrates:
-        schemas.some((each) => hasMiddleware(each, 'init')) ||
-        hasMiddleware(schema, 'find', 'post') ||
-        hasMiddleware(schema, 'findOne', 'post'),
+      decodes,
+      hydrates: decodes || hasMiddleware(schema, 'find', 'post') || hasMiddleware(schema, 'findOne', 'post'),
     };
     traitsByModel.set(model, traits);
   }

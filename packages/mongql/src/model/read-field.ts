@@ -13,6 +13,8 @@ import type { Field, FieldType, Storage } from './resource.js';
 import { addScalarValidator } from './scalar-validator.js';
 import { innermost, listDepth } from './traverse.js';
 
+const KEY_OPTIONS = ['description', 'writable'];
+
 export type TypeReader = (site: Site, layers: readonly [Path, ...Path[]]) => FieldType;
 
 /** Gathers a field's own options, and names it. */
@@ -103,14 +105,14 @@ export function refuseScalar({ place, path, own }: Site): void {
   );
 }
 
-/** `_id`, which every view has. A client gives it only where mongoose does not make one. */
+/** `_id`, which every view has. A client gives it only where neither mongoose nor a plugin makes one. */
 export function keyField(place: Place, name: string, storage: Storage, path: Path | undefined): Field {
   const generated = path?.defaultValue !== undefined;
   const setByServer = place.isDocument && place.reading.ownerPath === '_id';
   // mongoose saves a subdocument that lacks its `_id`.
   const mayLack = !place.isDocument && !generated && path?.isRequired !== true;
   const { own, path: rootPath } = siteOf(place, '_id', [path?.options?.mongql]);
-  for (const option of own.flatMap(Object.keys).filter((option) => option !== 'description')) {
+  for (const option of own.flatMap(Object.keys).filter((option) => !KEY_OPTIONS.includes(option))) {
     place.reading.reporter.warn(
       rootPath,
       `The option "${option}" has no effect: _id is an ID in every view.`,
@@ -125,7 +127,10 @@ export function keyField(place: Place, name: string, storage: Storage, path: Pat
     description: lastSaid(own, (level) => level.description),
     deprecated: undefined,
     views: recordOf(VIEWS, () => true),
-    inputs: { create: !generated && !setByServer, update: true },
+    inputs: {
+      create: !generated && !setByServer && lastSaid(own, (level) => level.writable) !== false,
+      update: true,
+    },
     nullable: recordOf([...VIEWS, ...INPUTS], (use) => [mayLack || (use === 'update' && !place.isDocument)]),
     inInterface: true,
     inFragments: true,

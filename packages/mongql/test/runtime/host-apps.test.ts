@@ -151,6 +151,134 @@ describe('saving', () => {
     expect((await stored())?.password).toBe('hash of b');
   });
 
+  it('does the same in nested objects, subdocuments and lists, and loses none that are written whole', async () => {
+    const secret = { type: String, select: false, required: true, maxLength: 6 };
+    const rehash = (path: string) =>
+      function (this: mongoose.Document) {
+        if (this.get(path)) this.set(path, `hash of ${String(this.get(path))}`);
+      };
+    const part = new Schema({ label: String, secret }).pre('save', rehash('secret'));
+    const schema = item({ n: Number, local: { label: String, secret }, one: part, many: [part] });
+    schema.pre('save', rehash('local.secret')).pre('save', function () {
+      if (this.get('n') === 2) for (const path of ['local', 'one', 'many']) this.markModified(path);
+    });
+    const kept = { secret: 'hash of a' };
+    const [first, second] = [newId(), newId()];
+    const { value, id, stored } = await serveItem(schema, {
+      local: kept,
+      one: { _id: newId(), ...kept },
+      many: [first, second].map((_id) => ({ _id, ...kept })),
+    });
+    const label = 'x';
+    const many = [{ id: String(second), label }, { id: String(first) }];
+    for (const change of [{ n: 1 }, { local: { label }, one: { label }, many }, { n: 2 }]) {
+      await value(update, me, { data: { id, ...change } });
+      expect(await stored()).toMatchObject({ local: kept, one: kept, many: [kept, kept] });
+    }
+    expect(await stored()).toMatchObject({
+      local: { label },
+      one: { label },
+      many: [{ label }, { _id: first }],
+    });
+    await value(update, me, { data: { id, local: { secret: 'b' }, many: [{ secret: 'c' }] } });
+    expect(await stored()).toMatchObject({ local: { secret: 'hash of b' }, many: [{ secret: 'hash of c' }] });
+  });
+
+  it('lets middleware clear an unselected path', async () => {
+    const token = { type: String, select: false };
+    const schema = item({ email: String, token, reset: { token, by: String } });
+    schema.pre('save', function () {
+      for (const path of ['token', 'reset.token']) this.set(path, undefined);
+    });
+    const { value, id, stored } = await serveItem(schema, { token: 't', reset: { token: 't', by: 'a' } });
+    await value(update, me, { data: { id, email: 'new' } });
+    expect(await stored()).toEqual({ _id: expect.anything(), user: owner, email: 'new', reset: { by: 'a' } });
+  });
+
+  it('is not stopped by an unselected path that mongoose could not load', async () => {
+    const hidden = {
+      kind: { type: String, default: 'k', immutable: true, select: false },
+      pin: { type: Number, select: false },
+    };
+    const { value, id, stored } = await serveItem(item({ n: Number, ...hidden }, {}, { strict: 'throw' }), {
+      kind: 'k',
+      pin: 'none',
+    });
+    await value(update, me, { data: { id, n: 1 } });
+    expect(await stored()).toMatchObject({ n: 1, kind: 'k', pin: 'none' });
+  });
+
+  it('returns what a read gives, where middleware encodes what is stored', async () => {
+    const schema = item({ note: String });
+    const recode = (document: mongoose.Document, from: BufferEncoding, to: BufferEncoding) =>
+      void document.set('note', Buffer.from(document.get('note'), from).toString(to));
+    schema.pre('save', function () {
+      recode(this, 'utf8', 'hex');
+    });
+    schema.post('init', (document) => recode(document, 'hex', 'utf8'));
+    const { value, id, stored } = await serveItem(schema, { note: '61' });
+    expect(await value('mutation { createItems(datas: [{ note: "b" }]) { note } }', me)).toEqual([
+      { note: 'b' },
+    ]);
+    expect(await value(update.replace('{ id }', '{ note }'), me, { data: { id, note: 'c' } })).toEqual({
+      note: 'c',
+    });
+    expect((await stored())?.note).toBe('63');
+  });
+
+  it.each(['schema', 'validate', 'get', 'set', 'save', 'isModified'])(
+    'takes a path named %s',
+    async (name) => {
+      const schema = item(
+        { [name]: String, about: new Schema({ n: Number }) },
+        {},
+        { suppressReservedKeysWarning: true },
+      );
+      const { value } = await serve({ Schemas: [schema] });
+      const { id } = await value(`mutation { createItem(data: { ${name}: "a" }) { id } }`, me);
+      const change = { [name]: 'b', about: { n: 1 } };
+      expect(
+        await value(update.replace('{ id }', `{ ${name} about { n } }`), me, { data: { id, ...change } }),
+      ).toEqual(change);
+    },
+  );
+
+  it('serves a nested path that a virtual stands over', async () => {
+    // As translation plugins do, since mongoose refuses the virtual once the path is there.
+    const translated = item({});
+    translated.virtual('title').get(() => 'in my language');
+    translated.add({ title: { en: String, de: String } });
+    const { value, id } = await serveItem(translated, { title: { en: 'a' } });
+    expect(
+      await value(update.replace('{ id }', '{ title { en de } }'), me, { data: { id, title: { de: 'b' } } }),
+    ).toEqual({ title: { en: 'a', de: 'b' } });
+  });
+
+  it('keeps an empty object in JSON, which mongoose would drop even where it is required', async () => {
+    const { value, id, stored } = await serveItem(
+      item({ meta: { type: Schema.Types.Mixed, required: true } }),
+      { meta: { a: 1 } },
+    );
+    for (const meta of [{ a: { b: {} }, c: [{}] }, {}]) {
+      await value('mutation($meta: JSON!) { createItem(data: { meta: $meta }) { id } }', me, { meta });
+      await value(update, me, { data: { id, meta } });
+      expect((await stored())?.meta).toEqual(meta);
+      expect((await value('{ getSelfItemsWhole { meta } }', me)).at(-1)).toEqual({ meta });
+    }
+  });
+
+  it('leaves an _id that is not writable to middleware', async () => {
+    const schema = item({ _id: Number, n: Number }, { fields: { _id: { writable: false } } });
+    schema.pre('save', function () {
+      this.set('_id', 7);
+    });
+    const { value, error } = await serve({ Schemas: [schema] });
+    expect(await value('mutation { createItem(data: { n: 1 }) { id } }', me)).toEqual({ id: '7' });
+    expect((await error('mutation { createItem(data: { id: 8 }) { id } }', me)).message).toContain(
+      '"id" is not defined',
+    );
+  });
+
   it('never changes an item by a position that another has taken', async () => {
     const [a, b] = [
       { _id: newId(), n: 1 },

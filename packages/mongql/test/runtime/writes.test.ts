@@ -476,6 +476,35 @@ describe.each(TOPOLOGIES)('a multi mutation on %s', (topology) => {
     ).toEqual([{ name: 'taken' }]);
   });
 
+  it('writes nothing when values are equal under a collation', async () => {
+    const unique = { unique: true, collation: { locale: 'en', strength: 2 } };
+    const { error, value, collection } = await serveItems(
+      { name: String },
+      { name: 'taken' },
+      { topology, change: (schema) => schema.index({ name: 1 }, unique) },
+    );
+    const create = (third: string) =>
+      `mutation { createItems(datas: [{ name: "a" }, { name: "b" }, { name: "${third}" }]) { id } }`;
+    for (const third of ['TAKEN', 'A'])
+      expect(await error(create(third), me)).toMatchObject({ code: 'CONFLICT', index: 2 });
+    expect(await collection('Item').countDocuments()).toBe(1);
+    expect(await value(create('á'), me)).toHaveLength(3);
+  });
+
+  it('names every value that is taken, as a single mutation does', async () => {
+    const unique = { type: String, unique: true };
+    const { error } = await serveItems(
+      { email: unique, login: unique, code: unique },
+      { email: 'a', login: 'b', code: 'c' },
+      { topology },
+    );
+    const data = '{ email: "a", login: "b", code: "free" }';
+    for (const call of [`createItem(data: ${data})`, `createItems(datas: [${data}])`]) {
+      const { fields } = await error(`mutation { ${call} { id } }`, me);
+      expect(fields.map(({ path }) => path).sort()).toEqual(['email', 'login']);
+    }
+  });
+
   it('returns its documents in the order given', async () => {
     const { value, collection } = await serveItems(definition, undefined, { topology });
     const [a, b] = await value('mutation { createItems(datas: [{ name: "a" }, { name: "b" }]) { id } }', me);

@@ -1,5 +1,5 @@
 import type { View } from '../../config/vocabulary.js';
-import { isHydrated, referencedId } from '../../model/documents.js';
+import { isHydrated, referencedId, valueAt } from '../../model/documents.js';
 import type { Field, FieldType, LeafType, Row, Shape } from '../../model/resource.js';
 import { idText, jsonValue, plainValue } from '../../scalars/plain-value.js';
 
@@ -32,9 +32,12 @@ export function readerOf(field: Field, view: View): Reader {
     const value = isNested ? {} : fallback?.();
     return value === undefined || value === null ? absent(parent) : convert(value, isNested);
   };
-  return (parent) => {
+  const read: Reader = (parent) => {
     const value = parent[key];
     if (typeof value === primitive) return value;
+    // A plugin for translations puts a virtual over a nested path.
+    if (isNested && isHydrated(parent) && !isHydrated(Object(value) as object))
+      return read({ [key]: valueAt(parent, key) });
     if (value === null) return absent(parent);
     if (isHydrated(parent)) return value === undefined ? absent(parent) : convert(value, false);
     if (value === undefined || (isInherited && !Object.hasOwn(parent, key))) return byDefault(parent);
@@ -45,6 +48,7 @@ export function readerOf(field: Field, view: View): Reader {
       return field.defaultsUncastable ? byDefault(parent) : absent(parent);
     }
   };
+  return read;
 }
 
 function converterOf(type: FieldType, view: View): Convert {

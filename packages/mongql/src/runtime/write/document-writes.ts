@@ -1,14 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { GraphQLResolveInfo } from 'graphql';
 import { recordOf, type Action } from '../../config/vocabulary.js';
-import { asDocument, storedAt, withholdUnselected } from '../../model/documents.js';
+import { asDocument, callOn, storedAt } from '../../model/documents.js';
+import { readTraitsOf } from '../../model/query-middleware.js';
 import type { Row } from '../../model/resource.js';
+import { withholdUnselected } from '../../model/withhold-unselected.js';
 import { idText } from '../../scalars/plain-value.js';
 import { apiError } from '../errors.js';
 import { allOf } from '../filter/conditions.js';
 import { castId } from '../read/references.js';
 import type { Rules } from '../rules.js';
 import { WHOLE_DOCUMENTS } from '../store.js';
+import { withEveryConflict } from './conflicts.js';
 import { mergeUpdate } from './merge-update.js';
 import { copyOf, storedObject, type Data } from './stored-input.js';
 
@@ -17,8 +20,8 @@ export interface DocumentWrite {
   /** Runs the `pre` hook, applies the input and validates. It writes nothing. */
   prepare(): Promise<Row>;
   commit(): Promise<Row>;
-  /** Runs the `post` hook. */
-  finish(): Promise<void>;
+  /** Runs the `post` hook, and gives the document to serve. */
+  finish(): Promise<Row>;
 }
 
 type Admit = (rules: Rules, info: GraphQLResolveInfo, input: unknown) => Promise<DocumentWrite>;
@@ -53,12 +56,19 @@ async function admitCreate(rules: Rules, info: GraphQLResolveInfo, input: unknow
       document = new store.model({ ...owned, ...stored }) as object as Row;
       assignOwner(rules, document);
       if (context.dbSession) asDocument(document).$session(context.dbSession);
-      await asDocument(document).validate();
+      await callOn(document, 'validate');
       return document;
     },
-    commit: () => save(document),
-    finish: () =>
-      runHook(rules, 'postcreate', { ...data, [resource.key.name]: idText(storedAt(document, '_id')) }, info),
+    commit: () => save(rules, document),
+    async finish(): Promise<Row> {
+      await runHook(
+        rules,
+        'postcreate',
+        { ...data, [resource.key.name]: idText(storedAt(document, '_id')) },
+        info,
+      );
+      return asRead(rules, document);
+    },
   };
 }
 
@@ -73,7 +83,7 @@ async function admitUpdate(rules: Rules, info: GraphQLResolveInfo, input: unknow
     if (mustBeEmpty.length > 0)
       asDocument(document).$where = { ...asDocument(document).$where, ...recordOf(mustBeEmpty, () => null) };
     restore = withholdUnselected(document);
-    await asDocument(document).validate();
+    await callOn(document, 'validate');
     return document;
   };
   return {
@@ -85,7 +95,7 @@ async function admitUpdate(rules: Rules, info: GraphQLResolveInfo, input: unknow
       for (let attempt = 1; ; attempt++) {
         const conditions = asDocument(document).$where;
         try {
-          await save(document);
+          await save(rules, document);
           restore?.();
           // A hook or a resolver that saves the document again must not meet these conditions.
           for (const [path, value] of Object.entries({ ...conditions }))
@@ -101,7 +111,7 @@ async function admitUpdate(rules: Rules, info: GraphQLResolveInfo, input: unknow
         await apply();
       }
     },
-    finish: () => runHook(rules, 'postupdate', data, info),
+    finish: () => runHook(rules, 'postupdate', data, info).then(() => asRead(rules, document)),
   };
 }
 
@@ -114,7 +124,7 @@ async function admitDelete(rules: Rules, info: GraphQLResolveInfo, input: unknow
       await asDocument(document).deleteOne();
       return document;
     },
-    finish: () => runHook(rules, 'postdelete', id, info),
+    finish: () => runHook(rules, 'postdelete', id, info).then(() => document),
   };
 }
 
@@ -150,19 +160,34 @@ function assignOwner({ resource, ownerId, isSignedIn }: Rules, row: Row): void {
   }
   const id = isViewer ? storedAt(row, '_id') : ownerId;
   // Not strict, since a model from the context may have been compiled before the path was added.
-  if (id !== undefined) asDocument(row).set(owner.path, id, { strict: false });
+  if (id !== undefined) callOn(row, 'set', owner.path, id, { strict: false });
 }
 
-async function save(row: Row): Promise<Row> {
-  await asDocument(row).save({ validateBeforeSave: false });
-  return row;
+async function save(rules: Rules, row: Row): Promise<Row> {
+  try {
+    await callOn(row, 'save', { validateBeforeSave: false });
+    return row;
+  } catch (error) {
+    throw await withEveryConflict(rules, row, error);
+  }
+}
+
+/** Where `init` middleware decodes what is stored, saving may have left the document encoded. */
+async function asRead({ store, context }: Rules, saved: Row): Promise<Row> {
+  if (!readTraitsOf(store.model).decodes) return saved;
+  const filter = { _id: { $eq: storedAt(saved, '_id') } };
+  const row = await store.findOne(filter, { ...WHOLE_DOCUMENTS, forWrite: true });
+  if (row && context.dbSession) asDocument(row).$session(context.dbSession);
+  return row ?? saved;
 }
 
 /** Whether this document's own save found it changed, as opposed to a save in the user's middleware. */
 function isLostRace(error: unknown, row: Row): boolean {
   const { name, message } = Object(error) as Partial<Error>;
   const isRace = name === 'VersionError' || name === 'DocumentNotFoundError';
-  return isRace && (asDocument(row).isModified() || message?.includes(idText(storedAt(row, '_id'))) === true);
+  return (
+    isRace && (callOn(row, 'isModified') === true || message?.includes(idText(storedAt(row, '_id'))) === true)
+  );
 }
 
 async function runHook(

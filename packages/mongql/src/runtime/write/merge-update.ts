@@ -1,4 +1,4 @@
-import { asDocument, defaultedPaths, moveItem, storedAt } from '../../model/documents.js';
+import { asDocument, callOn, defaultedPaths, moveItem, storedAt } from '../../model/documents.js';
 import type { FieldType, ListType, Resource, Row, Shape } from '../../model/resource.js';
 import { innermost, valueFieldOf } from '../../model/traverse.js';
 import { variantMember } from '../../naming/generated-names.js';
@@ -34,7 +34,7 @@ export function mergeUpdate({ shape, owner }: Resource, document: Row, data: Dat
   // mongoose would save a changed item by its position, which a concurrent update may have given to another.
   for (const path of merge.lists) asDocument(document).markModified(path);
   // Clearing the object around a nested owner path must not disown the document.
-  if (owner && owner.path !== '_id' && ownerId !== undefined) asDocument(document).set(owner.path, ownerId);
+  if (owner && owner.path !== '_id' && ownerId !== undefined) callOn(document, 'set', owner.path, ownerId);
   const candidates = [
     ...merge.filled,
     ...defaultedPaths(document).filter((path) => !/\$|(^|\.)\d+(\.|$)/.test(path)),
@@ -75,10 +75,9 @@ class Merge {
     prefix: string,
     parent: string | undefined,
   ): void {
-    const document = asDocument(target);
     const local = prefix + key;
     const stored = parent === undefined ? undefined : parent + local;
-    const set = (next: unknown): void => void document.set(local, next);
+    const set = (next: unknown): void => void callOn(target, 'set', local, next);
     if (!field) set(value);
     else if (value === null) set(clearedValue(field));
     else if (field.type.kind === 'object' && field.type.shape.kind === 'nested') {
@@ -87,7 +86,7 @@ class Merge {
     } else {
       this.intoSlot(
         field.type,
-        { current: document.get(local, null, { getters: false }), set, stored, path },
+        { current: callOn(target, 'get', local, null, { getters: false }), set, stored, path },
         value,
       );
     }

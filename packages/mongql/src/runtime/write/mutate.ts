@@ -6,9 +6,10 @@ import { idText } from '../../scalars/plain-value.js';
 import { badInput, limitExceeded } from '../errors.js';
 import { castId } from '../read/references.js';
 import { Rules } from '../rules.js';
+import { findConflict } from './conflicts.js';
 import { ADMIT, idIn, type DocumentWrite } from './document-writes.js';
 import { hasTransactions, inTransaction } from './transaction.js';
-import { awaitUniqueIndexes, findConflict } from './unique-indexes.js';
+import { awaitUniqueIndexes } from './unique-indexes.js';
 import { explainWriteError } from './write-errors.js';
 
 /** How far a multi mutation has come, for its error. */
@@ -28,9 +29,8 @@ export async function writeOne(
     if (action !== 'delete') await awaitUniqueIndexes(rules.store.model);
     const write = await ADMIT[action](rules, info, input);
     await write.prepare();
-    const row = await write.commit();
-    await write.finish();
-    return row;
+    await write.commit();
+    return await write.finish();
   } catch (error) {
     throw explainWriteError(error, rules.resource);
   }
@@ -71,9 +71,8 @@ export async function writeMany(
   const inSession = async (under: Rules): Promise<Row[]> =>
     each(await admitAll(under), async (write) => {
       await write.prepare();
-      const row = await write.commit();
-      await write.finish();
-      return row;
+      await write.commit();
+      return write.finish();
     });
   const checkedFirst = async (): Promise<Row[]> => {
     const writes = await admitAll(rules);
@@ -87,8 +86,7 @@ export async function writeMany(
     return each(writes, async (write) => {
       const row = await write.commit();
       progress.written.push(idText(storedAt(row, '_id')));
-      await write.finish();
-      return row;
+      return write.finish();
     });
   };
 

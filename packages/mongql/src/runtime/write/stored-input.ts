@@ -20,6 +20,9 @@ export interface Member {
 /** MongoDB stores 100 levels at most, and the path to the value takes some. */
 const MAX_JSON_DEPTH = 80;
 
+/** Stored as `{}`. mongoose's `minimize` drops a plain empty object after validation, even a required one. */
+class EmptyObject {}
+
 export function invalidAt(path: string, message: string): Error {
   return apiError('BAD_USER_INPUT', `${path}: ${message}`, [{ path, message }]);
 }
@@ -139,7 +142,7 @@ function storedJson(value: unknown, path: string, depth: number): unknown {
     }
     return [key, storedJson(member, path, depth + 1)] as const;
   });
-  return Object.fromEntries(members);
+  return members.length > 0 ? Object.fromEntries(members) : new EmptyObject();
 }
 
 /** A copy for hooks to change, so that a transaction that is tried again starts from what the client sent. */

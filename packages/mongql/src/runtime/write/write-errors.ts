@@ -23,28 +23,29 @@ export function isDuplicateKey(error: unknown): boolean {
   return isDatabaseError(error) && error.code === DUPLICATE_KEY;
 }
 
+/** The stored paths of the unique index that an error says was broken. */
+export function duplicatePathsOf(error: unknown): string[] | undefined {
+  const duplicate = [error, (Object(error) as Error).cause].find(isDuplicateKey);
+  return duplicate ? Object.keys((duplicate as { keyPattern?: object }).keyPattern ?? {}) : undefined;
+}
+
 /** Turns what a write threw into what its client may be told. */
 export function explainWriteError(error: unknown, resource: Resource): unknown {
-  const { name, errors, cause } = Object(error) as {
-    name?: string;
-    errors?: Record<string, PathError>;
-    cause?: unknown;
-  };
+  const { name, errors } = Object(error) as { name?: string; errors?: Record<string, PathError> };
   if (name === 'ValidationError' && errors)
     return (
       validationError(errors, resource) ?? new Error('The request could not be completed.', { cause: error })
     );
-  const duplicate = [error, cause].find(isDuplicateKey);
-  if (duplicate)
-    return conflictOn(Object.keys((duplicate as { keyPattern?: object }).keyPattern ?? {}), resource);
-  return withoutDriverText(error);
+  const duplicate = duplicatePathsOf(error);
+  return duplicate ? conflictOn([duplicate], resource) : withoutDriverText(error);
 }
 
 /** Says which of the client's fields hold a value that is taken, and nothing of the document that has it. */
-export function conflictOn(storedPaths: readonly string[], resource: Resource): Error {
-  const own =
-    storedPaths.length > 1 ? storedPaths.filter((path) => path !== resource.owner?.path) : storedPaths;
-  const fields = own.flatMap((stored) => {
+export function conflictOn(indexes: readonly (readonly string[])[], resource: Resource): Error {
+  const own = indexes.flatMap((paths) =>
+    paths.length > 1 ? paths.filter((path) => path !== resource.owner?.path) : paths,
+  );
+  const fields = [...new Set(own)].flatMap((stored) => {
     const known = knownPath(resource, stored);
     return known ? { path: known.path, message: 'This value is taken.' } : [];
   });
