@@ -4,7 +4,7 @@ import { OWN_SCALARS } from './own-scalars.js';
 
 /** Every scalar that needs no definition from the user, by name. Our exact `BigInt` replaces graphql-scalars'. */
 export const SCALAR_CATALOG: ReadonlyMap<string, GraphQLScalarType> = new Map([
-  ...Object.entries(resolvers).map(([name, scalar]) => [name, withErrorCode(name, scalar)] as const),
+  ...Object.entries(resolvers).map(([name, scalar]) => [name, adapted(name, scalar)] as const),
   ...[...specifiedScalarTypes, ...OWN_SCALARS].map((scalar) => [scalar.name, scalar] as const),
 ]);
 
@@ -27,8 +27,8 @@ export const DEFAULT_SCALARS: ReadonlyMap<string, string> = new Map([
   ['Buffer', 'Base64'],
 ]);
 
-/** A copy whose refusals carry a code, as all of mongql's errors do. */
-function withErrorCode(name: string, scalar: GraphQLScalarType): GraphQLScalarType {
+/** A copy whose refusals carry a code, as all of mongql's errors do, and whose dates are text before they are sent. */
+function adapted(name: string, scalar: GraphQLScalarType): GraphQLScalarType {
   const coded = (parse: () => unknown, node?: ValueNode): unknown => {
     try {
       return parse();
@@ -42,6 +42,10 @@ function withErrorCode(name: string, scalar: GraphQLScalarType): GraphQLScalarTy
   return new GraphQLScalarType({
     ...scalar.toConfig(),
     name,
+    serialize: (value): unknown => {
+      const result = scalar.serialize(value);
+      return result instanceof Date ? result.toISOString() : result;
+    },
     parseValue: (value) => coded(() => scalar.parseValue(value)),
     parseLiteral: (node, variables) => coded(() => scalar.parseLiteral(node, variables), node),
   });

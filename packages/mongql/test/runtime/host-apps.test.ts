@@ -363,6 +363,16 @@ describe('transactions', () => {
   });
 });
 
+it('an execution in the same process gives a date as a client would get it', async () => {
+  const { schema, model } = await serveItem(item({ at: Date }), { at: new Date(0) });
+  const { data } = await graphql({
+    schema,
+    source: '{ getMixedItemsWhole { at } }',
+    contextValue: { Item: model('Item') },
+  });
+  expect(data).toEqual({ getMixedItemsWhole: [{ at: '1970-01-01T00:00:00.000Z' }] });
+});
+
 it('documents that lack a required value leave no rejection unhandled', async () => {
   const { run, collection, ids } = await serveBlog({
     change: ({ post }) => post.path('title').required(true),
