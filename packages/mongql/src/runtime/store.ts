@@ -31,6 +31,7 @@ export const WHOLE_DOCUMENTS: Fetch = { projection: undefined, hydrate: true };
 /** The driver's collection behind mongoose's wrapper, which answers with a promise while it is connecting. */
 interface Collection {
   find(filter: Filter, options: DriverOptions): Cursor | Promise<Cursor>;
+  findOne(filter: Filter, options: DriverOptions): Promise<Row | null>;
   aggregate(pipeline: readonly object[], options: DriverOptions): Cursor | Promise<Cursor>;
   countDocuments(filter: Filter, options: DriverOptions): Promise<number>;
 }
@@ -65,10 +66,19 @@ export class Store {
 
   /** Like `find`, under `findOne` middleware as well. */
   async findOne(filter: Filter, fetch: Fetch): Promise<Row | undefined> {
-    if (!readTraitsOf(this.model).intercepts.findOne)
-      return (await this.find({ filter, limit: 1 }, fetch))[0];
-    const [bound] = await this.findBound();
-    return (await this.rows('findOne', fetch, this.finder({ filter: allOf(bound, filter), limit: 1 })))[0];
+    const isIntercepted = readTraitsOf(this.model).intercepts.findOne;
+    const bounded = isIntercepted ? allOf((await this.findBound())[0], filter) : filter;
+    const [row] = await this.rows(
+      isIntercepted ? 'findOne' : 'find',
+      fetch,
+      async (bound, options, projection) => {
+        const found = await this.inTurn(() =>
+          this.collection.findOne(allOf(bound, bounded), { projection, ...options }),
+        );
+        return found ? [found] : [];
+      },
+    );
+    return row;
   }
 
   /** Documents by a pipeline, which `stages` continues after the match. */

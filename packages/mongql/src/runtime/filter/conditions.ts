@@ -10,7 +10,11 @@ function isEverything(filter: Filter): boolean {
 
 export function allOf(...filters: readonly Filter[]): Filter {
   const real = filters.filter((filter) => !isEverything(filter));
-  return real.length > 1 ? { $and: real } : (real[0] ?? EVERYTHING);
+  if (real.length < 2) return real[0] ?? EVERYTHING;
+  // One flat filter is quicker to send and to plan, where no condition would take another's key.
+  const flat = real.reduce((all, filter) => ({ ...all, ...filter }));
+  const keys = real.reduce((sum, filter) => sum + Object.keys(filter).length, 0);
+  return Object.keys(flat).length === keys ? flat : { $and: real };
 }
 
 export function anyOf(filters: readonly Filter[]): Filter {
