@@ -47,7 +47,7 @@ export async function httpSuite(run: Run): Promise<Section> {
         load(urls[side], (n) => bodyOf(side, n), ms);
 
     await check();
-    await inTurns(SIDES, 1, turnOf(quick ? 100 : 2000));
+    await inTurns(SIDES, 1, turnOf(quick ? 100 : 6000));
     // The example compiles a query that repeats, so its answer now comes by another way.
     await check();
     const turns = await inTurns(SIDES, quick ? 1 : 6, turnOf(quick ? 100 : 500));

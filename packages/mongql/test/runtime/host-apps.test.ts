@@ -180,8 +180,17 @@ describe('saving', () => {
       one: { label },
       many: [{ label }, { _id: first }],
     });
-    await value(update, me, { data: { id, local: { secret: 'b' }, many: [{ secret: 'c' }] } });
-    expect(await stored()).toMatchObject({ local: { secret: 'hash of b' }, many: [{ secret: 'hash of c' }] });
+    const secrets = {
+      local: { secret: 'b' },
+      one: { secret: 'c' },
+      many: [{ id: String(first), secret: 'd' }, { secret: 'e' }],
+    };
+    await value(update, me, { data: { id, ...secrets } });
+    expect(await stored()).toMatchObject({
+      local: { secret: 'hash of b' },
+      one: { secret: 'hash of c' },
+      many: [{ secret: 'hash of d' }, { secret: 'hash of e' }],
+    });
   });
 
   it('lets middleware clear an unselected path', async () => {
