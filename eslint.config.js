@@ -34,7 +34,7 @@ const layerRules = layers.flatMap((layer, row) =>
 );
 
 export default defineConfig(
-  globalIgnores(['**/dist/', '.nx/', '.cache/', '.data/']),
+  globalIgnores(['**/dist/', '.nx/', '.cache/', '.data/', 'packages/mongql/test/release/fixtures/']),
   js.configs.recommended,
   {
     languageOptions: { globals: { console: 'readonly', process: 'readonly', URL: 'readonly' } },

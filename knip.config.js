@@ -24,7 +24,11 @@ export default {
         'turbo',
       ],
     },
-    'packages/mongql': { entry: ['src/{index,nx/plugin,nx/generators,nx/executors,cli/main}.ts'] },
+    'packages/mongql': {
+      entry: ['src/{index,nx/plugin,nx/generators,nx/executors,cli/main}.ts'],
+      // A workspace of its own, which tests copy.
+      ignore: ['test/release/fixtures/.workspace/**'],
+    },
     'apps/api': { entry: ['src/main.ts'] },
   },
 };
