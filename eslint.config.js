@@ -1,36 +1,65 @@
 import js from '@eslint/js';
 import { defineConfig, globalIgnores } from 'eslint/config';
 import typescript from 'typescript-eslint';
+import { noImportCycles } from './tools/eslint/no-import-cycles.js';
 
 // The folders of packages/mongql/src. Each may import from its own row and the rows above it.
 const layers = [
   ['diagnostics', 'files', 'config'],
   ['naming', 'scalars'],
   ['model'],
-  ['typedefs'],
-  ['ast', 'operations', 'typescript', 'runtime'],
-  ['api'],
+  ['introspect', 'typedefs'],
+  ['ast', 'operations', 'typescript'],
+  // The files that stand directly in runtime/, and then its folders.
+  ['runtime'],
+  ['runtime/policy'],
+  ['runtime/store'],
+  ['runtime/filter', 'runtime/request'],
+  ['runtime/read', 'runtime/write'],
+  ['runtime/graphql'],
+  ['engine'],
   ['workspace'],
   ['nx', 'cli'],
 ];
 
-const layerRules = layers.flatMap((layer, row) =>
-  layer.map((folder) => {
-    const later = layers.slice(row + 1).flat();
-    const patterns = [
-      {
-        regex: `^(\\.\\./)+(${later.join('|')})/`,
-        message: `Imports flow one way: ${folder}/ comes before that layer.`,
+function restrictionsOn(folder, later) {
+  const isRuntime = folder.startsWith('runtime');
+  const names = later.map((name) => (isRuntime ? name.replace('runtime/', '') : name));
+  const patterns = [
+    { regex: '^mongql(/|$)', message: 'Import the file itself, not the entry point.' },
+    names.length > 0 && {
+      regex: `^(\\.\\.?/)+(${names.join('|')})/`,
+      message: `Imports flow one way: ${folder}/ comes before that layer.`,
+    },
+    folder !== 'nx' && { regex: '^(nx$|nx/|@nx/|(\\.\\./)+nx/)', message: 'Only nx/ knows of Nx.' },
+    folder === 'model' && {
+      regex: '^mongoose$',
+      allowTypeImports: true,
+      message: 'The model is plain data.',
+    },
+    isRuntime &&
+      folder !== 'runtime/store' && {
+        regex: '^mongoose$|/introspect/',
+        allowTypeImports: true,
+        message: 'At run time only store/ talks to mongoose.',
       },
-      { regex: '^mongql(/|$)', message: 'Import the file itself, not the entry point.' },
-    ];
-    if (folder !== 'nx')
-      patterns.push({ regex: '^(nx$|nx/|@nx/|(\\.\\./)+nx/)', message: 'Only nx/ knows of Nx.' });
-    return {
-      files: [`packages/mongql/src/${folder}/**/*.ts`],
-      rules: { 'no-restricted-imports': ['error', { patterns }] },
-    };
-  }),
+    isRuntime &&
+      folder !== 'runtime/graphql' && {
+        regex: '^graphql$',
+        allowImportNames: ['GraphQLError'],
+        message: 'Only runtime/graphql/ knows how GraphQL executes.',
+      },
+  ];
+  return patterns.filter(Boolean);
+}
+
+const layerRules = layers.flatMap((layer, row) =>
+  layer.map((folder) => ({
+    files: [`packages/mongql/src/${folder}/**/*.ts`],
+    rules: {
+      'no-restricted-imports': ['error', { patterns: restrictionsOn(folder, layers.slice(row + 1).flat()) }],
+    },
+  })),
 );
 
 export default defineConfig(
@@ -50,7 +79,9 @@ export default defineConfig(
         tsconfigRootDir: import.meta.dirname,
       },
     },
+    plugins: { mongql: { rules: { 'no-import-cycles': noImportCycles } } },
     rules: {
+      'mongql/no-import-cycles': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
       '@typescript-eslint/switch-exhaustiveness-check': [

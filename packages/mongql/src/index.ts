@@ -1,7 +1,7 @@
-import { Mongql } from './api/mongql.js';
+import { Mongql } from './engine/mongql.js';
 import './config/mongoose-augmentation.js';
 
-export { Mongql, type Generated } from './api/mongql.js';
+export { Mongql, type Generated } from './engine/mongql.js';
 export default Mongql;
 
 export * from './ast/index.js';
@@ -22,9 +22,9 @@ export type {
 export type { View } from './config/vocabulary.js';
 export type { Diagnostic } from './diagnostics/diagnostic.js';
 export { MongqlError } from './diagnostics/mongql-error.js';
-export { access, type Access, type FindOptions } from './runtime/access.js';
+export { access, type Access, type FindOptions } from './runtime/graphql/access.js';
 export { apiError, type ErrorCode, type FieldProblem } from './runtime/errors.js';
 export type * from './typescript/resolver-types.js';
 
 // What `require('mongql')` returns.
-export { commonJsExports as 'module.exports' } from './api/common-js.js';
+export { commonJsExports as 'module.exports' } from './engine/common-js.js';

@@ -1,6 +1,6 @@
 import { execute, parse, validate } from 'graphql';
 import { authorOf } from './blog.js';
-import type { Api, Visit } from './sides/side.js';
+import type { Api, Visit } from './sides/api.js';
 import { WORKLOADS, postOf, type Workload, type WorkloadName } from './workloads.js';
 
 /** Sends request `n` of a workload, and gives the response's text. */

@@ -26,6 +26,7 @@ export function notSignedIn(): GraphQLError {
   return apiError('UNAUTHENTICATED', 'Sign in to do this.');
 }
 
+const DUPLICATE_KEY = 11000;
 const TIME_LIMIT = 50;
 const MEMORY_LIMITS = new Set([146, 292, 10334]);
 const BAD_REGEX = new Set([51091, 51108]);
@@ -35,6 +36,10 @@ export function isDatabaseError(error: unknown): error is Error & { readonly cod
     error instanceof Error &&
     /^(Mongo|BSON|Pool|Cast|StrictMode|Version|DocumentNotFound|ObjectExpected)/.test(error.name)
   );
+}
+
+export function isDuplicateKey(error: unknown): boolean {
+  return isDatabaseError(error) && error.code === DUPLICATE_KEY;
 }
 
 /** Replaces what the driver or mongoose threw, since not every server masks it. The original stays as `cause`. */

@@ -1,7 +1,7 @@
 import { buildASTSchema, concatAST, NoUnusedFragmentsRule, print, specifiedRules, validate } from 'graphql';
 import mongoose from 'mongoose';
 import { expect } from 'vitest';
-import { compileApi } from '../../src/api/compile.js';
+import { compileApi } from '../../src/engine/compile.js';
 import { indexDocument } from '../../src/ast/index.js';
 import type { GlobalConfig, ResourceDefinition, SchemaConfig } from '../../src/config/options.js';
 import { buildOperations } from '../../src/operations/build-operations.js';

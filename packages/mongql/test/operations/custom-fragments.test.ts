@@ -1,6 +1,6 @@
 import { Schema } from 'mongoose';
 import { describe, expect, it } from 'vitest';
-import { compileLibrary } from '../../src/api/compile.js';
+import { compileLibrary } from '../../src/engine/compile.js';
 import type { SchemaConfig } from '../../src/config/options.js';
 import { operationsOf, resource } from './compiled.js';
 

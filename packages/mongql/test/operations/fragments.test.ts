@@ -1,7 +1,7 @@
 import { print } from 'graphql';
 import { Schema } from 'mongoose';
 import { describe, expect, it } from 'vitest';
-import { compileLibrary } from '../../src/api/compile.js';
+import { compileLibrary } from '../../src/engine/compile.js';
 import { printOperations } from '../../src/operations/print-operations.js';
 import { operationsOf, resource } from './compiled.js';
 

@@ -1,7 +1,7 @@
 import { print } from 'graphql';
 import { Schema } from 'mongoose';
 import { expect, test } from 'vitest';
-import { compileLibrary } from '../../src/api/compile.js';
+import { compileLibrary } from '../../src/engine/compile.js';
 import { buildOperations } from '../../src/operations/build-operations.js';
 import { printOperations } from '../../src/operations/print-operations.js';
 

@@ -1,7 +1,7 @@
 import { createJiti } from 'jiti';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { compileLibrary } from '../../src/api/compile.js';
+import { compileLibrary } from '../../src/engine/compile.js';
 import type { AnySchema } from '../../src/config/options.js';
 import { printLibraryTypes } from '../../src/typescript/library-types.js';
 import { typeSurprises, writeProject } from './type-errors.js';

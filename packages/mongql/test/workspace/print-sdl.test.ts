@@ -1,7 +1,7 @@
 import { print } from 'graphql';
 import { Schema } from 'mongoose';
 import { expect, test } from 'vitest';
-import { compileApi } from '../../src/api/compile.js';
+import { compileApi } from '../../src/engine/compile.js';
 import { printSdl } from '../../src/workspace/outputs/print-sdl.js';
 
 const TypeDefs = String.raw`

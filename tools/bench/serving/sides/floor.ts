@@ -3,7 +3,7 @@ import type { GraphQLFieldResolver } from 'graphql';
 import mongoose from 'mongoose';
 import { PUBLISHED } from '../blog.js';
 import { BATCH_SIZE, BY_POST, batched, projectionOf, type Row } from './loaders.js';
-import type { Api, Visit } from './side.js';
+import type { Api, Visit } from './api.js';
 
 interface Arguments {
   readonly id: string;

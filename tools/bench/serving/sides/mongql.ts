@@ -4,7 +4,7 @@ import config from '../../../../mongql.config.js';
 import { definition as author } from '../../../../packages/resources/author/src/index.js';
 import { definition as comment } from '../../../../packages/resources/comment/src/index.js';
 import { definition as post } from '../../../../packages/resources/post/src/index.js';
-import type { Api } from './side.js';
+import type { Api } from './api.js';
 
 /** The example's resources as they are, with their scopes, owners and limits. */
 export async function openMongql(uri: string): Promise<Api> {

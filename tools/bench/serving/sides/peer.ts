@@ -6,7 +6,7 @@ import { commentSchema } from '../../../../packages/resources/comment/src/commen
 import { postSchema } from '../../../../packages/resources/post/src/post.schema.js';
 import { PUBLISHED } from '../blog.js';
 import { BATCH_SIZE, BY_POST, batched, type Row } from './loaders.js';
-import type { Api, Visit } from './side.js';
+import type { Api, Visit } from './api.js';
 
 function modelOf(name: string, schema: Schema): Model<Document> {
   return mongoose.model(name, schema) as unknown as Model<Document>;

@@ -1,18 +1,7 @@
-import type { GraphQLSchema } from 'graphql';
-import type { Dialect } from '../workloads.js';
+import type { Api } from './api.js';
 
 export const SIDES = ['mongql', 'peer tuned', 'peer', 'floor'] as const;
 export type Side = (typeof SIDES)[number];
-
-export interface Api {
-  readonly schema: GraphQLSchema;
-  readonly dialect: Dialect;
-}
-
-/** Every side's context: a new one for each request. */
-export interface Visit {
-  readonly user: { readonly id: string };
-}
 
 /** Imported on use, so that a process holds its own side's libraries alone. */
 export const OPEN: Readonly<Record<Side, (uri: string) => Promise<Api>>> = {

@@ -1,9 +1,9 @@
 import type { Filter, Limits } from '../../config/options.js';
 import { isRecord, type View } from '../../config/vocabulary.js';
 import type { FieldType, Resource } from '../../model/resource.js';
+import { EVERYTHING, allOf } from '../conditions.js';
 import { badInput, limitExceeded } from '../errors.js';
 import { compileFilter } from './compile-filter.js';
-import { EVERYTHING, allOf } from './conditions.js';
 import { whereToFilter } from './where-to-filter.js';
 
 export interface ClientConditions {

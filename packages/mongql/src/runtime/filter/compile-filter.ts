@@ -2,9 +2,9 @@ import type { Filter } from '../../config/options.js';
 import { isRecord, type View } from '../../config/vocabulary.js';
 import type { FieldType, Shape } from '../../model/resource.js';
 import { innermost } from '../../model/traverse.js';
+import { allOf, anyOf, noneOf } from '../conditions.js';
 import { badInput } from '../errors.js';
 import { castOperand } from './cast-operand.js';
-import { allOf, anyOf, noneOf } from './conditions.js';
 import { isVisible, resolvePath } from './resolve-path.js';
 
 type Operators = Readonly<Record<string, unknown>>;

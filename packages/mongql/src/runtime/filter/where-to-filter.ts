@@ -2,8 +2,8 @@ import { isRecord } from '../../config/vocabulary.js';
 import type { Field, FieldType, Shape } from '../../model/resource.js';
 import { valueFieldOf } from '../../model/traverse.js';
 import { variantMember } from '../../naming/generated-names.js';
+import { literalPattern } from '../conditions.js';
 import { badInput } from '../errors.js';
-import { literalPattern } from './conditions.js';
 import { isSafeKey } from './resolve-path.js';
 
 type Conditions = Readonly<Record<string, unknown>>;

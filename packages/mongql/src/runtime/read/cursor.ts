@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
 import type { Filter } from '../../config/options.js';
 import type { View } from '../../config/vocabulary.js';
-import { storedAt } from '../../model/documents.js';
 import type { Resource, Row } from '../../model/resource.js';
+import { allOf, anyOf } from '../conditions.js';
 import { badInput } from '../errors.js';
-import { allOf, anyOf } from '../filter/conditions.js';
-import type { Order } from '../store.js';
+import { storedAt } from '../store/documents.js';
+import type { Order } from '../store/store.js';
 
 const CHECK_BYTES = 6;
 

@@ -1,10 +1,10 @@
-import type { Filter } from '../../config/options.js';
 import type { View } from '../../config/vocabulary.js';
 import { fixedView, type Link } from '../../model/links.js';
 import type { Resource, Row } from '../../model/resource.js';
 import { withoutDriverText } from '../errors.js';
-import type { Request } from '../request.js';
-import { VIEW } from '../rules.js';
+import type { Bound } from '../policy/policy.js';
+import type { Request } from '../request/request.js';
+import { VIEW, assignViews } from './assign-views.js';
 import type { Waits } from './batch.js';
 
 export type Arguments = Readonly<Record<string, unknown>>;
@@ -33,14 +33,14 @@ export async function loadInViews(
   request: Request,
   target: Resource,
   views: readonly View[],
-  read: (bound: Filter, room: number) => Promise<Row[]>,
+  read: (bound: Bound, room: number) => Promise<Row[]>,
 ): Promise<Row[]> {
   if (views.length === 0) return [];
-  const rules = request.rulesFor(target);
+  const door = request.doorTo(target);
   try {
-    const bound = await rules.boundOfAny(views);
+    const bound = await door.policy.boundOfAny(views);
     const rows = await request.budget.load(target, (room) => read(bound, room));
-    await rules.assignViews(rows, views);
+    await assignViews(door, rows, views);
     for (const row of rows) row[RESOURCE] = target;
     return rows.filter((row) => row[VIEW] !== undefined);
   } catch (error) {

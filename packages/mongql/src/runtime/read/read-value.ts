@@ -1,7 +1,7 @@
 import type { View } from '../../config/vocabulary.js';
-import { isHydrated, referencedId, valueAt } from '../../model/documents.js';
 import type { Field, FieldType, LeafType, Row, Shape } from '../../model/resource.js';
 import { idText, jsonValue, plainValue } from '../../scalars/plain-value.js';
+import { isHydrated, referencedId, valueAt } from '../store/documents.js';
 
 export type Reader = (parent: Row) => unknown;
 type Convert = (value: unknown, isLean: boolean) => unknown;

@@ -1,10 +1,10 @@
 import type { View } from '../../config/vocabulary.js';
-import { idsBeforePopulation, rootOf, storedAt, valueAt } from '../../model/documents.js';
 import type { Link, Links } from '../../model/links.js';
-import type { Field, ReferenceType, Resource, Row } from '../../model/resource.js';
+import type { Field, ReferenceType, Row } from '../../model/resource.js';
 import { idText } from '../../scalars/plain-value.js';
-import { allOf } from '../filter/conditions.js';
-import type { Request } from '../request.js';
+import { castId } from '../ids.js';
+import type { Request } from '../request/request.js';
+import { idsBeforePopulation, rootOf, storedAt, valueAt } from '../store/documents.js';
 import { Batch, type Waits } from './batch.js';
 import { loadInViews, viewsThrough, type FollowerFactory } from './follower.js';
 import { readerOf } from './read-value.js';
@@ -47,30 +47,22 @@ export function referenceFollower(
     });
 }
 
-/** The stored form of an id's text, or `undefined` when no document can have it. */
-export function castId({ key }: Resource, text: string): unknown {
-  try {
-    return key.type.storage.castForQuery(text) ?? undefined;
-  } catch {
-    return undefined;
-  }
-}
-
 function batchFor(request: Request, { resource: target }: Link, views: readonly View[]): ById | undefined {
   if (!target) return undefined;
   return request.remember(target, views.join(), () => {
     return new Batch<undefined, Row | null>(async (texts) => {
-      const rules = request.rulesFor(target);
+      const { policy, store } = request.doorTo(target);
       const ids = [...texts.keys()].map((text) => [text, castId(target, text)] as const);
       const $in = ids.map(([, id]) => id).filter((id) => id !== undefined);
       const rows = await loadInViews(
         request,
         target,
-        $in.length > 0 ? rules.entitled(views) : [],
+        $in.length > 0 ? policy.entitled(views) : [],
         (bound, room) =>
-          rules.store.find(
-            { filter: allOf({ _id: { $in } }, bound), limit: Math.min(room, $in.length) },
-            request.plan.fetchFor(target, rules.viewPaths),
+          store.find(
+            bound.and({ _id: { $in } }),
+            { limit: Math.min(room, $in.length) },
+            request.fetchFor(target, policy.ownerPaths),
           ),
       );
       const byId = new Map(rows.map((row) => [idText(storedAt(row, '_id')), row]));

@@ -1,17 +1,16 @@
 import type { Filter } from '../../config/options.js';
 import type { View } from '../../config/vocabulary.js';
-import { idsIn, storedAt, valueAt } from '../../model/documents.js';
 import { relationViews, type Link } from '../../model/links.js';
 import type { RelationType, Resource, Row, Shape } from '../../model/resource.js';
 import { fieldsAlong, innermost, listDepth } from '../../model/traverse.js';
 import { idText, plainValue } from '../../scalars/plain-value.js';
+import { EVERYTHING, allOf } from '../conditions.js';
 import { limitExceeded, withoutDriverText } from '../errors.js';
 import { compileConditions } from '../filter/client-conditions.js';
 import { compileOrder } from '../filter/compile-order.js';
-import { EVERYTHING, allOf } from '../filter/conditions.js';
-import type { Request } from '../request.js';
-import { castTrusted } from '../rules.js';
-import type { Order } from '../store.js';
+import type { Request } from '../request/request.js';
+import { idsIn, storedAt, valueAt } from '../store/documents.js';
+import type { Order } from '../store/store.js';
 import { Batch, type Waits } from './batch.js';
 import { loadInViews, viewsThrough, type Arguments, type FollowerFactory } from './follower.js';
 import { atLeast, pageSize } from './page-size.js';
@@ -57,7 +56,7 @@ export function relationFollower(
       const join = joinOf(request, type, target, views, args);
       const batchFor = (match: Filter | undefined): Batch<readonly unknown[], unknown> =>
         request.remember(join, match ? idText(match) : '', () => {
-          const bound = match ? castTrusted(request.rulesFor(target).store, match) : EVERYTHING;
+          const bound = match ? request.doorTo(target).store.cast(match) : EVERYTHING;
           return new Batch<readonly unknown[], unknown>((parents) =>
             fetch({ ...join, filter: allOf(bound, join.filter) }, parents),
           );
@@ -83,7 +82,7 @@ function joinOf(
   possible: readonly View[],
   args: Arguments,
 ): Join {
-  const views = request.rulesFor(target).entitled(possible);
+  const views = request.doorTo(target).policy.entitled(possible);
   // Documents come in any of these views, so a client may name only what all of them have.
   const readable = views.length > 0 ? views : target.views;
   return {
@@ -143,18 +142,18 @@ function holdersOf(
 async function loadRelated(join: Join, parents: Parents): Promise<Map<string, unknown>> {
   const { request, type, target, order, skip, limit } = join;
   const { values, holders } = keysOf(join, parents);
-  const { store, viewPaths } = request.rulesFor(target);
-  const fetch = request.plan.fetchFor(target, [
+  const { store, policy } = request.doorTo(target);
+  const fetch = request.fetchFor(target, [
     type.foreignField,
-    ...viewPaths,
+    ...policy.ownerPaths,
     ...order.map(([path]) => path),
   ]);
   const rows = await loadInViews(request, target, values.length > 0 ? join.views : [], (bound, room) => {
-    const filter = allOf({ [type.foreignField]: { $in: values } }, bound, join.filter);
+    const related = bound.and({ [type.foreignField]: { $in: values } }, join.filter);
     if (limit === undefined)
-      return store.find({ filter, order: [...order, IN_NO_INDEX], limit: room }, fetch);
+      return store.find(related, { order: [...order, IN_NO_INDEX], limit: room }, fetch);
     return store.aggregateRows(
-      filter,
+      related,
       fetch,
       (projection) => topOfEach(join, values, skip + limit, projection),
       room,
@@ -214,15 +213,14 @@ async function countRelated(join: Join, parents: Parents): Promise<Map<string, u
   const { values, holders } = keysOf(join, parents);
   const counts = new Map(Array.from(parents.keys(), (parent) => [parent, 0]));
   if (values.length === 0 || views.length === 0) return counts;
-  const rules = request.rulesFor(target);
+  const { policy, store } = request.doorTo(target);
   try {
-    const filter = allOf(
+    const related = (await policy.boundOfAny(views)).and(
       { [type.foreignField]: { $in: values } },
-      await rules.boundOfAny(views),
       join.filter,
     );
     for (const group of await request.budget.load(target, (room) =>
-      rules.store.countBy(filter, type.foreignField, room),
+      store.countBy(related, type.foreignField, room),
     )) {
       for (const parent of holdersOf(group, '_id', holders))
         counts.set(parent, (counts.get(parent) ?? 0) + Number(group.count));

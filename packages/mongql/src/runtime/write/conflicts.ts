@@ -1,106 +1,30 @@
-import { storedAt, valueAt } from '../../model/documents.js';
 import type { Row } from '../../model/resource.js';
-import { idText } from '../../scalars/plain-value.js';
-import type { Rules } from '../rules.js';
-import { isUniqueBy, uniqueIndexesOf, type Index } from './unique-indexes.js';
+import type { Door } from '../request/door.js';
+import { brokenIndexes } from '../store/broken-indexes.js';
+import { uniqueIndexesOf } from '../store/unique-indexes.js';
 import { conflictOn, duplicatePathsOf } from './write-errors.js';
-
-/** A document's values in one index, with its position among the documents. */
-interface Entry {
-  readonly position: number;
-  readonly values: readonly unknown[];
-}
-
-/** The position of a document that is in the database already. */
-const STORED = -1;
 
 /**
  * Finds the first document that would break a unique index, for a server that cannot roll back. Indexes whose
  * verdict only the write can give (partial ones, and those on lists) are left to it.
  */
 export async function findConflict(
-  rules: Rules,
+  door: Door,
   rows: readonly Row[],
   areNew: boolean,
 ): Promise<[index: number, Error] | undefined> {
-  const broken = await brokenIndexes(rules, rows, areNew);
+  const broken = await brokenIndexes(door.store.model, door.resource, rows, areNew);
   if (broken.length === 0) return undefined;
   const first = Math.min(...broken.map(([position]) => position));
   const keys = broken.filter(([position]) => position === first).map(([, paths]) => paths);
-  return [first, conflictOn(keys, rules.resource)];
+  return [first, conflictOn(keys, door.resource)];
 }
 
 /** MongoDB names only the first index that a write breaks, and a form should hear of them all. */
-export async function withEveryConflict(rules: Rules, row: Row, error: unknown): Promise<unknown> {
+export async function withEveryConflict(door: Door, row: Row, error: unknown): Promise<unknown> {
   const reported = duplicatePathsOf(error);
-  if (!reported || uniqueIndexesOf(rules.store.model).length < 2) return error;
+  if (!reported || uniqueIndexesOf(door.store.model).length < 2) return error;
   // The write has failed whatever becomes of this read.
-  const broken = await brokenIndexes(rules, [row], false).catch(() => []);
-  return conflictOn([reported, ...broken.map(([, paths]) => paths)], rules.resource);
-}
-
-async function brokenIndexes(
-  rules: Rules,
-  rows: readonly Row[],
-  areNew: boolean,
-): Promise<[position: number, paths: string[]][]> {
-  const { model } = rules.store;
-  const plain = uniqueIndexesOf(model).filter(
-    (index) => isUniqueBy(index) || !index[1].partialFilterExpression,
-  );
-  const own = areNew ? [] : rows.map((row) => storedAt(row, '_id'));
-  const broken: [number, string[]][] = [];
-  for (const index of areNew ? [[{ _id: 1 }, {}] satisfies Index, ...plain] : plain) {
-    const position = await firstDuplicate(rules, index, entriesOf(index, rows), own);
-    if (position !== undefined) broken.push([position, Object.keys(index[0])]);
-  }
-  return broken;
-}
-
-/** Save middleware may yet fill a value that is missing, so such a document is left to the write. */
-function entriesOf([keys]: Index, rows: readonly Row[]): Entry[] {
-  return rows
-    .map((row, position) => ({ position, values: Object.keys(keys).map((path) => valueAt(row, path)) }))
-    .filter(({ values }) =>
-      values.every((value) => value !== undefined && value !== null && !Array.isArray(value)),
-    );
-}
-
-/** The first entry whose values an earlier entry has, or a stored document other than those with the ids `own`. */
-async function firstDuplicate(
-  { resource, store: { model } }: Rules,
-  [keys, { collation = model.schema.get('collation') }]: Index,
-  entries: readonly Entry[],
-  own: readonly unknown[],
-): Promise<number | undefined> {
-  if (entries.length === 0) return undefined;
-  const paths = Object.keys(keys);
-  const options = { ...(collation && { collation }), maxTimeMS: resource.settings.limits.timeMs };
-  const wanted = entries.map(({ values }) =>
-    Object.fromEntries(paths.map((path, at) => [path, { $eq: values[at] }])),
-  );
-  // Not through the store: a document that middleware hides still holds its value.
-  const stored = await model.collection
-    .find({ $or: wanted, _id: { $nin: own } } as object, { ...options, limit: entries.length })
-    .toArray();
-  const taken = (stored as object[] as Row[]).map((row) => ({
-    position: STORED,
-    values: paths.map((path) => storedAt(row, path)),
-  }));
-  const all = [...taken, ...entries].map(({ position, values }) => ({ position, texts: values.map(idText) }));
-  if (!collation) {
-    const seen = new Set<string>();
-    return all.find(
-      ({ position, texts }) => seen.size === seen.add(JSON.stringify(texts)).size && position !== STORED,
-    )?.position;
-  }
-  // Only MongoDB knows which texts a collation takes for equal.
-  const pipeline = [
-    { $documents: { $literal: all } },
-    { $group: { _id: '$texts', positions: { $minN: { n: 2, input: '$position' } } } },
-    { $project: { position: { $arrayElemAt: ['$positions', 1] } } },
-    { $match: { position: { $gt: STORED } } },
-    { $sort: { position: 1 } },
-  ];
-  return (await model.db.db?.aggregate<Entry>(pipeline, options).toArray())?.[0]?.position;
+  const broken = await brokenIndexes(door.store.model, door.resource, [row], false).catch(() => []);
+  return conflictOn([reported, ...broken.map(([, paths]) => paths)], door.resource);
 }

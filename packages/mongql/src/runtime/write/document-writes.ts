@@ -1,19 +1,19 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { GraphQLResolveInfo } from 'graphql';
 import { recordOf, type Action } from '../../config/vocabulary.js';
-import { asDocument, callOn, storedAt } from '../../model/documents.js';
-import { readTraitsOf } from '../../model/query-middleware.js';
 import type { Row } from '../../model/resource.js';
-import { withholdUnselected } from '../../model/withhold-unselected.js';
 import { idText } from '../../scalars/plain-value.js';
+import { copyOf } from '../copy-of.js';
 import { apiError } from '../errors.js';
-import { allOf } from '../filter/conditions.js';
-import { castId } from '../read/references.js';
-import type { Rules } from '../rules.js';
-import { WHOLE_DOCUMENTS } from '../store.js';
+import { castId } from '../ids.js';
+import type { Permit } from '../policy/policy.js';
+import type { Door } from '../request/door.js';
+import { asDocument, callOn, storedAt } from '../store/documents.js';
+import { readTraitsOf } from '../store/query-middleware.js';
+import { WHOLE_DOCUMENTS } from '../store/store.js';
+import { withholdUnselected } from '../store/withhold-unselected.js';
 import { withEveryConflict } from './conflicts.js';
 import { mergeUpdate } from './merge-update.js';
-import { copyOf, storedObject, type Data } from './stored-input.js';
+import { storedObject, type Data } from './stored-input.js';
 
 /** One document's write, after its access check. */
 export interface DocumentWrite {
@@ -24,7 +24,12 @@ export interface DocumentWrite {
   finish(): Promise<Row>;
 }
 
-type Admit = (rules: Rules, info: GraphQLResolveInfo, input: unknown) => Promise<DocumentWrite>;
+interface Admitted {
+  readonly document: Row;
+  readonly permit: Permit;
+}
+
+type Admit = (door: Door, info: unknown, input: unknown) => Promise<DocumentWrite>;
 
 /** Each time that updates collide one of them wins, so this many may run at once and all succeed. */
 const UPDATE_ATTEMPTS = 30;
@@ -37,46 +42,47 @@ export const ADMIT: Readonly<Record<Action, Admit>> = {
 };
 
 /** The id by which an input names its document. */
-export function idIn(rules: Rules, action: 'update' | 'delete', input: unknown): string {
-  return idText(action === 'delete' ? input : ((input as Data)[rules.resource.key.name] ?? ''));
+export function idIn(door: Door, action: 'update' | 'delete', input: unknown): string {
+  return idText(action === 'delete' ? input : ((input as Data)[door.resource.key.name] ?? ''));
 }
 
-async function admitCreate(rules: Rules, info: GraphQLResolveInfo, input: unknown): Promise<DocumentWrite> {
-  const { resource, store, context } = rules;
+async function admitCreate(door: Door, info: unknown, input: unknown): Promise<DocumentWrite> {
+  const { resource, store, context } = door;
   const data = copyOf(input as Data);
-  await rules.authorize({ action: 'create', data, document: undefined });
+  const permit = await door.policy.authorize({ action: 'create', data, document: undefined });
   let document: Row = {};
   return {
     async prepare(): Promise<Row> {
-      await runHook(rules, 'precreate', data, info);
+      await runHook(door, 'precreate', data, info);
       const stored = storedObject(resource.shape, data, '');
       if (resource.isViewer) delete stored._id;
       // The owner comes first, so that defaults and setters can read it.
-      const owned = resource.owner && !resource.isViewer ? { [resource.owner.path]: rules.ownerId } : {};
+      const owned =
+        resource.owner && !resource.isViewer ? { [resource.owner.path]: door.policy.ownerId } : {};
       document = new store.model({ ...owned, ...stored }) as object as Row;
-      assignOwner(rules, document);
+      assignOwner(door, document);
       if (context.dbSession) asDocument(document).$session(context.dbSession);
       await callOn(document, 'validate');
       return document;
     },
-    commit: () => save(rules, document),
+    commit: () => save(door, document),
     async finish(): Promise<Row> {
       await runHook(
-        rules,
+        door,
         'postcreate',
         { ...data, [resource.key.name]: idText(storedAt(document, '_id')) },
         info,
       );
-      return asRead(rules, document);
+      return asRead(door, permit, document);
     },
   };
 }
 
-async function admitUpdate(rules: Rules, info: GraphQLResolveInfo, input: unknown): Promise<DocumentWrite> {
-  const { resource } = rules;
+async function admitUpdate(door: Door, info: unknown, input: unknown): Promise<DocumentWrite> {
+  const { resource } = door;
   const data = copyOf(input as Data);
-  const load = (): Promise<Row> => loadForWrite(rules, 'update', idIn(rules, 'update', input), data);
-  let document = await load();
+  const load = (): Promise<Admitted> => loadForWrite(door, 'update', idIn(door, 'update', input), data);
+  let { document, permit } = await load();
   let restore: (() => void) | undefined;
   const apply = async (): Promise<Row> => {
     const mustBeEmpty = mergeUpdate(resource, document, data);
@@ -88,14 +94,14 @@ async function admitUpdate(rules: Rules, info: GraphQLResolveInfo, input: unknow
   };
   return {
     async prepare(): Promise<Row> {
-      await runHook(rules, 'preupdate', data, info);
+      await runHook(door, 'preupdate', data, info);
       return apply();
     },
     async commit(): Promise<Row> {
       for (let attempt = 1; ; attempt++) {
         const conditions = asDocument(document).$where;
         try {
-          await save(rules, document);
+          await save(door, document);
           restore?.();
           // A hook or a resolver that saves the document again must not meet these conditions.
           for (const [path, value] of Object.entries({ ...conditions }))
@@ -107,50 +113,49 @@ async function admitUpdate(rules: Rules, info: GraphQLResolveInfo, input: unknow
             throw apiError('CONFLICT', `This ${resource.name} is being changed by others. Try again.`, []);
         }
         await sleep(Math.random() * attempt * 4);
-        document = await load();
+        ({ document, permit } = await load());
         await apply();
       }
     },
-    finish: () => runHook(rules, 'postupdate', data, info).then(() => asRead(rules, document)),
+    finish: () => runHook(door, 'postupdate', data, info).then(() => asRead(door, permit, document)),
   };
 }
 
-async function admitDelete(rules: Rules, info: GraphQLResolveInfo, input: unknown): Promise<DocumentWrite> {
-  const id = idIn(rules, 'delete', input);
-  const document = await loadForWrite(rules, 'delete', id, undefined);
+async function admitDelete(door: Door, info: unknown, input: unknown): Promise<DocumentWrite> {
+  const id = idIn(door, 'delete', input);
+  const { document } = await loadForWrite(door, 'delete', id, undefined);
   return {
-    prepare: () => runHook(rules, 'predelete', id, info).then(() => document),
+    prepare: () => runHook(door, 'predelete', id, info).then(() => document),
     async commit(): Promise<Row> {
       await asDocument(document).deleteOne();
       return document;
     },
-    finish: () => runHook(rules, 'postdelete', id, info).then(() => document),
+    finish: () => runHook(door, 'postdelete', id, info).then(() => document),
   };
 }
 
 /** Another person's document is answered exactly as a missing one is. */
 async function loadForWrite(
-  rules: Rules,
+  door: Door,
   action: Action,
   text: string,
   data: Data | undefined,
-): Promise<Row> {
-  const { resource, store, context } = rules;
+): Promise<Admitted> {
+  const { resource, store, context } = door;
   const id = castId(resource, text);
   const row =
     id === undefined
       ? undefined
-      : await store.findOne(allOf({ _id: { $eq: id } }, await rules.writeBound()), {
+      : await store.findOne((await door.policy.writeBound()).and({ _id: { $eq: id } }), {
           ...WHOLE_DOCUMENTS,
           forWrite: true,
         });
   if (!row) throw apiError('NOT_FOUND', `There is no such ${resource.name}.`);
   if (context.dbSession) asDocument(row).$session(context.dbSession);
-  await rules.authorize({ action, data, document: asDocument(row) });
-  return row;
+  return { document: row, permit: await door.policy.authorize({ action, data, document: asDocument(row) }) };
 }
 
-function assignOwner({ resource, ownerId, isSignedIn }: Rules, row: Row): void {
+function assignOwner({ resource, policy: { ownerId, isSignedIn } }: Door, row: Row): void {
   const { owner, isViewer, name } = resource;
   if (!owner || (isViewer && owner.path === '_id')) return;
   if (!isViewer && isSignedIn && ownerId === undefined) {
@@ -163,20 +168,20 @@ function assignOwner({ resource, ownerId, isSignedIn }: Rules, row: Row): void {
   if (id !== undefined) callOn(row, 'set', owner.path, id, { strict: false });
 }
 
-async function save(rules: Rules, row: Row): Promise<Row> {
+async function save(door: Door, row: Row): Promise<Row> {
   try {
     await callOn(row, 'save', { validateBeforeSave: false });
     return row;
   } catch (error) {
-    throw await withEveryConflict(rules, row, error);
+    throw await withEveryConflict(door, row, error);
   }
 }
 
 /** Where `init` middleware decodes what is stored, saving may have left the document encoded. */
-async function asRead({ store, context }: Rules, saved: Row): Promise<Row> {
+async function asRead({ store, context }: Door, permit: Permit, saved: Row): Promise<Row> {
   if (!readTraitsOf(store.model).decodes) return saved;
-  const filter = { _id: { $eq: storedAt(saved, '_id') } };
-  const row = await store.findOne(filter, { ...WHOLE_DOCUMENTS, forWrite: true });
+  const bound = permit.resultBound(storedAt(saved, '_id'));
+  const row = await store.findOne(bound, { ...WHOLE_DOCUMENTS, forWrite: true });
   if (row && context.dbSession) asDocument(row).$session(context.dbSession);
   return row ?? saved;
 }
@@ -191,10 +196,10 @@ function isLostRace(error: unknown, row: Row): boolean {
 }
 
 async function runHook(
-  { store, context }: Rules,
+  { store, context }: Door,
   name: string,
   subject: unknown,
-  info: GraphQLResolveInfo,
+  info: unknown,
 ): Promise<void> {
   const hook = (store.model as unknown as Record<string, unknown>)[name];
   if (typeof hook === 'function') await hook.call(store.model, subject, info, context);

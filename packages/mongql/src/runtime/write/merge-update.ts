@@ -1,9 +1,9 @@
-import { asDocument, callOn, defaultedPaths, moveItem, storedAt } from '../../model/documents.js';
 import type { FieldType, ListType, Resource, Row, Shape } from '../../model/resource.js';
 import { innermost, valueFieldOf } from '../../model/traverse.js';
 import { variantMember } from '../../naming/generated-names.js';
 import { idText } from '../../scalars/plain-value.js';
-import { variantOf } from '../read/type-index.js';
+import { asDocument, callOn, defaultedPaths, moveItem, storedAt } from '../store/documents.js';
+import { variantOf } from '../variant-of.js';
 import {
   clearedValue,
   entriesOf,

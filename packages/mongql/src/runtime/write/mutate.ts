@@ -1,15 +1,15 @@
-import { GraphQLError, type GraphQLResolveInfo } from 'graphql';
+import { GraphQLError } from 'graphql';
 import type { Action } from '../../config/vocabulary.js';
-import { storedAt } from '../../model/documents.js';
 import type { Row } from '../../model/resource.js';
 import { idText } from '../../scalars/plain-value.js';
 import { badInput, limitExceeded } from '../errors.js';
-import { castId } from '../read/references.js';
-import { Rules } from '../rules.js';
+import { castId } from '../ids.js';
+import { openDoor, type Door } from '../request/door.js';
+import { storedAt } from '../store/documents.js';
+import { hasTransactions, inTransaction } from '../store/transaction.js';
+import { awaitUniqueIndexes } from '../store/unique-indexes.js';
 import { findConflict } from './conflicts.js';
 import { ADMIT, idIn, type DocumentWrite } from './document-writes.js';
-import { hasTransactions, inTransaction } from './transaction.js';
-import { awaitUniqueIndexes } from './unique-indexes.js';
 import { explainWriteError } from './write-errors.js';
 
 /** How far a multi mutation has come, for its error. */
@@ -19,38 +19,33 @@ interface Progress {
   readonly written: string[];
 }
 
-export async function writeOne(
-  rules: Rules,
-  info: GraphQLResolveInfo,
-  action: Action,
-  input: unknown,
-): Promise<Row> {
+export async function writeOne(door: Door, info: unknown, action: Action, input: unknown): Promise<Row> {
   try {
-    if (action !== 'delete') await awaitUniqueIndexes(rules.store.model);
-    const write = await ADMIT[action](rules, info, input);
+    if (action !== 'delete') await awaitUniqueIndexes(door.store.model);
+    const write = await ADMIT[action](door, info, input);
     await write.prepare();
     await write.commit();
     return await write.finish();
   } catch (error) {
-    throw explainWriteError(error, rules.resource);
+    throw explainWriteError(error, door.resource);
   }
 }
 
 /** All or nothing: in one transaction where there are any, and else with every check made before the first write. */
 export async function writeMany(
-  rules: Rules,
-  info: GraphQLResolveInfo,
+  door: Door,
+  info: unknown,
   action: Action,
   inputs: readonly unknown[],
 ): Promise<Row[]> {
-  const { resource, store, context } = rules;
+  const { resource, store, context } = door;
   const { batch } = resource.settings.limits;
   if (inputs.length > batch)
     throw limitExceeded(`One mutation may write ${batch} documents at most. Send them in parts.`);
   if (action !== 'create')
     refuseRepeatedIds(
-      rules,
-      inputs.map((input) => idIn(rules, action, input)),
+      door,
+      inputs.map((input) => idIn(door, action, input)),
     );
   const progress: Progress = { index: undefined, written: [] };
   const each = async <Item, Result>(
@@ -66,19 +61,19 @@ export async function writeMany(
     progress.index = undefined;
     return results;
   };
-  const admitAll = (under: Rules): Promise<DocumentWrite[]> =>
+  const admitAll = (under: Door): Promise<DocumentWrite[]> =>
     each(inputs, (input) => ADMIT[action](under, info, input));
-  const inSession = async (under: Rules): Promise<Row[]> =>
+  const inSession = async (under: Door): Promise<Row[]> =>
     each(await admitAll(under), async (write) => {
       await write.prepare();
       await write.commit();
       return write.finish();
     });
   const checkedFirst = async (): Promise<Row[]> => {
-    const writes = await admitAll(rules);
+    const writes = await admitAll(door);
     const prepared = await each(writes, (write) => write.prepare());
     const conflict =
-      action === 'delete' ? undefined : await findConflict(rules, prepared, action === 'create');
+      action === 'delete' ? undefined : await findConflict(door, prepared, action === 'create');
     if (conflict) {
       progress.index = conflict[0];
       throw conflict[1];
@@ -92,15 +87,15 @@ export async function writeMany(
 
   try {
     await awaitUniqueIndexes(store.model);
-    if (context.dbSession?.inTransaction()) return await inSession(rules);
+    if (context.dbSession?.inTransaction()) return await inSession(door);
     if (!(await hasTransactions(store.model))) return await checkedFirst();
-    return await inTransaction(store.model.db, context, (copy) => inSession(new Rules(resource, copy)));
+    return await inTransaction(store.model.db, context, (copy) => inSession(openDoor(resource, copy)));
   } catch (error) {
     throw withProgress(explainWriteError(error, resource), progress);
   }
 }
 
-function refuseRepeatedIds({ resource }: Rules, texts: readonly string[]): void {
+function refuseRepeatedIds({ resource }: Door, texts: readonly string[]): void {
   const seen = new Set<string>();
   for (const text of texts) {
     if (seen.size === seen.add(idText(castId(resource, text) ?? text)).size)

@@ -144,10 +144,3 @@ function storedJson(value: unknown, path: string, depth: number): unknown {
   });
   return members.length > 0 ? Object.fromEntries(members) : new EmptyObject();
 }
-
-/** A copy for hooks to change, so that a transaction that is tried again starts from what the client sent. */
-export function copyOf<Value>(value: Value): Value {
-  if (Array.isArray(value)) return value.map(copyOf) as Value;
-  if (!isRecord(value)) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, copyOf(member)])) as Value;
-}

@@ -1,7 +1,7 @@
 import type { View } from '../../config/vocabulary.js';
 import type { Field, FieldType, Resource } from '../../model/resource.js';
 import { fieldsOf, innermost, valueFieldOf } from '../../model/traverse.js';
-import { apiError, isDatabaseError, withoutDriverText, type FieldProblem } from '../errors.js';
+import { apiError, isDuplicateKey, withoutDriverText, type FieldProblem } from '../errors.js';
 
 interface PathError {
   readonly name: string;
@@ -15,12 +15,6 @@ interface KnownPath {
   /** In GraphQL's names. */
   readonly path: string;
   readonly isReadable: boolean;
-}
-
-const DUPLICATE_KEY = 11000;
-
-export function isDuplicateKey(error: unknown): boolean {
-  return isDatabaseError(error) && error.code === DUPLICATE_KEY;
 }
 
 /** The stored paths of the unique index that an error says was broken. */

@@ -1,13 +1,13 @@
-import type { Compilation } from '../../api/compilation.js';
+import type { Compilation } from '../../engine/compilation.js';
 import { camelCase, guardDigit } from '../../naming/words.js';
+import { literal } from '../../typescript/type-text.js';
 import { BASE_TSCONFIG, importName } from '../projects/import-name.js';
 import { readJson } from '../projects/json.js';
 import { relativeSpecifier } from '../projects/paths.js';
 import { GENERATED, GLOBAL_CONFIG, type AppProject, type ResourceProject } from '../projects/project.js';
 import type { Workspace } from '../projects/workspace.js';
-import { literal } from '../../typescript/type-text.js';
-import { propertyKey } from './source-text.js';
 import { printSdl } from './print-sdl.js';
+import { propertyKey } from './source-text.js';
 
 export interface LinkedResource {
   readonly project: ResourceProject;

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
-import type { Compilation } from '../../api/compilation.js';
-import { compileApi, compileLibrary } from '../../api/compile.js';
 import type { GlobalConfig } from '../../config/options.js';
 import type { Diagnostic } from '../../diagnostics/diagnostic.js';
+import type { Compilation } from '../../engine/compilation.js';
+import { compileApi, compileLibrary } from '../../engine/compile.js';
 import { printClientFiles } from '../../typescript/client-files.js';
 import { isInside } from '../projects/paths.js';
 import { GLOBAL_CONFIG, type AppProject, type Project, type ResourceProject } from '../projects/project.js';

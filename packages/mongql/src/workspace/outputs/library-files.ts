@@ -1,10 +1,10 @@
-import type { Compilation } from '../../api/compilation.js';
+import type { Compilation } from '../../engine/compilation.js';
 import { printOperations } from '../../operations/print-operations.js';
 import { printLibraryTypes } from '../../typescript/library-types.js';
-import type { LoadedResource } from '../sources/load-resource.js';
 import { literal } from '../../typescript/type-text.js';
-import { backquote, propertyKey } from './source-text.js';
+import type { LoadedResource } from '../sources/load-resource.js';
 import { printSdl } from './print-sdl.js';
+import { backquote, propertyKey } from './source-text.js';
 
 /** A resource's src/generated/, by file name. `stem` is what its source files are named after. */
 export function libraryFiles(

@@ -1,7 +1,7 @@
 import { Kind, print } from 'graphql';
 import type { DefinitionNode, FieldDefinitionNode, InputValueDefinitionNode, StringValueNode } from 'graphql';
-import type { Compilation } from '../../api/compilation.js';
 import { printType } from '../../ast/print-type.js';
+import type { Compilation } from '../../engine/compilation.js';
 
 type Member = FieldDefinitionNode | InputValueDefinitionNode;
 

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { isModel } from '../../model/read-sources.js';
+import { isModel } from '../../introspect/read-sources.js';
 import { propertyKey } from '../outputs/source-text.js';
 import { relativePath, relativeSpecifier } from '../projects/paths.js';
 import { findSchemaExport } from '../sources/find-schema-export.js';

@@ -1,5 +1,5 @@
 import { isTypeDefinitionNode, visit } from 'graphql';
-import type { Compilation } from '../../api/compilation.js';
+import type { Compilation } from '../../engine/compilation.js';
 import { resourceName } from '../../naming/resource-names.js';
 import { kebabCase } from '../../naming/words.js';
 import { Generation } from '../outputs/generation.js';

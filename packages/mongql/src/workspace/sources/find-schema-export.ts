@@ -1,6 +1,6 @@
 import type { AnyModel, AnySchema } from '../../config/options.js';
-import { isSchema } from '../../model/mongoose-internals.js';
-import { isModel } from '../../model/read-sources.js';
+import { isSchema } from '../../introspect/mongoose-internals.js';
+import { isModel } from '../../introspect/read-sources.js';
 import { pascalCase } from '../../naming/words.js';
 import { WorkspaceError } from '../workspace-error.js';
 import type { ModuleExports } from './module-loader.js';

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { posix } from 'node:path';
 import type { ResourceDefinition, SchemaConfig } from '../../config/options.js';
 import { readText } from '../../files/read-text.js';
-import { isModel } from '../../model/read-sources.js';
+import { isModel } from '../../introspect/read-sources.js';
 import { resourceName } from '../../naming/resource-names.js';
 import { MARKER, resourceFile, type ResourceProject } from '../projects/project.js';
 import type { Workspace } from '../projects/workspace.js';

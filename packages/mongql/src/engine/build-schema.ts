@@ -1,0 +1,44 @@
+import {
+  buildASTSchema,
+  isEnumType,
+  isObjectType,
+  isScalarType,
+  type DocumentNode,
+  type GraphQLNamedType,
+  type GraphQLScalarType,
+  type GraphQLSchema,
+} from 'graphql';
+import type { BuiltResolvers } from '../runtime/graphql/build-resolvers.js';
+import type { Members } from '../runtime/graphql/resolver.js';
+
+/**
+ * Builds the schema once and sets its resolvers in place. `makeExecutableSchema` merges, validates and then copies
+ * the schema again, none of which typedefs that are already stitched and checked need.
+ */
+export function buildSchema(document: DocumentNode, { maps, scalars }: BuiltResolvers): GraphQLSchema {
+  const schema = buildASTSchema(document, { assumeValidSDL: true });
+  for (const [name, scalar] of Object.entries(scalars)) {
+    const { serialize, parseValue, parseLiteral, specifiedByURL, extensions } = scalar;
+    Object.assign(schema.getType(name) as GraphQLScalarType, {
+      serialize,
+      parseValue,
+      parseLiteral,
+      specifiedByURL,
+      extensions,
+    });
+  }
+  for (const map of maps.values()) {
+    for (const [name, members] of Object.entries(map)) attach(schema.getType(name), members);
+  }
+  return schema;
+}
+
+function attach(type: GraphQLNamedType | undefined, members: Members): void {
+  for (const [name, value] of Object.entries(members)) {
+    if (name.startsWith('__')) Object.assign(type ?? {}, { [name.slice(2)]: value });
+    else if (isObjectType(type))
+      Object.assign(type.getFields()[name] ?? {}, typeof value === 'function' ? { resolve: value } : value);
+    else if (isEnumType(type)) Object.assign(type.getValue(name) ?? {}, { value });
+    else if (isScalarType(type)) Object.assign(type, { [name]: value });
+  }
+}

@@ -1,0 +1,41 @@
+import type { Reporter } from '../diagnostics/reporter.js';
+import { discriminatorsOf, leadsAnIndex } from '../introspect/mongoose-internals.js';
+import type { Links } from '../model/links.js';
+import type { Resource } from '../model/resource.js';
+import { fieldsOf } from '../model/traverse.js';
+
+/** Warns where a generated read would scan a whole collection. */
+export function warnOfMissingIndexes(resources: readonly Resource[], links: Links, reporter: Reporter): void {
+  for (const resource of resources) {
+    const { name, owner, shapes, queries } = resource;
+    if (
+      owner &&
+      queries.some(({ view }) => view === 'self') &&
+      !isIndexed(resource, owner.path) &&
+      !owner.isAdded
+    ) {
+      reporter
+        .about(name)
+        .warn(
+          owner.path,
+          'The owner path has no index, so Self queries scan the collection. Add "index: true".',
+        );
+    }
+    for (const { type, path, views } of shapes.flatMap(fieldsOf)) {
+      if (type.kind !== 'relation' || !Object.values(views).includes(true)) continue;
+      const target = links(type.model)?.resource;
+      if (!target || isIndexed(target, type.foreignField)) continue;
+      reporter
+        .about(name)
+        .warn(
+          path,
+          `${target.name}.${type.foreignField} has no index, so this relation scans the collection. Add "index: true" there.`,
+        );
+    }
+  }
+}
+
+function isIndexed({ shape }: Resource, path: string): boolean {
+  const schemas = [shape.schema, ...discriminatorsOf(shape.schema).map(({ schema }) => schema)];
+  return path === '_id' || schemas.some((schema) => leadsAnIndex(schema, path));
+}

@@ -1,0 +1,189 @@
+import { checkOptions } from '../config/check-options.js';
+import type { FieldConfig } from '../config/options.js';
+import { lastSaid } from '../config/switches.js';
+import { INPUTS, VIEWS, recordOf } from '../config/vocabulary.js';
+import type { Field, FieldType, Storage } from '../model/resource.js';
+import { innermost, listDepth } from '../model/traverse.js';
+import { fieldName } from '../naming/member-names.js';
+import { pascalCase } from '../naming/words.js';
+import { resolveFieldOptions, type Traits } from './field-options.js';
+import { hiddenElsewhere, hidesUnionMember } from './hidden-paths.js';
+import { hasMiddleware, internalsOf, layersOf, seesDocument, type Path } from './mongoose-internals.js';
+import type { Place, Site } from './reading.js';
+import { readsDifferently } from './redeclared-paths.js';
+import { addScalarValidator } from './scalar-validator.js';
+
+const KEY_OPTIONS = ['description', 'writable'];
+
+export type TypeReader = (site: Site, layers: readonly [Path, ...Path[]]) => FieldType;
+
+/** Gathers a field's own options, and names it. */
+export function siteOf(
+  place: Place,
+  key: string,
+  declared: readonly unknown[],
+): Site & { readonly name: string } {
+  const local = place.prefix + key;
+  const path = place.rootPrefix + key;
+  const own: FieldConfig[] = declared
+    .filter((options) => options !== undefined)
+    .map((options) => checkOptions('field', options, path, place.reading.reporter));
+  const { fields = {} } = place.config;
+  if (Object.hasOwn(fields, local)) own.push(fields[local] ?? {});
+  const given = lastSaid(own, (level) => level.name);
+  const spoken = spokenKey(place, key);
+  const spelling = given === undefined ? place.spellings?.get(spoken) : undefined;
+  const name = given ?? spelling?.name ?? fieldName(spoken);
+  return { place, path, name, word: spelling?.word ?? pascalCase(name), own };
+}
+
+/** A key's alias, or else the key. */
+export function spokenKey({ schema, prefix }: Place, key: string): string {
+  const alias = Object.entries(internalsOf(schema).aliases).find(([, target]) => target === prefix + key);
+  return alias?.[0].split('.').at(-1) ?? key;
+}
+
+/** A field that mongoose does nothing to, for callers to refine. */
+export function baseField(
+  site: Site & { readonly name: string },
+  key: string,
+  type: FieldType,
+  traits: Traits,
+): Field {
+  return {
+    name: site.name,
+    key,
+    path: site.path,
+    role: 'stored',
+    type,
+    ...resolveFieldOptions(site, type, traits),
+    reads: [key],
+    needsDocument: false,
+    fallback: undefined,
+  };
+}
+
+export function readField(place: Place, key: string, path: Path, readType: TypeReader): Field {
+  const layers = layersOf(path);
+  const site = siteOf(place, key, layers.map(({ options }) => options?.mongql).reverse());
+  const type = readType(site, layers);
+  const scalar = lastSaid(site.own, (level) => level.scalar);
+  const validator = scalar === undefined ? undefined : place.reading.scalarNamed(scalar);
+  const leaf = layers.at(-1) ?? path;
+  if (leaf.schema) refuseScalar(site);
+  else if (validator) addScalarValidator(leaf, place.prefix + key, validator);
+
+  const field = baseField(site, key, type, traitsOf(site, key, layers, type, scalar === 'Password'));
+  const inner = innermost(type);
+  const chooser = inner.kind === 'reference' ? inner.chooser : undefined;
+  const needsDocument =
+    chooser?.from === 'root' || needsHydration(layers) || readsDifferently(place, key, path);
+  if (layers.some(({ options }) => options?.transform) && VIEWS.some((view) => field.views[view])) {
+    place.reading.reporter.warn(
+      site.path,
+      '"transform" shapes toJSON() only, and GraphQL serves the value without it. Use a getter, or hide the path with "attach".',
+    );
+  }
+  return {
+    ...field,
+    role: place.prefix + key === place.discriminated ? 'discriminator' : 'stored',
+    reads: needsDocument ? undefined : chooser ? [key, chooser.path] : [key],
+    needsDocument,
+    fallback: path.defaultValue === undefined ? undefined : (): unknown => path.getDefault(undefined, true),
+    defaultsUncastable:
+      place.rootPrefix !== place.prefix ||
+      (path.instance !== 'Array' && typeof path.defaultValue === 'function'),
+  };
+}
+
+/** As one scalar, an embedded object would show the paths that it hides. */
+export function refuseScalar({ place, path, own }: Site): void {
+  if (own.every(({ scalar }) => scalar === undefined)) return;
+  place.reading.reporter.error(
+    path,
+    '"scalar" is for a value, and this is an embedded object. Set it on a path inside, or declare this path as Mixed.',
+  );
+}
+
+/** `_id`, which every view has. A client gives it only where neither mongoose nor a plugin makes one. */
+export function keyField(place: Place, name: string, storage: Storage, path: Path | undefined): Field {
+  const generated = path?.defaultValue !== undefined;
+  const setByServer = place.isDocument && place.reading.ownerPath === '_id';
+  // mongoose saves a subdocument that lacks its `_id`.
+  const mayLack = !place.isDocument && !generated && path?.isRequired !== true;
+  const { own, path: rootPath } = siteOf(place, '_id', [path?.options?.mongql]);
+  for (const option of own.flatMap(Object.keys).filter((option) => !KEY_OPTIONS.includes(option))) {
+    place.reading.reporter.warn(
+      rootPath,
+      `The option "${option}" has no effect: _id is an ID in every view.`,
+    );
+  }
+  return {
+    name,
+    key: '_id',
+    path: rootPath,
+    role: 'key',
+    type: { kind: 'scalar', scalar: 'ID', comparedAs: 'ID', storage },
+    description: lastSaid(own, (level) => level.description),
+    deprecated: undefined,
+    views: recordOf(VIEWS, () => true),
+    inputs: {
+      create: !generated && !setByServer && lastSaid(own, (level) => level.writable) !== false,
+      update: true,
+    },
+    nullable: recordOf([...VIEWS, ...INPUTS], (use) => [mayLack || (use === 'update' && !place.isDocument)]),
+    inInterface: true,
+    inFragments: true,
+    forcedWritable: false,
+    showsOnPurpose: true,
+    reads: ['_id'],
+    needsDocument: false,
+    fallback: generated ? (): unknown => path.getDefault(undefined, true) : undefined,
+  };
+}
+
+function traitsOf(
+  site: Site,
+  key: string,
+  layers: readonly [Path, ...Path[]],
+  type: FieldType,
+  isPassword: boolean,
+): Traits {
+  const { place } = site;
+  const [path] = layers;
+  const local = place.prefix + key;
+  const unselected = layers.some(({ selected }) => selected === false) || hiddenElsewhere(site, key, type);
+  const timestamps = Object.values(internalsOf(place.schema).$timestamps ?? {});
+  const depth = listDepth(type);
+  const alwaysList =
+    path.instance === 'Array' && path.defaultValue !== undefined && path.defaultValue !== null;
+  const certain = layers.slice(0, depth + 1).map(isAlwaysRequired);
+  certain[0] ||= alwaysList;
+  return {
+    secret: unselected || isPassword || hidesUnionMember(site, layers),
+    guarded: unselected && !path.isRequired && !isPassword,
+    readOnly:
+      timestamps.includes(local) || site.path === place.reading.ownerPath || place.discriminated === local,
+    immutable: layers.some(({ options }) => options?.immutable),
+    certain: place.isOptional ? [] : certain.reverse(),
+    requiredOnCreate: !place.isOptional && isAlwaysRequired(path) && path.defaultValue === undefined,
+  };
+}
+
+function isAlwaysRequired({ isRequired, originalRequiredValue }: Path): boolean {
+  return isRequired === true && typeof originalRequiredValue !== 'function';
+}
+
+function needsHydration(layers: readonly [Path, ...Path[]]): boolean {
+  const [path] = layers;
+  const declared = path.instance === 'Array' ? path.options?.default : path.defaultValue;
+  const hasDefault =
+    declared !== undefined && declared !== null && !(Array.isArray(declared) && declared.length === 0);
+  const holdsObjects = layers.some(({ schema, instance }) => schema !== undefined || instance === 'Map');
+  return (
+    layers.some(
+      ({ getters, schema }) => getters.length > 0 || (schema !== undefined && hasMiddleware(schema, 'init')),
+    ) ||
+    (hasDefault && (holdsObjects || seesDocument(declared) || path.setters.length > 0))
+  );
+}

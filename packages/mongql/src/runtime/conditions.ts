@@ -1,0 +1,32 @@
+import type { Filter } from '../config/options.js';
+
+export const EVERYTHING: Filter = Object.freeze({});
+/** Valid inside `$elemMatch` too, and an index answers it at once. */
+export const NOTHING: Filter = Object.freeze({ _id: { $in: [] } });
+
+function isEverything(filter: Filter): boolean {
+  return Object.keys(filter).length === 0;
+}
+
+export function allOf(...filters: readonly Filter[]): Filter {
+  const real = filters.filter((filter) => !isEverything(filter));
+  if (real.length < 2) return real[0] ?? EVERYTHING;
+  // One flat filter is quicker to send and to plan, where no condition would take another's key.
+  const flat = real.reduce((all, filter) => ({ ...all, ...filter }));
+  const keys = real.reduce((sum, filter) => sum + Object.keys(filter).length, 0);
+  return Object.keys(flat).length === keys ? flat : { $and: real };
+}
+
+export function anyOf(filters: readonly Filter[]): Filter {
+  if (filters.some(isEverything)) return EVERYTHING;
+  return filters.length > 1 ? { $or: filters } : (filters[0] ?? NOTHING);
+}
+
+export function noneOf(filters: readonly Filter[]): Filter {
+  return filters.length === 0 ? EVERYTHING : { $nor: filters };
+}
+
+/** A regular expression that matches this text and means nothing more. */
+export function literalPattern(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replaceAll('\0', '\\x00');
+}

@@ -1,0 +1,115 @@
+import type { GraphQLResolveInfo } from 'graphql';
+import type { Document, Model } from 'mongoose';
+import type { Context } from '../../config/context.js';
+import type { Filter } from '../../config/options.js';
+import type { Action, View } from '../../config/vocabulary.js';
+import { didYouMean } from '../../diagnostics/did-you-mean.js';
+import { resourceName } from '../../naming/resource-names.js';
+import { idText } from '../../scalars/plain-value.js';
+import { notSignedIn } from '../errors.js';
+import type { ClientConditions } from '../filter/client-conditions.js';
+import { compileOrder, type ClientOrder } from '../filter/compile-order.js';
+import { viewerIdOf } from '../policy/viewer.js';
+import { atLeast, pageSize } from '../read/page-size.js';
+import { ViewReader } from '../read/view-reader.js';
+import { WHOLE_DOCUMENTS } from '../store/store.js';
+import { writeOne } from '../write/mutate.js';
+import { GraphqlRequest, type Runtime } from './runtime.js';
+import { refuseUnsetVariables } from './unset-variables.js';
+
+/** Conditions and paging in GraphQL's field names. They are checked as a client's are, so a client's may be passed on. */
+export interface FindOptions extends ClientConditions, ClientOrder {
+  readonly skip?: number | null | undefined;
+  readonly limit?: number | null | undefined;
+}
+
+/** One resource under the rules of the generated API: views, scopes, middleware, hooks and limits. */
+export interface Access<Doc> {
+  /** The model of this request, with no rule applied. */
+  readonly model: Model<Record<string, unknown>>;
+  /** The filter that bounds a view, for a query or an aggregation of your own. */
+  bound(view: View): Promise<Filter>;
+  find(view: View, options?: FindOptions): Promise<Doc[]>;
+  findById(view: View, id: unknown): Promise<Doc | null>;
+  count(view: View, conditions?: ClientConditions): Promise<number>;
+  /** `data` has the shape of the create input. Being the server's, it may set read-only fields too. */
+  create(data: object): Promise<Doc>;
+  /** `data` has the shape of the update input, with the id. */
+  update(data: object): Promise<Doc>;
+  delete(id: unknown): Promise<Doc>;
+}
+
+const RUNTIME = Symbol('runtime');
+
+/** Lets `access` find the API from the `info` of a resolver or a hook. */
+export function lendRuntime(info: GraphQLResolveInfo, runtime: Runtime): void {
+  (info as { [RUNTIME]?: Runtime })[RUNTIME] = runtime;
+}
+
+export function assertMayMutate(
+  { blueprint }: Runtime,
+  context: Context | undefined,
+  { parentType, fieldName }: GraphQLResolveInfo,
+): void {
+  const isOpen = parentType.name === 'Mutation' && blueprint.openMutations.has(fieldName);
+  if (!isOpen && viewerIdOf(context ?? {}) === undefined) throw notSignedIn();
+}
+
+/** Gives a resolver or a hook of yours the same rules as the generated ones, on any resource. */
+export function access<Doc = Document<unknown>>(
+  resourceTyped: string,
+  context: Context,
+  info: GraphQLResolveInfo,
+): Access<Doc> {
+  const runtime = (info as { [RUNTIME]?: Runtime })[RUNTIME];
+  if (!runtime)
+    throw new TypeError(
+      'access() needs the "info" of a hook, or of a resolver that was given to mongql in "Resolvers".',
+    );
+  const { resources } = runtime.blueprint;
+  const resource = resources.find(({ name }) => name === resourceName(resourceTyped));
+  if (!resource)
+    throw new TypeError(
+      `There is no resource "${resourceTyped}".${didYouMean(
+        resourceTyped,
+        resources.map(({ name }) => name),
+      )}`,
+    );
+  // A hook's context in a transaction is a copy, which must not take the request's place.
+  const request = context.dbSession
+    ? new GraphqlRequest(runtime, context, info)
+    : runtime.requestOf(context, info);
+  const door = request.doorTo(resource);
+  const open = (view: View, conditions: ClientConditions): Promise<ViewReader> => {
+    if (!resource.views.includes(view))
+      throw new TypeError(`${resource.name} has no view "${view}". It has ${resource.views.join(', ')}.`);
+    refuseUnsetVariables(info.fieldNodes[0], info.variableValues);
+    return ViewReader.open(request, resource, view, conditions);
+  };
+  const write = async (action: Action, input: unknown): Promise<Doc> => {
+    assertMayMutate(runtime, context, info);
+    return (await writeOne(door, info, action, input).finally(() => request.forget())) as Doc;
+  };
+  return {
+    model: door.store.model,
+    bound: async (view) => (await door.policy.bound(view)).filter,
+    async find(view, options = {}): Promise<Doc[]> {
+      const reader = await open(view, options);
+      const slice = {
+        order: compileOrder(options, resource, [view]),
+        skip: atLeast(0, 'skip', options.skip),
+      };
+      const limit = pageSize('limit', options.limit, resource.settings.limits);
+      const rows = await (limit === undefined
+        ? reader.findAll(slice, WHOLE_DOCUMENTS)
+        : reader.find({ ...slice, limit }, WHOLE_DOCUMENTS));
+      return rows as Doc[];
+    },
+    findById: async (view, id) =>
+      ((await (await open(view, {})).findById(idText(id ?? ''), WHOLE_DOCUMENTS)) ?? null) as Doc | null,
+    count: async (view, conditions = {}) => (await open(view, conditions)).count(),
+    create: (data) => write('create', data),
+    update: (data) => write('update', data),
+    delete: (id) => write('delete', id),
+  };
+}

@@ -1,0 +1,100 @@
+import { Kind, type GraphQLScalarType } from 'graphql';
+import type { Resource } from '../../model/resource.js';
+import { fieldsOf, innermost } from '../../model/traverse.js';
+import { typeNames } from '../../naming/generated-names.js';
+import type { Blueprint } from './blueprint.js';
+import { fieldResolver } from './field-resolver.js';
+import { failingLater, type Members } from './resolver.js';
+import { mutationResolver, queryResolver } from './root-resolvers.js';
+import { Runtime } from './runtime.js';
+import { variantResolver, viewResolver } from './type-resolver.js';
+import { wrapOwnResolver } from './wrap-own-resolver.js';
+
+export interface BuiltResolvers {
+  /** By capitalised resource, or `''` for what belongs to none, and then by type. */
+  readonly maps: ReadonlyMap<string, Record<string, Members>>;
+  readonly scalars: Readonly<Record<string, GraphQLScalarType>>;
+}
+
+type Add = (resource: string, type: string, member: string, value: unknown) => void;
+
+/** Members that are read when they are selected. graphql-jit awaits them only where there is a resolver. */
+const LAZY_MEMBERS: Readonly<Record<string, readonly string[]>> = {
+  PaginationInfo: ['pages', 'next'],
+  PageInfo: ['hasNextPage', 'hasPreviousPage', 'startCursor', 'endCursor'],
+};
+const LAZY_WRAPPER_MEMBERS = ['count', 'data', 'edges', 'node', 'totalCount'];
+
+/** Resolvers for exactly what the typedefs hold. Where the user gave one, the generated one is left out. */
+export function buildResolvers(blueprint: Blueprint): BuiltResolvers {
+  const runtime = new Runtime(blueprint);
+  const maps = new Map<string, Record<string, Members>>();
+  const put: Add = (resource, type, member, value) => {
+    const map = maps.get(resource) ?? {};
+    maps.set(resource, map);
+    (map[type] ??= {})[member] = value;
+  };
+  const add: Add = (resource, type, member, value) => {
+    if (!runtime.index.isReplaced(type, member)) put(resource, type, member, value);
+  };
+
+  for (const entry of runtime.index.objects.values()) {
+    for (const [name, field] of entry.fields)
+      add(entry.resource.name, entry.name, name, fieldResolver(runtime, entry, field));
+  }
+  for (const resource of blueprint.resources) addResource(runtime, resource, add);
+  const scalars: Record<string, GraphQLScalarType> = {};
+  for (const [name, type] of blueprint.types) {
+    const outline = blueprint.outlines.get(name);
+    const resource = runtime.index.resourceOf(name);
+    const scalar = type.kind === Kind.SCALAR_TYPE_DEFINITION ? blueprint.scalarNamed(name) : undefined;
+    if (scalar) scalars[name] = scalar;
+    if (
+      resource &&
+      (type.kind === Kind.INTERFACE_TYPE_DEFINITION || type.kind === Kind.UNION_TYPE_DEFINITION)
+    ) {
+      const shape = outline?.shape;
+      const view = shape && resource.views.find((each) => typeNames.object(each, shape.stem) === name);
+      add(
+        resource.name,
+        name,
+        '__resolveType',
+        shape && view ? variantResolver(shape, view) : viewResolver(runtime, resource, shape),
+      );
+    }
+    const lazy =
+      outline?.role === 'wrapper'
+        ? LAZY_WRAPPER_MEMBERS
+        : Object.hasOwn(LAZY_MEMBERS, name)
+          ? LAZY_MEMBERS[name]
+          : undefined;
+    for (const { name: member } of lazy && 'fields' in type ? (type.fields ?? []) : []) {
+      if (lazy?.includes(member.value))
+        add(
+          resource?.name ?? '',
+          name,
+          member.value,
+          failingLater((parent) => parent[member.value]),
+        );
+    }
+  }
+  for (const own of blueprint.ownResolvers) {
+    const isField =
+      blueprint.types.get(own.type)?.kind === Kind.OBJECT_TYPE_DEFINITION && !own.member.startsWith('__');
+    put(own.resource, own.type, own.member, isField ? wrapOwnResolver(runtime, own) : own.value);
+  }
+  return { maps, scalars };
+}
+
+function addResource(runtime: Runtime, resource: Resource, add: Add): void {
+  const { name, queries, mutations, shapes } = resource;
+  for (const query of queries) add(name, 'Query', query.name, queryResolver(runtime, resource, query));
+  for (const mutation of mutations)
+    add(name, 'Mutation', mutation.name, mutationResolver(runtime, resource, mutation));
+  for (const field of shapes.flatMap(fieldsOf)) {
+    const type = innermost(field.type);
+    if (type.kind !== 'enum' || !runtime.blueprint.types.has(type.name)) continue;
+    for (const value of type.values)
+      if (value.name !== value.value) add(name, type.name, value.name, value.value);
+  }
+}

@@ -1,0 +1,45 @@
+import type { Links } from '../../model/links.js';
+import type { Field } from '../../model/resource.js';
+import { innermost } from '../../model/traverse.js';
+import { idText } from '../../scalars/plain-value.js';
+import type { FollowerFactory } from '../read/follower.js';
+import { readerOf, type Reader } from '../read/read-value.js';
+import { referenceFollower } from '../read/references.js';
+import { relationFollower } from '../read/relations.js';
+import type { ObjectEntry } from './type-index.js';
+
+/** How a field gets its value: from its parent, or from other documents. */
+export type Route = { readonly read: Reader } | { readonly followerFor: FollowerFactory };
+
+/** Makes each field's route when it is first asked for, so that a server pays only for what is queried. */
+export class FieldRoutes {
+  private readonly routes = new Map<ObjectEntry, Map<Field, Route>>();
+
+  constructor(private readonly links: Links) {}
+
+  of(entry: ObjectEntry, field: Field): Route {
+    const known = this.routes.get(entry) ?? new Map<Field, Route>();
+    const route = known.get(field) ?? this.make(entry, field);
+    this.routes.set(entry, known.set(field, route));
+    return route;
+  }
+
+  private make({ shape, view }: ObjectEntry, field: Field): Route {
+    const { links } = this;
+    const type = innermost(field.type);
+    if (type.kind === 'relation') {
+      const link = links(type.model);
+      if (link?.resource) return { followerFor: relationFollower(type, shape, view, link, link.resource) };
+    }
+    if (type.kind !== 'reference') return { read: readerOf(field, view) };
+    if (type.models.some(links)) return { followerFor: referenceFollower(field, type, view, links) };
+    const read = readerOf(field, view);
+    return { read: (parent) => asIds(read(parent)) };
+  }
+}
+
+/** A reference to a model that is no resource. */
+function asIds(value: unknown): unknown {
+  if (Array.isArray(value)) return value.filter((id) => id !== null).map(asIds);
+  return value === null ? null : idText(value);
+}

@@ -1,0 +1,46 @@
+import type { MutationField, QueryField, Resource } from '../../model/resource.js';
+import { writeMany, writeOne } from '../write/mutate.js';
+import { assertMayMutate, lendRuntime } from './access.js';
+import { RANGE_READERS } from './ranges.js';
+import type { Resolver } from './resolver.js';
+import type { Runtime } from './runtime.js';
+import { refuseUnsetVariables } from './unset-variables.js';
+
+export function queryResolver(runtime: Runtime, resource: Resource, query: QueryField): Resolver {
+  return (_root, args, context, info) => {
+    refuseUnsetVariables(info.fieldNodes[0], info.variableValues);
+    return RANGE_READERS[query.range]({
+      request: runtime.requestOf(context, info),
+      resource,
+      query,
+      args,
+      info,
+    });
+  };
+}
+
+export function mutationResolver(
+  runtime: Runtime,
+  resource: Resource,
+  { action, target }: MutationField,
+): Resolver {
+  return guardMutation(runtime, (_root, args, context, info) => {
+    const door = runtime.requestOf(context, info).doorTo(resource);
+    return target === 'single'
+      ? writeOne(door, info, action, args.data ?? args.id)
+      : writeMany(door, info, action, (args.datas ?? args.ids) as unknown[]);
+  });
+}
+
+/** What every mutation gets, the user's too: it needs a viewer, and what was read before it is stale after it. */
+export function guardMutation(runtime: Runtime, resolve: Resolver): Resolver {
+  return async (root, args, context, info) => {
+    assertMayMutate(runtime, context, info);
+    lendRuntime(info, runtime);
+    try {
+      return await resolve(root, args, context, info);
+    } finally {
+      runtime.requestOf(context, info).forget();
+    }
+  };
+}

@@ -1,0 +1,35 @@
+import { notSignedIn } from '../errors.js';
+import { viewerIdOf } from '../policy/viewer.js';
+import { lendRuntime } from './access.js';
+import type { OwnResolver } from './own-resolver.js';
+import type { Resolver } from './resolver.js';
+import { guardMutation } from './root-resolvers.js';
+import type { Runtime } from './runtime.js';
+import { withDocument } from './with-document.js';
+
+/** Gives a user's resolver `access`, and keeps the need for a viewer on mutations and on replaced queries. */
+export function wrapOwnResolver(runtime: Runtime, { type, member, value }: OwnResolver): unknown {
+  const needsViewer =
+    type === 'Query' &&
+    runtime.blueprint.resources.some(({ queries }) =>
+      queries.some(({ name, view }) => name === member && view !== 'mixed'),
+    );
+  const wrap = (own: unknown): unknown => {
+    if (typeof own !== 'function') return own;
+    const entry = runtime.index.objects.get(type);
+    const resolve = entry ? withDocument(runtime, entry, own as Resolver) : (own as Resolver);
+    if (type === 'Mutation') return guardMutation(runtime, resolve);
+    return ((parent, args, context, info): unknown => {
+      if (needsViewer && viewerIdOf(context ?? {}) === undefined) throw notSignedIn();
+      lendRuntime(info, runtime);
+      return resolve(parent, args, context, info);
+    }) satisfies Resolver;
+  };
+  if (typeof value === 'function') return wrap(value);
+  return Object.fromEntries(
+    Object.entries(value as object).map(([key, own]) => [
+      key,
+      key === 'resolve' || key === 'subscribe' ? wrap(own) : own,
+    ]),
+  );
+}

@@ -1,0 +1,34 @@
+import type { Context } from '../../config/context.js';
+import type { Resource } from '../../model/resource.js';
+import type { Fetch } from '../store/store.js';
+import { Budget } from './budget.js';
+import { openDoor, type Door } from './door.js';
+
+/** What the reads of one request share: its viewer, its budget, and what it has loaded. */
+export abstract class Request {
+  readonly budget: Budget = new Budget();
+  private readonly remembered = new Map<object, Map<string, unknown>>();
+
+  constructor(readonly context: Context) {}
+
+  /** How to read a resource's documents for this request, with these stored paths as well. */
+  abstract fetchFor(resource: Resource, paths?: readonly string[]): Fetch;
+
+  doorTo(resource: Resource): Door {
+    return this.remember(resource, 'door', () => openDoor(resource, this.context));
+  }
+
+  /** Makes a value once for this request, or until the next write. */
+  remember<Value>(subject: object, key: string, make: () => Value): Value {
+    let values = this.remembered.get(subject);
+    if (!values) this.remembered.set(subject, (values = new Map<string, unknown>()));
+    let value = values.get(key) as Value | undefined;
+    if (value === undefined) values.set(key, (value = make()));
+    return value;
+  }
+
+  /** After a write, so that the rest of the request reads what it wrote. */
+  forget(): void {
+    this.remembered.clear();
+  }
+}

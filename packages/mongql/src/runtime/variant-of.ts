@@ -1,0 +1,10 @@
+import type { Row, Shape, Variant } from '../model/resource.js';
+import { idText } from '../scalars/plain-value.js';
+
+/** The variant that an object is stored as, unless it is of none that the schema knows. */
+export function variantOf({ variants, discriminatorKey }: Shape, row: Row): Variant | undefined {
+  const stored = row[discriminatorKey];
+  return stored === undefined || stored === null
+    ? undefined
+    : variants.find(({ value }) => idText(value) === idText(stored));
+}
