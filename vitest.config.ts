@@ -15,7 +15,7 @@ interface Suite {
 
 const suites: Record<string, Suite> = {
   engine: { include: ['packages/mongql/test/**/*.test.ts'] },
-  mongoose8: { include: ['packages/mongql/test/{model,runtime}/*.test.ts'], alias: [olderMongoose] },
+  mongoose8: { include: ['packages/mongql/test/{model,oracles,runtime}/*.test.ts'], alias: [olderMongoose] },
   example: {
     include: ['{apps/api,packages/api-client}/test/**/*.test.ts', 'tools/{bench,database,docs}/*.test.ts'],
     globalSetup: buildExample,

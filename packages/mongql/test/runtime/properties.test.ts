@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import mongoose from 'mongoose';
 import { describe, expect, it } from 'vitest';
-import { selfOnly } from '../support/blog.js';
 import { TOPOLOGIES, refTo, resource, serve } from '../support/serve.js';
 
 const idOf = (n: number) => new mongoose.Types.ObjectId(n.toString(16).padStart(24, '0'));
@@ -89,7 +88,7 @@ const quantified = (item: fc.Arbitrary<Condition>, negate: (filter: object) => o
     holds: (list) => (name === 'none' ? !(list ?? []).some(holds) : (list ?? [])[name](holds)),
   }));
 
-function conditions(...more: fc.Arbitrary<Condition>[]) {
+function conditions() {
   return fc.letrec<{ any: Condition }>((tie) => ({
     any: fc.oneof(
       { maxDepth: 2 },
@@ -105,7 +104,6 @@ function conditions(...more: fc.Arbitrary<Condition>[]) {
           'parts',
           quantified(at('n', valueCondition(number, false)), (filter) => ({ $nor: [filter] })),
         ),
-        ...more,
       ),
       fc.tuple(fc.constantFrom('and', 'or'), fc.array(tie('any'), { maxLength: 3 })).map(([name, list]) => ({
         where: { [name]: list.map(({ where }) => where) },
@@ -121,8 +119,8 @@ function conditions(...more: fc.Arbitrary<Condition>[]) {
   })).any;
 }
 
-const orders = (...more: string[]) =>
-  fc.uniqueArray(fc.tuple(fc.constantFrom('n', 's', 'box.n', 'id', ...more), fc.constantFrom(1, -1)), {
+const orders = () =>
+  fc.uniqueArray(fc.tuple(fc.constantFrom('n', 's', 'box.n', 'id'), fc.constantFrom(1, -1)), {
     maxLength: 3,
     selector: ([path]) => path,
   });
@@ -138,35 +136,19 @@ const visible = partial({
   parts: fc.array(partial({ n: orNull(number) }), { maxLength: 3 }),
 });
 
-function things(config: object) {
-  const secret = { type: Number, ...selfOnly };
-  const part = new mongoose.Schema({ n: Number, secret }, { _id: false });
-  const thing = resource(
-    'thing',
-    {
-      user: refTo('User'),
-      n: Number,
-      s: String,
-      box: { n: Number, secret },
-      tags: [String],
-      parts: [part],
-      secret,
-      draft: Boolean,
-      link: refTo('Thing'),
-      links: [refTo('Thing')],
-      hiddenLink: refTo('Thing', selfOnly),
-    },
-    config,
-  );
-  thing.virtual('back', { ref: 'Thing', localField: '_id', foreignField: 'link' });
-  thing.virtual('backCount', { ref: 'Thing', localField: '_id', foreignField: 'link', count: true });
-  thing.virtual('hiddenBack', { ref: 'Thing', localField: '_id', foreignField: 'hiddenLink' });
-  return thing;
-}
+const things = () =>
+  resource('thing', {
+    user: refTo('User'),
+    n: Number,
+    s: String,
+    box: { n: Number },
+    tags: [String],
+    parts: [new mongoose.Schema({ n: Number }, { _id: false })],
+  });
 
 describe.each(TOPOLOGIES)('on %s', (topology) => {
   it('filters, sorts and pages as a plain evaluation in memory does', async () => {
-    const { value, collection } = await serve({ Schemas: [things({})] }, topology);
+    const { value, collection } = await serve({ Schemas: [things()] }, topology);
     const documents = fc
       .sample(visible, { seed: 1, numRuns: 30 })
       .map((each, index) => ({ ...each, _id: idOf(index + 1), id: String(idOf(index + 1)) }));
@@ -224,127 +206,5 @@ describe.each(TOPOLOGIES)('on %s', (topology) => {
       },
     );
     await fc.assert(property, { seed: 2, numRuns: 60 });
-  });
-
-  it('gives the same answers from two databases that differ only in what the viewer may not see', async () => {
-    const published = { draft: { $ne: true } };
-    const [viewer, stranger] = [idOf(1001), idOf(1002)];
-    const link = fc.integer({ min: 1, max: 24 }).map(idOf);
-    const linked = fc
-      .record({ values: visible, link, links: fc.array(link, { maxLength: 3 }) })
-      .map(({ values, ...links }) => ({ ...values, ...links }));
-    const shared = fc.sample(linked, { seed: 3, numRuns: 16 });
-    const worlds = await Promise.all(
-      [4, 5].map(async (seed) => {
-        const api = await serve(
-          { Schemas: [things({ scope: { others: published, mixed: published } })] },
-          topology,
-        );
-        const secrets = fc.sample(fc.record({ secret: number, hiddenLink: link, inBox: fc.boolean() }), {
-          seed,
-          numRuns: 16,
-        });
-        const seen = shared.map((each: Record<string, never>, index) => {
-          if (index < 4)
-            return { ...each, _id: idOf(index + 1), user: viewer, secret: 1, hiddenLink: idOf(5) };
-          const { inBox, secret, hiddenLink } = secrets[index]!;
-          const parts = (each.parts as object[] | undefined)?.map((part) => ({ ...part, secret })) ?? [];
-          return {
-            ...each,
-            _id: idOf(index + 1),
-            user: stranger,
-            secret,
-            hiddenLink,
-            parts,
-            ...(inBox && { box: { ...(each.box as object), secret } }),
-          };
-        });
-        const drafts = fc
-          .sample(linked, { seed, numRuns: seed === 4 ? 8 : 3 })
-          .map((each, index) => ({ ...each, _id: idOf(17 + index), user: stranger, draft: true }));
-        await api.collection('Thing').insertMany([...seen, ...drafts]);
-        return api;
-      }),
-    );
-
-    const probes = [
-      at('secret', valueCondition(number, false)),
-      at('box.secret', valueCondition(number, false)),
-      at(
-        'parts',
-        quantified(at('secret', valueCondition(number, false)), (filter) => ({ $nor: [filter] })),
-      ),
-      at(
-        'box',
-        fc.boolean().map((exists) => ({ where: { exists }, filter: { $exists: exists }, holds: () => true })),
-      ),
-    ];
-    const condition = fc.oneof(conditions(), conditions(...probes));
-    const order = fc.oneof(orders(), orders('secret', 'box.secret'));
-    const selection = fc.letrec<{ fields: string }>((tie) => ({
-      fields: fc.oneof(
-        { maxDepth: 2 },
-        fc.constantFrom('id n s', '__typename backCount', 'box { n } parts { n }', 'user ... { tags }'),
-        fc
-          .tuple(
-            fc.constantFrom(
-              'link',
-              'links',
-              'back',
-              'hiddenBack',
-              'back(limit: 1, sort: "-n")',
-              'back(filter: $filter, sort: $sort)',
-            ),
-            tie('fields'),
-          )
-          .map(
-            ([field, inner]) => `id ${field} { ${inner} ... on SelfThingObject { secret box { secret } } }`,
-          ),
-      ),
-    })).fields;
-    const roots = fc.constantFrom(
-      'getFilteredVIEWThingsWhole(filter: $filter) { SELECTION }',
-      'getFilteredVIEWThingsCount(where: $where)',
-      'getPaginatedVIEWThingsWhole(pagination: { sort: $sort, limit: 5, filter: $filter }) { count data { SELECTION } }',
-      'getCursorVIEWThingsWhole(first: 4, where: $where, orderBy: $orderBy) { totalCount pageInfo { hasNextPage } edges { cursor node { SELECTION } } }',
-      'getIdVIEWThingsWhole(id: $id) { SELECTION }',
-    );
-    let answered = 0;
-
-    const property = fc.asyncProperty(
-      roots,
-      fc.constantFrom('Self', 'Others', 'Mixed', 'anonymous'),
-      selection,
-      condition,
-      order,
-      link,
-      async (root, audience, fields, { where, filter }, keys, id) => {
-        const body = root.replace('SELECTION', () => fields);
-        const types = {
-          $filter: 'JSON',
-          $sort: 'String',
-          $id: 'ID!',
-          $where: 'VIEWThingWhereInput',
-          $orderBy: '[VIEWThingOrderByInput!]',
-        };
-        const declared = Object.entries(types)
-          .filter(([name]) => body.includes(name))
-          .map(([name, type]) => `${name}: ${type}`);
-        const source = `query(${declared.join()}) { ${body} }`.replaceAll(
-          'VIEW',
-          audience === 'anonymous' ? 'Mixed' : audience,
-        );
-        const variables = { where, filter, sort: sortOf(keys), orderBy: orderByOf(keys), id: String(id) };
-        const [one, other] = await Promise.all(
-          worlds.map(({ run }) =>
-            run(source, audience === 'anonymous' ? undefined : String(viewer), variables),
-          ),
-        );
-        expect(one).toEqual(other);
-        if (!one.errors) answered++;
-      },
-    );
-    await fc.assert(property, { seed: 6, numRuns: 300 });
-    expect(answered).toBeGreaterThan(150);
   });
 });

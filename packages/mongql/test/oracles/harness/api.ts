@@ -1,0 +1,95 @@
+import {
+  OverlappingFieldsCanBeMergedRule,
+  execute,
+  getNamedType,
+  isInputObjectType,
+  parse,
+  specifiedRules,
+  validate,
+  type GraphQLInputType,
+} from 'graphql';
+import type mongoose from 'mongoose';
+import { Mongql, type MongqlOptions } from '../../../src/index.js';
+import { idText, withIds } from '../random/ids.js';
+import { isPlain, type Plain } from '../random/plain.js';
+import { schemaOf } from '../random/schema.js';
+import { printSelection, type Selection } from '../random/selections.js';
+import type { Traits, View } from '../random/traits.js';
+import type { Database } from './database.js';
+
+type Json = ReturnType<typeof JSON.parse>;
+
+/** One request, and its answer as a client receives it. */
+export interface Exchange {
+  readonly source: string;
+  readonly variables: Plain;
+  readonly value: Json;
+  readonly errors?: { message: string; path?: unknown[]; extensions?: Plain }[];
+}
+
+/** Asks for one root field. */
+export type Ask = (field: string, args?: Plain, selection?: string) => Promise<Exchange>;
+
+export type Api = Awaited<ReturnType<typeof serveThings>>;
+
+// This one rule would take longer than the requests do.
+const RULES = specifiedRules.filter((rule) => rule !== OverlappingFieldsCanBeMergedRule);
+
+/** Leaves out what an input type lacks, so that a write gets further than GraphQL's own check. */
+function fitted(value: unknown, type: GraphQLInputType): unknown {
+  const named = getNamedType(type);
+  if (Array.isArray(value)) return value.map((item) => fitted(item, named));
+  if (!isPlain(value) || !isInputObjectType(named)) return value;
+  const fields = Object.values(named.getFields()).filter(({ name }) => name in value);
+  return Object.fromEntries(fields.map((field) => [field.name, fitted(value[field.name], field.type)]));
+}
+
+interface Additions {
+  readonly options?: MongqlOptions;
+  readonly change?: (schema: mongoose.Schema) => void;
+}
+
+/** The API of a schema with these traits. */
+export async function serveThings(database: Database, traits: Traits, { options, change }: Additions = {}) {
+  const store = database.storeFor(traits);
+  const thing = schemaOf(traits, store.collection.collectionName);
+  change?.(thing);
+  const mongql = new Mongql({ Schemas: [thing], ...options });
+  const schema = await mongql.generateSchema();
+  const models = mongql.generateModels(database.fresh());
+
+  const askAs =
+    (viewer: string | undefined): Ask =>
+    async (name, args = {}, selection = '') => {
+      const mutation = schema.getMutationType()?.getFields()[name];
+      const field = mutation ?? schema.getQueryType()!.getFields()[name];
+      if (!field) throw new Error(`The API has no ${name}.`);
+      const given = field.args.filter((arg) => args[arg.name] !== undefined);
+      const list = (print: (name: string, type: string) => string) =>
+        given.length ? `(${given.map((arg) => print(arg.name, String(arg.type))).join(', ')})` : '';
+      const declared = list((arg, type) => `$${arg}: ${type}`);
+      const call = name + list((arg) => `${arg}: $${arg}`);
+      const source = `${mutation ? 'mutation' : 'query'}${declared} { ${call} ${selection} }`;
+      const values = given.map((arg) => [
+        arg.name,
+        mutation ? fitted(args[arg.name], arg.type) : args[arg.name],
+      ]);
+      const variables = JSON.parse(JSON.stringify(withIds(Object.fromEntries(values), traits)));
+
+      const document = parse(source, { noLocation: true });
+      const [invalid] = validate(schema, document, RULES);
+      if (invalid) throw new Error(`${invalid.message}\n${source}`);
+      const contextValue = { ...models, user: viewer && { id: idText(viewer, traits) } };
+      const result = await execute({ schema, document, contextValue, variableValues: variables });
+      const { data, errors } = JSON.parse(JSON.stringify(result));
+      return { source, variables, value: data?.[name] ?? null, ...(errors && { errors }) };
+    };
+
+  return {
+    ...store,
+    askAs,
+    hasQuery: (name: string) => name in schema.getQueryType()!.getFields(),
+    select: (view: View, selection: Selection = {}) =>
+      printSelection(schema, `${view}ThingObject`, withIds(selection, traits)),
+  };
+}

@@ -1,0 +1,150 @@
+import mongoose from 'mongoose';
+import type { FieldConfig, SchemaConfig } from '../../../src/index.js';
+import { ALL_FIELDS, FIELDS, FLAGS, RELATIONS, type Field } from './fields.js';
+import { DROPPED, idText } from './ids.js';
+import type { Plain } from './plain.js';
+import {
+  SELECTS,
+  VIEWS,
+  declares,
+  isNested,
+  ownerPathOf,
+  viewsOf,
+  type Mark,
+  type Traits,
+} from './traits.js';
+
+const { Schema } = mongoose;
+const { Mixed, ObjectId } = Schema.Types;
+
+export const CASELESS = { locale: 'en', strength: 2 };
+
+/** A nested path takes no option of mongoose's, so it gets the `mongql` that is nearest in meaning. */
+const MARKS: Record<Mark, { mongql: FieldConfig; mongoose?: object }> = {
+  selfOnly: { mongql: { excludePartitions: ['Others', 'Mixed'] } },
+  notMixed: { mongql: { excludePartitions: ['Mixed'] } },
+  detached: { mongql: { attach: false } },
+  unselected: { mongql: { attach: false }, mongoose: { select: false } },
+  readOnly: { mongql: { writable: false } },
+  immutable: { mongql: { writable: false }, mongoose: { immutable: true } },
+};
+
+const shout = (value: unknown) => (typeof value === 'string' ? `${value}!` : value);
+
+function typeOf(field: Field, traits: Traits): Plain {
+  const idType = { text: String, untypedReferences: Mixed, objectId: ObjectId }[traits.ids ?? 'objectId'];
+  switch (field.kind) {
+    case 'number':
+      return {
+        type: Number,
+        ...(traits.defaults && ['n', 'items.n'].includes(field.path) && { default: 7 }),
+      };
+    case 'text':
+      return {
+        type: String,
+        ...(traits.getters && ['title', 'items.s'].includes(field.path) && { get: shout }),
+      };
+    case 'reference':
+    case 'id':
+      return { type: idType, ref: 'Thing' };
+    case 'json':
+      return { type: Mixed };
+    case 'map':
+      return { type: Map, of: Number };
+    case 'object': {
+      const options = field.list ? { discriminatorKey: 'shape' } : { _id: false };
+      return { type: new Schema(definitionOf(field.fields, traits), options) };
+    }
+  }
+}
+
+function pathOf(field: Field, traits: Traits): Plain {
+  if (isNested(traits, field)) return definitionOf(field.fields, traits);
+  const type = typeOf(field, traits);
+  const mark = traits.marks?.[field.path];
+  const options = mark && MARKS[mark];
+  return {
+    ...(field.list ? { type: [field.kind === 'object' ? type.type : type] } : type),
+    ...options?.mongoose,
+    mongql: { ...(!options?.mongoose && options?.mongql), ...(field.kind === 'id' && { scalar: 'ID' }) },
+  };
+}
+
+function definitionOf(fields: readonly Field[], traits: Traits, variant?: Field['variant']): Plain {
+  const declared = fields.filter((field) => field.variant === variant);
+  return Object.fromEntries(declared.map((field) => [field.name, pathOf(field, traits)]));
+}
+
+function addMiddleware(schema: mongoose.Schema, traits: Traits) {
+  if (traits.collation === 'middleware')
+    schema.pre(['find', 'findOne', 'countDocuments'], function () {
+      this.collation(CASELESS);
+    });
+  schema.pre('find', function () {
+    if (traits.softDelete) this.where({ deleted: { $ne: true } });
+    if (traits.selects) this.select(SELECTS[traits.selects]);
+    // References form circles, so what is populated populates no further.
+    if (traits.populates && !this.getOptions().comment)
+      this.populate(['link', 'linkId'].map((path) => ({ path, options: { comment: 'populated' } })));
+  });
+  if (traits.postFind) {
+    const dropped = traits.postFind === 'drops' ? DROPPED.map((token) => idText(token, traits)) : [];
+    schema.post('find', (found: { _id: unknown }[]) => {
+      found.splice(0, found.length, ...found.filter(({ _id }) => !dropped.includes(String(_id))));
+    });
+  }
+  if (traits.initHook)
+    schema.pre('init', (stored: Plain) => {
+      if (typeof stored.note === 'string') stored.note = `(${stored.note})`;
+    });
+}
+
+function configOf(traits: Traits): SchemaConfig {
+  const without = (flag: string) => {
+    const filter = { [flag]: { $ne: true } };
+    return traits.scopeFunctions ? () => Promise.resolve(filter) : filter;
+  };
+  const hidesDrafts = (view: string) => [view, 'both'].includes(traits.draftsHiddenIn ?? '');
+  const nestedMarks = ALL_FIELDS.flatMap((field) => {
+    const mark = traits.marks?.[field.path];
+    return mark && isNested(traits, field) ? [[field.path, MARKS[mark].mongql]] : [];
+  });
+  return {
+    resource: 'thing',
+    owner: ownerPathOf(traits),
+    nameField: 'title',
+    fields: Object.fromEntries(nestedMarks),
+    global_excludePartitions: { base: VIEWS.filter((view) => !viewsOf(traits).includes(view)) },
+    scope: {
+      ...(traits.selfScope && { self: without('archived') }),
+      ...(hidesDrafts('others') && { others: without('draft') }),
+      ...(hidesDrafts('mixed') && { mixed: without('draft') }),
+    },
+  };
+}
+
+export function schemaOf(traits: Traits, collection: string) {
+  const schema: mongoose.Schema = new Schema(
+    {
+      ...definitionOf(FIELDS, traits),
+      ...Object.fromEntries(FLAGS.map((flag) => [flag, { type: Boolean, mongql: { writable: false } }])),
+      ...(traits.ids === 'text' && {
+        _id: { type: String, default: () => new mongoose.Types.ObjectId().toHexString() },
+      }),
+    },
+    { collection, discriminatorKey: 'kind', ...(traits.collation === 'schema' && { collation: CASELESS }) },
+  );
+  const ownerType = { text: String, untyped: Mixed, objectId: ObjectId }[traits.owner ?? 'objectId'];
+  schema.add({ [ownerPathOf(traits)]: { type: ownerType } });
+  for (const [name, relation] of Object.entries(RELATIONS))
+    if (relation.ref === 'Thing' || declares(traits, { variant: 'Big' }))
+      schema.virtual(name, { ...relation });
+  addMiddleware(schema, traits);
+  if (traits.itemVariants) {
+    const round = new Schema(definitionOf(ALL_FIELDS, traits, 'Round'));
+    schema.path<mongoose.Schema.Types.DocumentArray>('items').discriminator('Round', round);
+  }
+  if (traits.variants) schema.discriminator('Big', new Schema(definitionOf(FIELDS, traits, 'Big')));
+  schema.mongql = configOf(traits);
+  return schema;
+}

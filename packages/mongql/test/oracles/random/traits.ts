@@ -1,0 +1,97 @@
+import fc from 'fast-check';
+import { ALL_FIELDS, type Field } from './fields.js';
+import { record, sometimes, yes } from './plain.js';
+
+const MARKS = ['selfOnly', 'notMixed', 'unselected', 'detached', 'readOnly', 'immutable'] as const;
+export type Mark = (typeof MARKS)[number];
+
+/** How a schema differs from the plainest one. Every trait may be left out, which is how a case shrinks. */
+export interface Traits {
+  /** ObjectIds, unless they are texts that differ in case alone, or the references have no type. */
+  ids?: 'text' | 'untypedReferences';
+  owner?: 'text' | 'untyped';
+  nestedOwner?: boolean;
+  /** Where a caseless collation comes from. */
+  collation?: 'schema' | 'middleware' | 'collection';
+  subSchemas?: boolean;
+  variants?: boolean;
+  itemVariants?: boolean;
+  defaults?: boolean;
+  getters?: boolean;
+  softDelete?: boolean;
+  populates?: boolean;
+  selects?: 'without' | 'only';
+  postFind?: 'looks' | 'drops';
+  initHook?: boolean;
+  /** The views that leave drafts out. */
+  draftsHiddenIn?: 'others' | 'mixed' | 'both';
+  /** Self leaves archived documents out. */
+  selfScope?: boolean;
+  scopeFunctions?: boolean;
+  closed?: 'Mixed' | 'both';
+  marks?: Record<string, Mark | undefined>;
+}
+
+const oneOf = <const T>(percent: number, ...values: T[]) => sometimes(percent, fc.constantFrom(...values));
+
+/** Schemas in which anyone may read everything that the middleware lets through. */
+export const openTraits = record<Omit<Traits, keyof Rules>>({
+  ids: oneOf(50, 'text', 'untypedReferences'),
+  owner: oneOf(60, 'text', 'untyped'),
+  nestedOwner: yes(30),
+  collation: oneOf(50, 'schema', 'middleware', 'collection'),
+  subSchemas: yes(40),
+  variants: yes(40),
+  itemVariants: yes(30),
+  defaults: yes(30),
+  getters: yes(40),
+  softDelete: yes(50),
+  populates: yes(30),
+  selects: oneOf(20, 'without', 'only'),
+  postFind: oneOf(30, 'looks', 'drops'),
+  initHook: yes(20),
+});
+
+type Rules = Pick<Traits, 'draftsHiddenIn' | 'selfScope' | 'scopeFunctions' | 'closed' | 'marks'>;
+
+// A mark on an object hides all under it, so those are rarer. `meta` may hold the owner, and takes none.
+const markable = ALL_FIELDS.filter(({ path }) => path !== 'meta');
+const markOf = ({ kind, path }: Field) =>
+  oneOf(kind === 'object' ? 10 : path.includes('.') ? 40 : 20, 'selfOnly', 'selfOnly', ...MARKS);
+
+const rules = record<Rules>({
+  draftsHiddenIn: oneOf(75, 'both', 'both', 'others', 'mixed'),
+  selfScope: yes(40),
+  scopeFunctions: yes(30),
+  closed: oneOf(25, 'Mixed', 'both'),
+  marks: record(Object.fromEntries(markable.map((field) => [field.path, markOf(field)]))),
+});
+
+export const guardedTraits = fc
+  .tuple(openTraits, rules)
+  .map(([open, more]): Traits => ({ ...open, ...more }));
+
+export const VIEWS = ['Self', 'Others', 'Mixed'] as const;
+export type View = (typeof VIEWS)[number];
+
+export const viewsOf = ({ closed }: Traits) =>
+  VIEWS.slice(0, { both: 1, Mixed: 2, none: 3 }[closed ?? 'none']);
+
+export const ownerPathOf = (traits: Traits) => (traits.nestedOwner ? 'meta.owner' : 'user');
+
+export const declares = (traits: Traits, { variant }: Pick<Field, 'variant'>) =>
+  !variant || Boolean(variant === 'Big' ? traits.variants : traits.itemVariants);
+
+/** Whether an object is a nested path, which unlike a sub-schema has no existence of its own. */
+export const isNested = (traits: Traits, { kind, path }: Field) =>
+  kind === 'object' && (path === 'meta' || (path.startsWith('box') && !traits.subSchemas));
+
+export const SELECTS = { without: '-n -box', only: 's title link links linkId items' };
+
+/** Whether the middleware's `select()` leaves a path out. */
+export function isLeftOut({ selects }: Traits, path: string) {
+  const [top] = path.split('.');
+  if (!selects || top === 'id') return false;
+  const named = SELECTS[selects].split(' ');
+  return selects === 'only' ? !named.includes(top!) : named.includes(`-${top}`);
+}

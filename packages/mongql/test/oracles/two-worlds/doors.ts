@@ -1,0 +1,126 @@
+import fc from 'fast-check';
+import type { Ask } from '../harness/api.js';
+import { filter, order, orderByOf, where } from '../random/conditions.js';
+import { THINGS } from '../random/ids.js';
+import { record, sometimes, type Plain } from '../random/plain.js';
+import { selections, type Selection } from '../random/selections.js';
+import { VIEWS, type View } from '../random/traits.js';
+import { input } from '../random/values.js';
+
+/** Enough for any door. Each takes the members that it has a use for. */
+export interface Request {
+  door: string;
+  view: View;
+  pageSize: number;
+  /** Where a door needs a thing, it takes the one at this position among the candidates. */
+  key: number;
+  /** The candidates are the viewer's own things, and not all of them. */
+  aimsAtOwn?: boolean;
+  where?: Plain;
+  filter?: Plain;
+  order?: string[];
+  selection?: Selection;
+  data?: Plain;
+}
+
+/** A request, made ready for one API. */
+export interface Visit extends Request {
+  ask: Ask;
+  hasQuery: (name: string) => boolean;
+  /** The selection of a thing, as text. */
+  thing: string;
+  ids: [string, string];
+}
+
+interface Door {
+  readonly writes?: boolean;
+  /** How often it is taken, where 1 is the default. */
+  readonly weight?: number;
+  /** Everything that it asks is compared between the worlds. */
+  readonly enter: (visit: Visit) => Promise<unknown>;
+}
+
+const conditions = ({ where, filter }: Visit) => ({ where, filter });
+const ordered = (visit: Visit) => ({ ...conditions(visit), orderBy: orderByOf(visit.order) });
+
+const slices = (take: string, from: string, edge: string) => async (visit: Visit) => {
+  const info = 'pageInfo { hasNextPage hasPreviousPage startCursor endCursor }';
+  const slice = (cursor?: string) =>
+    visit.ask(
+      `getCursor${visit.view}ThingsWhole`,
+      { ...ordered(visit), [take]: visit.pageSize, [from]: cursor },
+      `{ totalCount ${info} edges { cursor node ${visit.thing} } }`,
+    );
+  const cursor = (await slice()).value?.pageInfo[edge];
+  if (cursor) await slice(cursor);
+};
+
+/** Every way to read or write. A new one needs an entry here, and nothing else. */
+export const DOORS: Record<string, Door> = {
+  all: { enter: ({ ask, view, thing }) => ask(`getAll${view}ThingsWhole`, {}, thing) },
+  allCount: { enter: ({ ask, view }) => ask(`getAll${view}ThingsCount`) },
+  filtered: { weight: 2, enter: (v) => v.ask(`getFiltered${v.view}ThingsWhole`, ordered(v), v.thing) },
+  filteredCount: { weight: 2, enter: (v) => v.ask(`getFiltered${v.view}ThingsCount`, conditions(v)) },
+  byId: { enter: ({ ask, view, ids, thing }) => ask(`getId${view}ThingsWhole`, { id: ids[0] }, thing) },
+  paginated: {
+    enter: ({ ask, view, where, filter, order, pageSize, key, thing }) =>
+      ask(
+        `getPaginated${view}ThingsWhole`,
+        { where, pagination: { filter, sort: order?.join(), limit: pageSize, page: 1 + (key % 2) } },
+        `{ count pagination { page limit pages next prev } data ${thing} }`,
+      ),
+  },
+  names: {
+    async enter(visit) {
+      // Only the views that have the name field have this part.
+      const field = `getFiltered${visit.view}ThingsNameAndId`;
+      if (visit.hasQuery(field)) await visit.ask(field, ordered(visit), '{ id name }');
+    },
+  },
+  forwards: { enter: slices('first', 'after', 'endCursor') },
+  backwards: { enter: slices('last', 'before', 'startCursor') },
+  accessFind: {
+    enter: (v) => v.ask(`find${v.view}`, { options: { ...ordered(v), limit: v.pageSize } }, v.thing),
+  },
+  accessFindById: { enter: ({ ask, view, ids, thing }) => ask(`findById${view}`, { id: ids[0] }, thing) },
+  accessCount: { enter: (v) => v.ask(`count${v.view}`, { options: conditions(v) }) },
+  accessBound: { enter: ({ ask, view }) => ask(`bounded${view}`) },
+
+  create: { writes: true, enter: ({ ask, data = {}, thing }) => ask('createThing', { data }, thing) },
+  createMany: {
+    writes: true,
+    enter: ({ ask, data = {}, thing }) => ask('createThings', { datas: [{}, data] }, thing),
+  },
+  update: {
+    writes: true,
+    enter: (v) => v.ask('updateThing', { data: { ...v.data, id: v.ids[0] } }, v.thing),
+  },
+  updateMany: {
+    writes: true,
+    enter: (v) => v.ask('updateThings', { datas: v.ids.map((id) => ({ ...v.data, id })) }, v.thing),
+  },
+  delete: { writes: true, enter: ({ ask, ids, thing }) => ask('deleteThing', { id: ids[0] }, thing) },
+  deleteMany: { writes: true, enter: ({ ask, ids, thing }) => ask('deleteThings', { ids }, thing) },
+  accessUpdate: {
+    writes: true,
+    enter: (v) => v.ask('change', { data: { ...v.data, id: v.ids[0] } }, v.thing),
+  },
+  accessDelete: { writes: true, enter: ({ ask, ids, thing }) => ask('remove', { id: ids[0] }, thing) },
+};
+
+const names = Object.entries(DOORS).flatMap(([name, { writes, weight = 1 }]) =>
+  Array<string>(weight * (writes ? 1 : 2)).fill(name),
+);
+
+export const request = record<Request>({
+  door: fc.constantFrom(...names),
+  view: fc.constantFrom(...VIEWS, 'Others', 'Mixed'),
+  pageSize: fc.constantFrom(1, 2, 3),
+  key: fc.nat(THINGS.length - 1),
+  aimsAtOwn: sometimes(50, fc.constant(true)),
+  where: sometimes(35, where),
+  filter: sometimes(45, filter),
+  order: sometimes(40, order),
+  selection: selections(2, 15),
+  data: input,
+});
