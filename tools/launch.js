@@ -1,5 +1,6 @@
 // Plain JavaScript with no dependencies, because it runs before anything is installed.
 import { spawnSync } from 'node:child_process';
+import { randomInt } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { clearInterval, setInterval } from 'node:timers';
 import { fileURLToPath } from 'node:url';
@@ -63,12 +64,34 @@ function test(projects, args) {
   process.exitCode = spawnSync(process.execPath, [...vitest, ...args], { stdio: 'inherit' }).status ?? 1;
 }
 
+/**
+ * Runs the oracles on more cases than `npm test` does, and on new ones.
+ * @param {string[]} args `--seed=N`, `--factor=N`, and more arguments for vitest.
+ * @returns {void}
+ */
+function testLong(args) {
+  const settings = { seed: String(randomInt(2 ** 31)), factor: '20' };
+  const rest = [];
+  for (const arg of args) {
+    const [, key, value = ''] = /^--(seed|factor)(?:=(.*))?$/.exec(arg) ?? [];
+    if (key !== 'seed' && key !== 'factor') rest.push(arg);
+    else if (/^[1-9]\d*$/.test(value)) settings[key] = value;
+    else fail(`--${key} takes a whole number above 0, as in --${key}=5.`);
+  }
+  console.log(`Replay with: npm run test:long -- --seed=${settings.seed} --factor=${settings.factor}`);
+  process.env.ORACLE_SEED = settings.seed;
+  process.env.ORACLE_FACTOR = settings.factor;
+  const namesFile = rest.some((arg) => arg.includes('oracles/'));
+  test(['engine', 'mongoose8'], namesFile ? rest : ['test/oracles/', ...rest]);
+}
+
 const [name = '', ...args] = process.argv.slice(2);
 /** @type {Map<string, () => void | Promise<void>>} */
 const commands = new Map([
   ['setup', () => undefined],
   ['start', start],
   ['test', () => test(projectsOfNpmTest, args)],
+  ['test:long', () => testLong(args)],
   ['test:browser', () => test(['browser'], args)],
 ]);
 const command = commands.get(name) ?? fail(`Usage: node tools/launch.js <${[...commands.keys()].join('|')}>`);
