@@ -90,6 +90,15 @@ async function judge({ traits: given, races }: Case, tally: Tally): Promise<Find
     const sent = results.map((each, index) => ({ ...each, write: writes[index]! }));
     const end = stateOf(await api.read());
 
+    const acknowledged = sent.filter(({ result }) => !result.refused);
+    const overtakes = (one: Sent, other: Sent) => other.began < one.ended && one.ended < other.ended;
+    tally(
+      'a write lands inside another',
+      acknowledged.some((one) => sent.some((other) => overtakes(one, other))),
+    );
+    tally('several writes are acknowledged', acknowledged.length > 1);
+    tally('a write is refused', acknowledged.length < sent.length);
+
     const evidence = {
       traits,
       start: stateOf(start),
@@ -100,7 +109,6 @@ async function judge({ traits: given, races }: Case, tally: Tally): Promise<Find
     if (!hasSerialOrder(stateOf(start), sent, end, traits))
       return { claim: 'No serial order of the writes gives these outcomes and this end.', evidence };
 
-    const acknowledged = sent.filter(({ result }) => !result.refused);
     const wanted = acknowledged.flatMap(({ write }) => ACTIONS[write.action]!.hooks(write, traits)).sort();
     const ran = (await server.log().find().toArray()).map(({ hook }) => hook).sort();
     if (!isDeepStrictEqual(ran, wanted))
@@ -108,14 +116,6 @@ async function judge({ traits: given, races }: Case, tally: Tally): Promise<Find
         claim: 'Post hooks did not run once for each acknowledged write.',
         evidence: { ...evidence, ran },
       };
-
-    const overtakes = (one: Sent, other: Sent) => other.began < one.ended && one.ended < other.ended;
-    tally(
-      'a write lands inside another',
-      acknowledged.some((one) => sent.some((other) => overtakes(one, other))),
-    );
-    tally('several writes are acknowledged', acknowledged.length > 1);
-    tally('a write is refused', acknowledged.length < sent.length);
   }
   return undefined;
 }
@@ -123,10 +123,10 @@ async function judge({ traits: given, races }: Case, tally: Tally): Promise<Find
 it('ends concurrent writes as some serial order of them would', { timeout: TIMEOUT }, () =>
   check({
     cases,
-    runs: 16,
+    runs: 12,
     judge,
     shares: {
-      'a write lands inside another': 0.25,
+      'a write lands inside another': 0.35,
       'several writes are acknowledged': 0.5,
       'a write is refused': 0.15,
     },

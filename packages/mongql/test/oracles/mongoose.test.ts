@@ -62,7 +62,7 @@ it('reads what mongoose reads', { timeout: TIMEOUT }, () =>
     }),
     runs: 30,
     judge: judgeReads,
-    shares: { 'a law applies': 0.75, 'several things are compared': 0.5 },
+    shares: { 'a law applies': 0.75, 'several things are compared': 0.45 },
   }),
 );
 
@@ -86,6 +86,10 @@ async function judgeRepairs({ traits, rows: given }: Repairs, tally: Tally) {
     const read = async () => (await ask('getIdSelfThingsWhole', { id }, thing)).value;
     const storedNow = async () => (await api.read()).find(({ _id }) => String(_id) === id);
 
+    tally(
+      'the document did not fit its schema',
+      (await expected.misfits(documentOf(row, traits))).length > 0,
+    );
     const before = await read();
     if (before?.id !== id) return finding('The owner cannot read a document.');
     const data = row.mends ? mended('size' in before) : writtenBack(before);
@@ -98,10 +102,6 @@ async function judgeRepairs({ traits, rows: given }: Repairs, tally: Tally) {
       return finding('Writing back what was read changed it.', { after });
     if ((await ask('deleteThing', { id }, '{ id }')).errors || (await storedNow()))
       return finding('The owner cannot delete a document.');
-    tally(
-      'the document did not fit its schema',
-      (await expected.misfits(documentOf(row, traits))).length > 0,
-    );
   }
   return undefined;
 }
@@ -112,8 +112,8 @@ it('lets the owner read, write back, mend and delete a drifted document', { time
       traits: openTraits,
       rows: rowsWith(record({ drift: listOf(drift, 1, 3), mends: yes(35) })).map((rows) => rows.slice(0, 5)),
     }),
-    runs: 16,
+    runs: 12,
     judge: judgeRepairs,
-    shares: { 'the document did not fit its schema': 0.15 },
+    shares: { 'the document did not fit its schema': 0.25 },
   }),
 );

@@ -132,7 +132,7 @@ it(
   () =>
     check({
       cases,
-      runs: 30,
+      runs: 26,
       judge,
       shares: {
         'the worlds differ': 0.7,

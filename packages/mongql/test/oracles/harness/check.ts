@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { expect } from 'vitest';
+import { watchingRejections } from './rejections.js';
 import { shrink } from './shrink.js';
 
 const SEED = Number(process.env.ORACLE_SEED ?? 1);
@@ -34,8 +35,9 @@ function print({ claim, evidence }: Finding) {
 export async function check<Case>({ cases, runs, judge, shares }: Oracle<Case>) {
   const tries: Record<string, boolean[]> = {};
   const tally: Tally = (state, reached) => void (tries[state] ??= []).push(reached);
+  const verdict = (each: Case, note: Tally) => watchingRejections(each, () => judge(each, note));
   let finding: Finding | undefined;
-  const property = fc.asyncProperty(cases, async (each) => !(finding = await judge(each, tally)));
+  const property = fc.asyncProperty(cases, async (each) => !(finding = await verdict(each, tally)));
   const numRuns = Math.ceil(runs * FACTOR);
   // Unbiased, since fast-check would spend the first runs on nearly empty cases.
   const result = await fc.check(property, { seed: SEED, numRuns, endOnFailure: true, unbiased: true });
@@ -45,7 +47,7 @@ export async function check<Case>({ cases, runs, judge, shares }: Oracle<Case>) 
     if (!finding) throw new Error(`The oracle itself failed. ${replay}`, { cause: result.errorInstance });
     let smallest: Finding = finding;
     await shrink(result.counterexample![0], async (smaller) => {
-      const found = await judge(smaller, () => undefined).catch(() => undefined);
+      const found = await verdict(smaller, () => undefined).catch(() => undefined);
       if (found?.claim === smallest.claim) smallest = found;
       return found === smallest;
     });
