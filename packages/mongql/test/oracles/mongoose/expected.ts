@@ -26,13 +26,13 @@ function servedValue(field: Field, holder: Holder, path: string, traits: Traits)
   const members = (inner: Holder, prefix: string): Plain => {
     const has = ({ variant }: Field) => !variant || inner.get('shape') === variant;
     const served = field.fields.filter(has);
-    return Object.fromEntries(
-      served.map((each) => [each.name, servedValue(each, inner, prefix + each.name, traits)]),
-    );
+    const entries = served.map((each) => [each.name, servedValue(each, inner, prefix + each.name, traits)]);
+    if (field.path === 'meta' && traits.nestedOwner)
+      entries.push(['owner', textOf(inner.get(`${prefix}owner`))]);
+    return Object.fromEntries(entries);
   };
   if (isNested(traits, field)) {
     const object = members(holder, `${path}.`);
-    if (path === 'meta' && traits.nestedOwner) object.owner = textOf(holder.get('meta.owner'));
     return Object.values(object).some((value) => value !== null) ? object : null;
   }
   const one = (value: unknown) => {

@@ -135,7 +135,9 @@ export function schemaOf(traits: Traits, collection: string) {
     { collection, discriminatorKey: 'kind', ...(traits.collation === 'schema' && { collation: CASELESS }) },
   );
   const ownerType = { text: String, untyped: Mixed, objectId: ObjectId }[traits.owner ?? 'objectId'];
-  schema.add({ [ownerPathOf(traits)]: { type: ownerType } });
+  if (traits.nestedOwner && traits.subSchemas)
+    schema.path('meta').schema!.add({ owner: { type: ownerType } });
+  else schema.add({ [ownerPathOf(traits)]: { type: ownerType } });
   for (const [name, relation] of Object.entries(RELATIONS))
     if (relation.ref === 'Thing' || declares(traits, { variant: 'Big' }))
       schema.virtual(name, { ...relation });

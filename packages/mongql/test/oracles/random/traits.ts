@@ -84,7 +84,7 @@ export const declares = (traits: Traits, { variant }: Pick<Field, 'variant'>) =>
 
 /** Whether an object is a nested path, which unlike a sub-schema has no existence of its own. */
 export const isNested = (traits: Traits, { kind, path }: Field) =>
-  kind === 'object' && (path === 'meta' || (path.startsWith('box') && !traits.subSchemas));
+  kind === 'object' && !path.startsWith('items') && !traits.subSchemas;
 
 export const SELECTS = { without: '-n -box', only: 's title link links linkId items' };
 
