@@ -1,9 +1,7 @@
-import { mkdir, mkdtemp, rm, statfs } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { MongoInstance } from 'mongodb-memory-server-core';
+import { mkdir, rm } from 'node:fs/promises';
+import type { MongoInstance } from 'mongodb-memory-server-core';
 import { freePort } from '../free-port.js';
-import { findMongod } from './find-mongod.js';
+import { launchMongod, loopback, scratchFolder } from './mongod-process.js';
 import { becomePrimary, replicaSetName } from './replica-set.js';
 
 export interface MongodOptions {
@@ -22,44 +20,17 @@ export interface Mongod {
   readonly restart: () => Promise<void>;
 }
 
-const loopback = '127.0.0.1';
-
-const inMemory = '/dev/shm';
-const roomForTests = 4e9;
-
-// Tests make many collections and indexes, and on a disk each of them waits for a sync.
-async function scratchFolder(): Promise<string> {
-  const space = await statfs(inMemory).catch(() => undefined);
-  return space && space.bavail * space.bsize >= roomForTests ? inMemory : tmpdir();
-}
-
 /** Starts a real mongod on loopback. It ends with this process at the latest. */
 export async function startMongod(options: MongodOptions = {}): Promise<Mongod> {
   const { replicaSet = true, dataDirectory } = options;
-  // The library prefers this variable to its options, and child processes skip the search through it.
-  process.env.MONGOMS_SYSTEM_BINARY = await findMongod();
-  process.env.MONGOMS_SYSTEM_BINARY_VERSION_CHECK = 'false';
-
   const port = options.port ?? (await freePort());
   const host = `${loopback}:${port}`;
-  const dbPath = dataDirectory ?? (await mkdtemp(join(await scratchFolder(), 'mongql-mongod-')));
+  const dbPath = dataDirectory ?? (await scratchFolder());
   await mkdir(dbPath, { recursive: true });
   let instance: MongoInstance | undefined;
 
   async function launch(): Promise<void> {
-    instance = await MongoInstance.create({
-      instance: {
-        ip: loopback,
-        port,
-        dbPath,
-        storageEngine: 'wiredTiger',
-        launchTimeout: 60_000,
-        args: ['--wiredTigerCacheSizeGB', '1', ...(process.platform === 'win32' ? [] : ['--nounixsocket'])],
-        ...(replicaSet && { replSet: replicaSetName }),
-      },
-      // In its own process group Ctrl+C does not reach it, so a server can drain first.
-      spawn: { detached: process.platform !== 'win32' },
-    });
+    instance = await launchMongod(port, dbPath, replicaSet);
     if (replicaSet) await becomePrimary(host);
   }
 
