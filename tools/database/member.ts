@@ -28,9 +28,11 @@ export async function startMember(): Promise<Member> {
     host,
     command: (command) => client.db('admin').command(command),
     async kill(): Promise<void> {
+      // First, or it may wait 30 seconds for a server on which to end its sessions.
+      await client.close();
       const child = instance.mongodProcess;
       if (child?.kill('SIGKILL')) await once(child, 'exit');
-      await Promise.all([instance.stop(), client.close(), removeData()]);
+      await Promise.all([instance.stop(), removeData()]);
     },
   };
 }
