@@ -3,6 +3,7 @@ import { Argument, Command, Option } from 'commander';
 import { startMongod, type Mongod } from '../database/mongod.js';
 import { repositoryRoot } from '../repository.js';
 import { generationSuite } from './generation/suite.js';
+import { growthSuite } from './growth/suite.js';
 import { busyCores, describeMachine } from './harness/machine.js';
 import type { Suite } from './harness/suite.js';
 import { httpSuite } from './http/suite.js';
@@ -24,6 +25,7 @@ const SUITES: Readonly<Record<string, Suite>> = {
   serving: servingSuite,
   http: httpSuite,
   scale: scaleSuite,
+  growth: growthSuite,
 };
 const MOST_BUSY_CORES = 0.4;
 
