@@ -1,5 +1,6 @@
 import type { Reporter } from '../diagnostics/reporter.js';
-import { discriminatorsOf, leadsAnIndex } from '../introspect/mongoose-internals.js';
+import { discriminatorsOf } from '../introspect/discriminators.js';
+import { leadsAnIndex } from '../introspect/mongoose-internals.js';
 import type { Links } from '../model/links.js';
 import type { Resource } from '../model/resource.js';
 import { fieldsOf } from '../model/traverse.js';

@@ -2,7 +2,8 @@ import type { Filter } from '../config/options.js';
 import { isRecord } from '../config/vocabulary.js';
 import { didYouMean } from '../diagnostics/did-you-mean.js';
 import { topKey } from '../model/traverse.js';
-import { discriminatorKeyOf, discriminatorsOf, internalsOf } from './mongoose-internals.js';
+import { discriminatorsOf } from './discriminators.js';
+import { discriminatorKeyOf, internalsOf } from './mongoose-internals.js';
 import type { Reading } from './reading.js';
 
 /**

@@ -59,13 +59,6 @@ interface SchemaInternals {
   readonly s: { readonly hooks: { readonly _pres: Hooks; readonly _posts: Hooks } };
 }
 
-export interface Discriminator {
-  readonly name: string;
-  readonly value: unknown;
-  readonly schema: Schema;
-  readonly options: unknown;
-}
-
 const MONGOOSE_OWN_HOOK = /^(shardingPlugin|virtualPreInit)/;
 
 export function internalsOf(schema: Schema): SchemaInternals {
@@ -109,39 +102,6 @@ export function declaredSchemaOf(parent: Schema, layers: readonly Path[]): Schem
   return layers.map(({ options }) => unwrap(options?.of) ?? unwrap(options?.[typeKey])).find(Boolean);
 }
 
-/**
- * The variants of a document, or of the sub-schema at a path. Those from `schema.discriminator()` are applied only
- * when a model is compiled, so they are read from their declaration, which gives the same before and after.
- */
-export function discriminatorsOf(schema: Schema, layers?: readonly Path[]): Discriminator[] {
-  const compiled = layers
-    ? layers.flatMap((path) =>
-        Object.entries((path.Constructor ?? path.casterConstructor ?? path.caster)?.discriminators ?? {}).map(
-          ([name, variant]) => [name, variant.schema] as const,
-        ),
-      )
-    : Object.entries(internalsOf(schema).discriminators ?? {});
-  const found = new Map<string, Discriminator>();
-  for (const [name, variant] of compiled) {
-    const value = internalsOf(variant).discriminatorMapping?.value ?? name;
-    // mongoose copies the base's options onto a variant that has none.
-    const { mongql, _baseSchema } = internalsOf(variant);
-    const options = _baseSchema && mongql === internalsOf(_baseSchema).mongql ? undefined : mongql;
-    found.set(name, { name, value, schema: variant, options });
-  }
-  for (const [name, declared] of internalsOf(schema)._applyDiscriminators ?? []) {
-    const value = (isRecord(declared.options) ? declared.options.value : declared.options) ?? name;
-    found.set(name, {
-      value,
-      schema: declared.schema,
-      ...found.get(name),
-      name,
-      options: optionsOn(declared.schema),
-    });
-  }
-  return [...found.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
-}
-
 /** Whether a path leads an index over all documents. `schema.indexes()` would walk every use of each sub-schema. */
 export function leadsAnIndex(schema: Schema, path: string): boolean {
   const { _indexes, paths } = internalsOf(schema);
@@ -158,9 +118,9 @@ export function leadsAnIndex(schema: Schema, path: string): boolean {
 }
 
 /** Whether the user or a plugin has middleware on an operation. */
-export function hasMiddleware(schema: Schema, operation: string, when?: 'post'): boolean {
+export function hasMiddleware(schema: Schema, operation: string, when?: 'pre' | 'post'): boolean {
   const { _pres, _posts } = internalsOf(schema).s.hooks;
-  return (when ? [_posts] : [_pres, _posts]).some((hooks) =>
+  return (when ? [when === 'pre' ? _pres : _posts] : [_pres, _posts]).some((hooks) =>
     hooks.get(operation)?.some(({ fn }) => !MONGOOSE_OWN_HOOK.test(fn.name)),
   );
 }

@@ -3,7 +3,8 @@ import { didYouMean } from '../diagnostics/did-you-mean.js';
 import type { Reporter } from '../diagnostics/reporter.js';
 import type { Owner } from '../model/resource.js';
 import { resourceName } from '../naming/resource-names.js';
-import { discriminatorsOf, internalsOf, type Path } from './mongoose-internals.js';
+import { discriminatorsOf } from './discriminators.js';
+import { internalsOf, type Path } from './mongoose-internals.js';
 import { modelNameOf } from './read-leaf.js';
 import { idStorageOf, untypedIdCast } from './storage.js';
 

@@ -12,6 +12,7 @@ import { hasMiddleware, internalsOf, layersOf, seesDocument, type Path } from '.
 import type { Place, Site } from './reading.js';
 import { readsDifferently } from './redeclared-paths.js';
 import { addScalarValidator } from './scalar-validator.js';
+import { warnOfPluginPath } from './warn-of-plugin-path.js';
 
 const KEY_OPTIONS = ['description', 'writable'];
 
@@ -73,7 +74,9 @@ export function readField(place: Place, key: string, path: Path, readType: TypeR
   if (leaf.schema) refuseScalar(site);
   else if (validator) addScalarValidator(leaf, place.prefix + key, validator);
 
-  const field = baseField(site, key, type, traitsOf(site, key, layers, type, scalar === 'Password'));
+  const traits = traitsOf(site, key, layers, type, scalar === 'Password');
+  const field = baseField(site, key, type, traits);
+  warnOfPluginPath(site, field);
   const inner = innermost(type);
   const chooser = inner.kind === 'reference' ? inner.chooser : undefined;
   const needsDocument =
@@ -89,6 +92,8 @@ export function readField(place: Place, key: string, path: Path, readType: TypeR
     role: place.prefix + key === place.discriminated ? 'discriminator' : 'stored',
     reads: needsDocument ? undefined : chooser ? [key, chooser.path] : [key],
     needsDocument,
+    // mongoose makes `createdAt` immutable too, but that goes with its object.
+    immutable: traits.immutable && !traits.readOnly,
     fallback: path.defaultValue === undefined ? undefined : (): unknown => path.getDefault(undefined, true),
     defaultsUncastable:
       place.rootPrefix !== place.prefix ||

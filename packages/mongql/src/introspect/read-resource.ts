@@ -50,6 +50,7 @@ export function readResource(
   const reading: Reading = {
     name,
     schema,
+    model,
     levels,
     settings,
     types,

@@ -7,14 +7,13 @@ import type { Draft } from '../model/traverse.js';
 import { spellKeys } from '../naming/member-names.js';
 import { pascalCase } from '../naming/words.js';
 import { checkMembers, checkPathOptions } from './check-members.js';
+import { discriminatorsOf, embeddedDiscriminatorsOf, type Discriminator } from './discriminators.js';
 import { entryFields } from './entry-fields.js';
 import {
   declaredSchemaOf,
   discriminatorKeyOf,
-  discriminatorsOf,
   internalsOf,
   optionsOn,
-  type Discriminator,
   type Path,
 } from './mongoose-internals.js';
 import { keysIn, readKey } from './object-keys.js';
@@ -39,9 +38,11 @@ export class ShapeReader {
   constructor(private readonly reading: Reading) {}
 
   readDocument(): Shape {
-    const { schema, levels, name } = this.reading;
+    const { schema, model, levels, name } = this.reading;
     const place = {
-      ...this.placeIn(schema, levels[1], discriminatorsOf(schema)),
+      ...this.placeIn(schema, levels[1], discriminatorsOf(schema, model)),
+      // Another model of this schema may have variants where this one has none.
+      ...(internalsOf(schema).discriminatorMapping && { discriminated: discriminatorKeyOf(schema) }),
       levels,
       stem: name,
       isDocument: true,
@@ -189,7 +190,7 @@ export class ShapeReader {
   }
 
   private readSubdocument(site: Site, path: Path, schema: Schema, layers: readonly Path[]): FieldType {
-    const variants = discriminatorsOf(schema, layers);
+    const variants = embeddedDiscriminatorsOf(schema, layers, site.place.schema, this.reading.schema);
     const known = this.bySchema.get(schema) ?? [];
     const same = known.find(
       (use) =>

@@ -3,13 +3,16 @@ import type { Schema } from 'mongoose';
 import type { FieldConfig, ResourceDefaults, SubSchemaConfig } from '../config/options.js';
 import type { Settings, TypeSettings } from '../config/settings.js';
 import type { Reporter } from '../diagnostics/reporter.js';
+import type { RowModel } from '../model/resource.js';
 import type { Spelling } from '../naming/member-names.js';
-import type { Discriminator } from './mongoose-internals.js';
+import type { Discriminator } from './discriminators.js';
 
 /** The state of reading one resource. */
 export interface Reading {
   readonly name: string;
   readonly schema: Schema;
+  /** The compiled model, when the user gave one. */
+  readonly model: RowModel | undefined;
   /** The global and the schema level. */
   readonly levels: readonly [ResourceDefaults, ResourceDefaults & SubSchemaConfig];
   readonly settings: Settings;

@@ -66,6 +66,7 @@ function mutationsOf(resource: Basis, reading: Reading): MutationField[] {
     const targets = TARGETS.filter((target) => generates(reading.levels, ['mutation', action, target]));
     if (targets.length === 0 || !isPossible(action, resource, reading)) return [];
     if (action === 'delete') warnOfSoftDelete(reading);
+    if (action !== 'create') warnOfTimeSeries(action, reading);
     return targets.map((target) => ({
       name: mutationName(action, target, resource.nouns),
       action,
@@ -83,6 +84,15 @@ function warnOfSoftDelete({ schema, levels, reporter }: Reading): void {
   reporter.warn(
     '',
     `The delete mutations remove a document for good, and do not call the schema's ${method}(). Set "generate.mutation.delete" to false and write your own, or to true to accept that.`,
+  );
+}
+
+function warnOfTimeSeries(action: Action, { schema, levels, reporter }: Reading): void {
+  const isChosen = levels.some(({ generate }) => readSwitch(generate, ['mutation', action]) !== undefined);
+  if (!internalsOf(schema).options.timeseries || isChosen) return;
+  reporter.warn(
+    '',
+    `This is a time series, in which MongoDB 6 cannot ${action} one document, so those mutations fail. Set "generate.mutation.${action}" to false, or to true if your server can.`,
   );
 }
 

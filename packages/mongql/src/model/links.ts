@@ -1,6 +1,6 @@
 import { VIEWS, type View } from '../config/vocabulary.js';
 import { resourceName } from '../naming/resource-names.js';
-import type { Field, RelationType, Resource, Shape } from './resource.js';
+import type { Field, RelationType, Resource, Shape, Variant } from './resource.js';
 import { fieldsAlong } from './traverse.js';
 
 /** A resource as those that refer to it see it. */
@@ -12,6 +12,8 @@ export interface Link {
   readonly stems: readonly string[];
   /** Absent while a resource is compiled alone, when its targets are only names. */
   readonly resource: Resource | undefined;
+  /** Where the name is that of one of its variants. */
+  readonly variant?: Variant;
 }
 
 /** Finds the resource behind a model name that a `ref` gives. */
@@ -24,7 +26,7 @@ export function linkResources(resources: readonly Resource[]): Links {
   const exact = new Map<string, Link>();
   const loose = new Map<string, Link>();
   for (const { resource, link } of links) {
-    for (const variant of resource.shape.variants) exact.set(variant.name, link);
+    for (const variant of resource.shape.variants) exact.set(variant.name, { ...link, variant });
     loose.set(resourceName(resource.modelName).toLowerCase(), link);
   }
   for (const { resource, link } of links) {

@@ -94,6 +94,8 @@ export interface Field {
   readonly nullable: Readonly<Record<View | Input, Nullability>>;
   readonly inInterface: boolean;
   readonly inFragments: boolean;
+  /** Declared `immutable`, so it outlives the clearing of an object around it. */
+  readonly immutable?: boolean;
   /** Whether the field's own options say `writable: true`. */
   readonly forcedWritable: boolean;
   /** Whether the field's own options decide on every view. */

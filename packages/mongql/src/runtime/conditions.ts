@@ -1,5 +1,8 @@
 import type { Filter } from '../config/options.js';
 
+/** Conditions on one path, such as `{ $gt: 1, $lt: 5 }`. */
+export type Operators = Readonly<Record<string, unknown>>;
+
 export const EVERYTHING: Filter = Object.freeze({});
 /** Valid inside `$elemMatch` too, and an index answers it at once. */
 export const NOTHING: Filter = Object.freeze({ _id: { $in: [] } });
@@ -28,5 +31,7 @@ export function noneOf(filters: readonly Filter[]): Filter {
 
 /** A regular expression that matches this text and means nothing more. */
 export function literalPattern(text: string): string {
-  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replaceAll('\0', '\\x00');
+  return text
+    .replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
+    .replace(/[\0\u2028\u2029]/g, (character) => `\\x{${character.charCodeAt(0).toString(16)}}`);
 }

@@ -94,7 +94,7 @@ function referenceTypeName(
   if (!first) return 'ID';
   if (!type.chooser) return targetTypeName(first, view);
   if (emission.isFirst(type)) {
-    const members = [...new Set(links)].flatMap(({ views, stems }) =>
+    const members = links.flatMap(({ views, stems }) =>
       views.flatMap((memberView) => stems.map((stem) => typeNames.object(memberView, stem))),
     );
     const node = unionType(

@@ -297,9 +297,12 @@ describe('saving', () => {
     schema.statics.preupdate = function () {
       return this.collection.updateMany({}, { $set: { lines: [b] } });
     };
-    const { value, id, stored } = await serveItem(schema, { lines: [a, b] });
-    await value(update, me, { data: { id, lines: [{ id: String(a._id), n: 9 }, { id: String(b._id) }] } });
-    expect((await stored())?.lines).toEqual([{ ...a, n: 9 }, b]);
+    const { value, error, id, stored } = await serveItem(schema, { lines: [a, b] });
+    const lines = [{ id: String(a._id), n: 9 }, { id: String(b._id) }];
+    expect((await error(update, me, { data: { id, lines } })).fields).toMatchObject([{ path: 'lines.0.id' }]);
+    expect((await stored())?.lines).toEqual([b]);
+    await value(update, me, { data: { id, lines: [{ id: String(b._id), n: 9 }] } });
+    expect((await stored())?.lines).toEqual([{ ...b, n: 9 }]);
   });
 
   it('reaches a map in a list in a map', async () => {

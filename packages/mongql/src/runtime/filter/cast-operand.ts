@@ -1,6 +1,7 @@
 import { isRecord, type View } from '../../config/vocabulary.js';
 import type { FieldType, LeafType, Shape } from '../../model/resource.js';
 import { fieldsOf, shapesReached, valueFieldOf } from '../../model/traverse.js';
+import { isInAnotherForm } from '../../scalars/served-forms.js';
 import { badInput } from '../errors.js';
 import { isSafeKey, isVisible } from './resolve-path.js';
 
@@ -15,8 +16,7 @@ export function castOperand(type: FieldType, value: unknown, path: string, views
         : castOperand(type.item, value, path, views);
     case 'map':
     case 'object': {
-      if (hidesFields(type.shape, views))
-        throw badInput(`"${path}" cannot be compared as a whole. Compare its fields.`);
+      refuseHiddenFields(type.shape, path, views);
       if (!isRecord(value)) throw mismatch();
       const members = Object.entries(value).map(([name, member]) => {
         const field =
@@ -51,6 +51,8 @@ function castLeaf(type: LeafType, value: unknown): unknown {
     assertPlainJson(value);
     return castForQuery(value);
   }
+  if (type.kind === 'scalar' && isInAnotherForm(value, type.scalar))
+    throw new TypeError('This field is not served in that form.');
   if (isRecord(value) || Array.isArray(value)) throw new TypeError('A leaf is no object.');
   if (type.kind === 'enum') {
     const known =
@@ -73,8 +75,8 @@ function assertPlainJson(value: unknown): void {
   }
 }
 
-function hidesFields(shape: Shape, views: readonly View[]): boolean {
-  return [...shapesReached(shape, () => true)]
-    .flatMap(fieldsOf)
-    .some((field) => field.role !== 'virtual' && !isVisible(field, views));
+export function refuseHiddenFields(shape: Shape, path: string, views: readonly View[]): void {
+  const fields = [...shapesReached(shape, () => true)].flatMap(fieldsOf);
+  if (fields.some((field) => field.role !== 'virtual' && !isVisible(field, views)))
+    throw badInput(`"${path}" cannot be compared as a whole. Compare its fields.`);
 }

@@ -24,7 +24,7 @@ export function compileConditions(
   const compile = (given: unknown, translate: (checked: unknown) => unknown): Filter => {
     if (given === undefined || given === null) return EVERYTHING;
     measure(given, settings.limits);
-    return compileFilter(translate(given), type, views);
+    return compileFilter(translate(given), type, { resource, views });
   };
   return allOf(
     compile(typeof filter === 'string' ? parseFilter(filter) : filter, (checked) => checked),

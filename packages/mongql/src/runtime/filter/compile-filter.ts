@@ -1,20 +1,15 @@
 import type { Filter } from '../../config/options.js';
-import { isRecord, type View } from '../../config/vocabulary.js';
-import type { FieldType, Shape } from '../../model/resource.js';
+import { isRecord } from '../../config/vocabulary.js';
+import type { FieldType } from '../../model/resource.js';
 import { innermost } from '../../model/traverse.js';
-import { allOf, anyOf, noneOf } from '../conditions.js';
+import { allOf, anyOf, noneOf, type Operators } from '../conditions.js';
 import { badInput } from '../errors.js';
-import { castOperand } from './cast-operand.js';
-import { isVisible, resolvePath } from './resolve-path.js';
-
-type Operators = Readonly<Record<string, unknown>>;
-
-interface Target {
-  readonly type: FieldType;
-  /** As the client wrote it, for errors. */
-  readonly path: string;
-  readonly views: readonly View[];
-}
+import { castOperand, refuseHiddenFields } from './cast-operand.js';
+import { anyVisibleValue, asksPresence, compilePresence, isListOrJson } from './presence.js';
+import { resolvePath } from './resolve-path.js';
+import { testOfServedValue } from './served-values.js';
+import type { Audience, Target } from './target.js';
+import { asOperators, atPath, type Test } from './test.js';
 
 type OperandCompiler = (operand: unknown, target: Target, operator: string) => unknown;
 
@@ -89,91 +84,76 @@ const OPERATORS: ReadonlyMap<string, OperandCompiler> = new Map([
       compileItem,
     ),
   ],
-  [
-    '$not',
-    expecting('operators', isOperators, (operand, target) => compileOperators(operand as Operators, target)),
-  ],
+  ['$not', expecting('operators', isOperators)],
 ]);
 
 /** Compiles a client's filter from the paths that all of `views` can read. Anything else is refused. */
-export function compileFilter(filter: unknown, type: FieldType, views: readonly View[]): Filter {
+export function compileFilter(filter: unknown, type: FieldType, audience: Audience): Filter {
   if (!isRecord(filter)) throw badInput('A filter must be an object.');
   return allOf(
     ...Object.entries(filter).map(([key, condition]) => {
-      if (!key.startsWith('$')) return compilePath(key, condition, type, views);
+      if (!key.startsWith('$')) return compilePath(key, condition, type, audience);
       const combine = LOGIC.get(key);
       if (!combine)
         throw badInput(
           `The operator "${key}" is not allowed here. Use ${[...LOGIC.keys()].join(', ')} or a field.`,
         );
       if (!Array.isArray(condition)) throw badInput(`"${key}" needs a list of filters.`);
-      return combine(condition.map((each) => compileFilter(each, type, views)));
+      return combine(condition.map((each) => compileFilter(each, type, audience)));
     }),
   );
 }
 
-function compilePath(path: string, condition: unknown, parent: FieldType, views: readonly View[]): Filter {
+function compilePath(
+  path: string,
+  condition: unknown,
+  parent: FieldType,
+  { resource, views }: Audience,
+): Filter {
   const { stored, type, guards, endsOnVariant } = resolvePath(parent, path, views);
   const operators = isOperators(condition) ? condition : { $eq: condition };
   if (endsOnVariant) return compilePresence(operators, allOf(...guards), path);
-  if (type.kind === 'object' && type.shape.kind === 'nested' && asksPresence(operators)) {
-    return allOf(...guards, compilePresence(operators, anyVisibleValue(type.shape, stored, views), path));
+  if (type.kind === 'object' && type.shape.kind === 'nested') {
+    if (asksPresence(operators))
+      return allOf(...guards, compilePresence(operators, anyVisibleValue(type.shape, stored, views), path));
+    refuseHiddenFields(type.shape, path, views);
   }
-  return allOf(...guards, { [stored]: compileOperators(operators, { type, path, views }) });
+  const isOwner =
+    parent.kind === 'object' && parent.shape === resource.shape && stored === resource.owner?.path;
+  const test = compileOperators(operators, { resource, views, type, path, isOwner, isItem: false });
+  return allOf(...guards, atPath(stored, test));
 }
 
-function compileOperators(operators: Operators, target: Target): Operators {
+function compileOperators(operators: Operators, target: Target): Test {
   if ('$options' in operators && !('$regex' in operators))
     throw badInput(`"$options" on "${target.path}" needs a "$regex".`);
-  const compiled = Object.entries(operators).map(([operator, operand]) => {
+  const plain: Record<string, unknown> = {};
+  const tests: Test[] = [{ operators: plain }];
+  for (const [operator, operand] of Object.entries(operators)) {
     const compile = OPERATORS.get(operator);
     if (!compile)
       throw badInput(
         `"${operator}" is not allowed on "${target.path}". Use ${[...OPERATORS.keys()].join(', ')}.`,
       );
-    return [operator, compile(operand, target, operator)] as const;
-  });
-  return Object.fromEntries(compiled);
+    const compiled = compile(operand, target, operator);
+    const test =
+      operator === '$not'
+        ? { not: compileOperators(compiled as Operators, target) }
+        : testOfServedValue(operator, operand, target);
+    if (test) tests.push(test);
+    else plain[operator] = compiled;
+  }
+  return { all: Object.keys(plain).length > 0 ? tests : tests.slice(1) };
 }
 
 function compileItem(condition: unknown, target: Target): unknown {
   const type = target.type.kind === 'list' ? target.type.item : target.type;
-  const isOnValue = isOperators(condition) && !Object.keys(condition).some((key) => LOGIC.has(key));
-  return isOnValue
-    ? compileOperators(condition, { ...target, type })
-    : compileFilter(condition, type, target.views);
-}
-
-function asksPresence(operators: Operators): boolean {
-  return Object.entries(operators).every(
-    ([operator, operand]) =>
-      operator === '$exists' ||
-      operand === null ||
-      (operator === '$not' && isOperators(operand) && asksPresence(operand)),
-  );
-}
-
-function compilePresence(operators: Operators, present: Filter, path: string): Filter {
-  const conditions = Object.entries(operators).map(([operator, operand]) => {
-    if (operator === '$not' && isOperators(operand)) return noneOf([compilePresence(operand, present, path)]);
-    if (operator === '$exists' && typeof operand === 'boolean') return operand ? present : noneOf([present]);
-    if (operand === null && (operator === '$ne' || operator === '$eq'))
-      return operator === '$ne' ? present : noneOf([present]);
-    throw badInput(`"${path}" takes only "$exists" with true or false here.`);
-  });
-  return allOf(...conditions);
-}
-
-/** A nested object is stored as soon as one of its paths is, so asking for the object would tell of hidden ones. */
-function anyVisibleValue(shape: Shape, stored: string, views: readonly View[]): Filter {
-  return anyOf(
-    shape.fields
-      .filter((field) => isVisible(field, views))
-      .map(({ key, type }) =>
-        type.kind === 'object' && type.shape.kind === 'nested'
-          ? anyVisibleValue(type.shape, `${stored}.${key}`, views)
-          : { [`${stored}.${key}`]: { $ne: null } },
-      ),
+  if (!isOperators(condition) || Object.keys(condition).some((key) => LOGIC.has(key)))
+    return compileFilter(condition, type, target);
+  const operators = asOperators(compileOperators(condition, { ...target, type, isItem: true }), true);
+  if (operators) return operators;
+  throw badInput(
+    `These conditions cannot stand together on the items of "${target.path}". Give one at a time.`,
   );
 }
 
@@ -188,8 +168,4 @@ function holdsText(type: FieldType): boolean {
     (['String', 'Mixed', 'Union'].includes(inner.storage.instance) ||
       (inner.kind === 'scalar' && inner.comparedAs === 'String'))
   );
-}
-
-function isListOrJson(type: FieldType): boolean {
-  return type.kind === 'list' || (type.kind === 'scalar' && type.storage.instance === 'Mixed');
 }

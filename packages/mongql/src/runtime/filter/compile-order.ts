@@ -2,7 +2,7 @@ import { isRecord, type View } from '../../config/vocabulary.js';
 import { isOrdered } from '../../model/querying.js';
 import type { Resource } from '../../model/resource.js';
 import { badInput } from '../errors.js';
-import type { Order } from '../store/store.js';
+import type { Order } from '../store/join-stages.js';
 import { resolvePath } from './resolve-path.js';
 
 export interface ClientOrder {

@@ -4,6 +4,7 @@ import { valueFieldOf } from '../../model/traverse.js';
 import { variantMember } from '../../naming/generated-names.js';
 import { literalPattern } from '../conditions.js';
 import { badInput } from '../errors.js';
+import { presence } from './presence.js';
 import { isSafeKey } from './resolve-path.js';
 
 type Conditions = Readonly<Record<string, unknown>>;
@@ -29,7 +30,8 @@ export function whereToFilter(
     const field = fields.find((each) => each.name === name);
     if (field && !(name === 'exists' && typeof condition === 'boolean'))
       return conditionOn(path, field.type, condition);
-    if (name === 'exists' && prefix) return { [prefix.slice(0, -1)]: presence(condition) };
+    if (name === 'exists' && prefix)
+      return { [prefix.slice(0, -1)]: presence({ kind: 'object', shape }, Boolean(condition)) };
     // The item of a list has no path of its own. One that is matched as an object exists.
     if (name === 'exists') return condition ? {} : { $or: [] };
     const variant = shape.variants.find((each) => variantMember(each.name) === name);
@@ -49,7 +51,7 @@ function conditionOn(path: string, type: FieldType, condition: unknown): Conditi
   if (typeof key !== 'string' || !isSafeKey(key)) throw badInput(`That is no key that "${path}" can have.`);
   const valuePath = path ? `${path}.${key}` : key;
   return value === undefined
-    ? { [valuePath]: presence(true) }
+    ? { [valuePath]: presence(valueFieldOf(type.shape).type, true) }
     : conditionOn(valuePath, valueFieldOf(type.shape).type, value);
 }
 
@@ -62,7 +64,7 @@ function operatorsFor(path: string, type: FieldType, condition: unknown): Condit
     if (PLAIN_OPERATORS.has(name)) return [{ [`$${name}`]: operand }];
     if (operand === null)
       throw badInput(`"${name}" on "${path}" is null, which is no condition. Leave it out.`);
-    if (name === 'exists') return [presence(operand)];
+    if (name === 'exists') return [presence(type, Boolean(operand))];
     if (name === 'ignoreCase' || TEXT_OPERATORS.includes(name)) return [];
     if (type.kind !== 'list' || !['some', 'every', 'none'].includes(name))
       throw badInput(`"${name}" is no condition on "${path}".`);
@@ -86,11 +88,6 @@ function itemCondition(path: string, type: FieldType, condition: unknown): Condi
     );
   }
   return merged;
-}
-
-/** Under `$not`, so that it can stand beside `eq` and `ne`. */
-function presence(exists: unknown): Conditions {
-  return { $not: exists ? { $eq: null } : { $ne: null } };
 }
 
 function textPattern(given: Conditions, path: string): Conditions | undefined {

@@ -12,9 +12,12 @@ import { compileOrder, type ClientOrder } from '../filter/compile-order.js';
 import { viewerIdOf } from '../policy/viewer.js';
 import { atLeast, pageSize } from '../read/page-size.js';
 import { ViewReader } from '../read/view-reader.js';
-import { WHOLE_DOCUMENTS } from '../store/store.js';
+import { openDoor } from '../request/door.js';
+import { trustedFilter } from '../store/cast-filter.js';
+import { WHOLE_DOCUMENTS } from '../store/reads.js';
 import { writeOne } from '../write/mutate.js';
-import { GraphqlRequest, type Runtime } from './runtime.js';
+import type { GraphqlRequest } from './request.js';
+import type { Runtime } from './runtime.js';
 import { refuseUnsetVariables } from './unset-variables.js';
 
 /** Conditions and paging in GraphQL's field names. They are checked as a client's are, so a client's may be passed on. */
@@ -39,11 +42,17 @@ export interface Access<Doc> {
   delete(id: unknown): Promise<Doc>;
 }
 
-const RUNTIME = Symbol('runtime');
+interface Loan {
+  readonly runtime: Runtime;
+  /** The `info` of `subscribe` lives as long as its subscription, so nothing may be kept from one read to the next. */
+  readonly isLasting: boolean;
+}
+
+const LOAN = Symbol('runtime');
 
 /** Lets `access` find the API from the `info` of a resolver or a hook. */
-export function lendRuntime(info: GraphQLResolveInfo, runtime: Runtime): void {
-  (info as { [RUNTIME]?: Runtime })[RUNTIME] = runtime;
+export function lendRuntime(info: GraphQLResolveInfo, runtime: Runtime, isLasting: boolean = false): void {
+  (info as { [LOAN]?: Loan })[LOAN] = { runtime, isLasting };
 }
 
 export function assertMayMutate(
@@ -61,11 +70,12 @@ export function access<Doc = Document<unknown>>(
   context: Context,
   info: GraphQLResolveInfo,
 ): Access<Doc> {
-  const runtime = (info as { [RUNTIME]?: Runtime })[RUNTIME];
-  if (!runtime)
+  const loan = (info as { [LOAN]?: Loan })[LOAN];
+  if (!loan)
     throw new TypeError(
       'access() needs the "info" of a hook, or of a resolver that was given to mongql in "Resolvers".',
     );
+  const { runtime, isLasting } = loan;
   const { resources } = runtime.blueprint;
   const resource = resources.find(({ name }) => name === resourceName(resourceTyped));
   if (!resource)
@@ -75,24 +85,27 @@ export function access<Doc = Document<unknown>>(
         resources.map(({ name }) => name),
       )}`,
     );
-  // A hook's context in a transaction is a copy, which must not take the request's place.
-  const request = context.dbSession
-    ? new GraphqlRequest(runtime, context, info)
-    : runtime.requestOf(context, info);
-  const door = request.doorTo(resource);
+  // A hook's context in a transaction is a copy, and what it reads may yet be rolled back.
+  const requestNow = (): GraphqlRequest =>
+    isLasting || context.dbSession
+      ? runtime.separateRequest(context, info)
+      : runtime.requestOf(context, info);
+  const { model } = requestNow().doorTo(resource).store;
   const open = (view: View, conditions: ClientConditions): Promise<ViewReader> => {
     if (!resource.views.includes(view))
       throw new TypeError(`${resource.name} has no view "${view}". It has ${resource.views.join(', ')}.`);
     refuseUnsetVariables(info.fieldNodes[0], info.variableValues);
-    return ViewReader.open(request, resource, view, conditions);
+    return ViewReader.open(requestNow(), resource, view, conditions);
   };
   const write = async (action: Action, input: unknown): Promise<Doc> => {
     assertMayMutate(runtime, context, info);
-    return (await writeOne(door, info, action, input).finally(() => request.forget())) as Doc;
+    const door = openDoor(resource, context, true);
+    return (await writeOne(door, info, action, input).finally(() => runtime.forget(info))) as Doc;
   };
   return {
-    model: door.store.model,
-    bound: async (view) => (await door.policy.bound(view)).filter,
+    model,
+    bound: async (view) =>
+      trustedFilter(model, (await requestNow().doorTo(resource).policy.bound(view)).filter),
     async find(view, options = {}): Promise<Doc[]> {
       const reader = await open(view, options);
       const slice = {
@@ -100,9 +113,10 @@ export function access<Doc = Document<unknown>>(
         skip: atLeast(0, 'skip', options.skip),
       };
       const limit = pageSize('limit', options.limit, resource.settings.limits);
-      const rows = await (limit === undefined
-        ? reader.findAll(slice, WHOLE_DOCUMENTS)
-        : reader.find({ ...slice, limit }, WHOLE_DOCUMENTS));
+      const rows =
+        limit === undefined
+          ? await reader.findAll(slice, WHOLE_DOCUMENTS)
+          : (await reader.find({ ...slice, limit }, WHOLE_DOCUMENTS)).rows;
       return rows as Doc[];
     },
     findById: async (view, id) =>

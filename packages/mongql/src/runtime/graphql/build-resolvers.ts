@@ -2,9 +2,10 @@ import { Kind, type GraphQLScalarType } from 'graphql';
 import type { Resource } from '../../model/resource.js';
 import { fieldsOf, innermost } from '../../model/traverse.js';
 import { typeNames } from '../../naming/generated-names.js';
+import { takingFormsOf } from '../../scalars/served-forms.js';
 import type { Blueprint } from './blueprint.js';
 import { fieldResolver } from './field-resolver.js';
-import { failingLater, type Members } from './resolver.js';
+import { rejectingOnThrow, type Members } from './resolver.js';
 import { mutationResolver, queryResolver } from './root-resolvers.js';
 import { Runtime } from './runtime.js';
 import { variantResolver, viewResolver } from './type-resolver.js';
@@ -33,6 +34,7 @@ export function buildResolvers(blueprint: Blueprint): BuiltResolvers {
     const map = maps.get(resource) ?? {};
     maps.set(resource, map);
     (map[type] ??= {})[member] = value;
+    if (typeof value === 'function') runtime.resolverTypes.set(value, type);
   };
   const add: Add = (resource, type, member, value) => {
     if (!runtime.index.isReplaced(type, member)) put(resource, type, member, value);
@@ -44,11 +46,12 @@ export function buildResolvers(blueprint: Blueprint): BuiltResolvers {
   }
   for (const resource of blueprint.resources) addResource(runtime, resource, add);
   const scalars: Record<string, GraphQLScalarType> = {};
+  const served = datesServedOtherwise(blueprint);
   for (const [name, type] of blueprint.types) {
     const outline = blueprint.outlines.get(name);
     const resource = runtime.index.resourceOf(name);
     const scalar = type.kind === Kind.SCALAR_TYPE_DEFINITION ? blueprint.scalarNamed(name) : undefined;
-    if (scalar) scalars[name] = scalar;
+    if (scalar) scalars[name] = served.has(name) ? takingFormsOf(scalar, served.get(name) ?? []) : scalar;
     if (
       resource &&
       (type.kind === Kind.INTERFACE_TYPE_DEFINITION || type.kind === Kind.UNION_TYPE_DEFINITION)
@@ -59,7 +62,7 @@ export function buildResolvers(blueprint: Blueprint): BuiltResolvers {
         resource.name,
         name,
         '__resolveType',
-        shape && view ? variantResolver(shape, view) : viewResolver(runtime, resource, shape),
+        shape && view ? variantResolver(runtime, shape, view) : viewResolver(runtime, resource, shape),
       );
     }
     const lazy =
@@ -74,7 +77,7 @@ export function buildResolvers(blueprint: Blueprint): BuiltResolvers {
           resource?.name ?? '',
           name,
           member.value,
-          failingLater((parent) => parent[member.value]),
+          rejectingOnThrow((parent) => parent[member.value]),
         );
     }
   }
@@ -84,6 +87,19 @@ export function buildResolvers(blueprint: Blueprint): BuiltResolvers {
     put(own.resource, own.type, own.member, isField ? wrapOwnResolver(runtime, own) : own.value);
   }
   return { maps, scalars };
+}
+
+/** By the scalar that some dates are compared as: the other scalars that they are served as. */
+function datesServedOtherwise({ resources, scalarNamed }: Blueprint): Map<string, GraphQLScalarType[]> {
+  const served = new Map<string, GraphQLScalarType[]>();
+  for (const field of resources.flatMap(({ shapes }) => shapes.flatMap(fieldsOf))) {
+    const type = innermost(field.type);
+    if (type.kind !== 'scalar' || type.storage.instance !== 'Date' || type.scalar === type.comparedAs)
+      continue;
+    const scalar = ['Date', 'Timestamp'].includes(type.scalar) ? scalarNamed(type.scalar) : undefined;
+    if (scalar) served.set(type.comparedAs, [...new Set([...(served.get(type.comparedAs) ?? []), scalar])]);
+  }
+  return served;
 }
 
 function addResource(runtime: Runtime, resource: Resource, add: Add): void {

@@ -1,11 +1,14 @@
+import type { GraphQLResolveInfo } from 'graphql';
 import type { Field } from '../../model/resource.js';
-import { innermost } from '../../model/traverse.js';
+import { fieldsOf, innermost, shapeIn, shapesReached } from '../../model/traverse.js';
 import type { Waits } from '../read/batch.js';
 import { documentsIn, type FollowerFactory } from '../read/follower.js';
 import type { Reader } from '../read/read-value.js';
-import { prefetchLoaded } from './prefetch.js';
-import { failingLater, type Resolver } from './resolver.js';
-import type { GraphqlRequest, Runtime } from './runtime.js';
+import { missingValue, noteRootId } from './missing-value.js';
+import { occurrencesOf, prefetchLoaded } from './prefetch.js';
+import type { GraphqlRequest } from './request.js';
+import { rejectingOnThrow, type Resolver } from './resolver.js';
+import type { Runtime } from './runtime.js';
 import type { ObjectEntry } from './type-index.js';
 import { refuseUnsetVariables } from './unset-variables.js';
 import { withDocument } from './with-document.js';
@@ -19,12 +22,9 @@ export function fieldResolver(runtime: Runtime, entry: ObjectEntry, field: Field
 
 function assemble(runtime: Runtime, entry: ObjectEntry, field: Field): Resolver {
   const route = runtime.routes.of(entry, field);
-  const isRequired = field.nullable[entry.view].at(-1) === false && field.role !== 'key';
   const resolve =
     'read' in route
-      ? isRequired
-        ? lackingLater(route.read)
-        : route.read
+      ? readingResolver(entry, field, route.read)
       : followingResolver(runtime, entry, field, route.followerFor);
   if (field.role === 'key' && entry.shape.kind !== 'entry') {
     // A user's resolver may return what `toJSON()` made of a document.
@@ -37,9 +37,15 @@ function assemble(runtime: Runtime, entry: ObjectEntry, field: Field): Resolver 
   return needsDocument ? withDocument(runtime, entry, resolve) : resolve;
 }
 
-/** A stored document may lack a required value. As with `failingLater`, the error for it must not come at once. */
-function lackingLater(read: Reader): Resolver {
-  return (parent) => read(parent) ?? Promise.resolve(null);
+function readingResolver(entry: ObjectEntry, field: Field, reader: Reader): Resolver {
+  const isRequired = ({ nullable, role, type }: Field): boolean =>
+    nullable[entry.view].at(-1) === false && role !== 'key' && type.kind !== 'relation';
+  const inner = shapeIn(field);
+  const below = inner ? [...shapesReached(inner, () => true)].flatMap(fieldsOf) : [];
+  const mayLackBelow = below.some((each) => isRequired(each) && each.type.kind !== 'list');
+  const read: Reader = mayLackBelow ? (parent) => noteRootId(entry, parent, reader(parent)) : reader;
+  if (!isRequired(field)) return read;
+  return (parent, _args, _context, info) => read(parent) ?? missingValue(entry, field, parent, info);
 }
 
 function followingResolver(
@@ -49,25 +55,25 @@ function followingResolver(
   followerFor: FollowerFactory,
 ): Resolver {
   const takesArguments = innermost(field.type).kind === 'relation';
-  const served = (request: GraphqlRequest, value: unknown): unknown => {
-    request.budget.count(
-      'served',
-      Array.isArray(value) ? documentsIn(value).length : Number(typeof value === 'object' && value !== null),
-      resource,
-    );
+  const served = (request: GraphqlRequest, info: GraphQLResolveInfo, value: unknown): unknown => {
+    const documents = Array.isArray(value)
+      ? documentsIn(value).length
+      : Number(typeof value === 'object' && value !== null);
+    request.budget.count('served', documents * request.plan.selectionUnder(info).repeats, resource);
     return value;
   };
-  return failingLater((parent, args, context, info) => {
+  return rejectingOnThrow((parent, args, context, info) => {
     const request = runtime.requestOf(context, info);
-    if (takesArguments) refuseUnsetVariables(info.fieldNodes[0], info.variableValues);
-    const follower = followerFor(request, args);
+    const [node] = info.fieldNodes;
+    if (takesArguments) refuseUnsetVariables(node, info.variableValues);
+    const follower = followerFor(request, args, node ?? field);
     const waits: Waits = [];
     const value = follower.follow(parent, waits);
-    if (waits.length === 0) return served(request, value);
+    if (waits.length === 0) return served(request, info, value);
     // No plan reached this field, as under a user's resolver, so one starts here.
     return Promise.all(waits).then(async () => {
-      const loaded = served(request, follower.follow(parent, waits));
-      await prefetchLoaded(request, request.plan.selectionOf(info), documentsIn(loaded));
+      const loaded = served(request, info, follower.follow(parent, waits));
+      await prefetchLoaded(request, request.plan.selectionUnder(info), occurrencesOf(documentsIn(loaded)));
       return loaded;
     });
   });

@@ -29,7 +29,8 @@ export class FieldRoutes {
     const type = innermost(field.type);
     if (type.kind === 'relation') {
       const link = links(type.model);
-      if (link?.resource) return { followerFor: relationFollower(type, shape, view, link, link.resource) };
+      if (link?.resource)
+        return { followerFor: relationFollower(field, type, shape, view, link, link.resource) };
     }
     if (type.kind !== 'reference') return { read: readerOf(field, view) };
     if (type.models.some(links)) return { followerFor: referenceFollower(field, type, view, links) };

@@ -9,12 +9,16 @@ import {
   type GraphQLNamedType,
   type GraphQLResolveInfo,
   type GraphQLSchema,
+  type GraphQLObjectType,
+  type SelectionNode,
   type SelectionSetNode,
+  type ValueNode,
 } from 'graphql';
 import { recordOf } from '../../config/vocabulary.js';
 import type { Resource } from '../../model/resource.js';
-import { topKey } from '../../model/traverse.js';
-import { WHOLE_DOCUMENTS, type Fetch } from '../store/store.js';
+import { innermost, topKey } from '../../model/traverse.js';
+import { WHOLE_DOCUMENTS, type Fetch } from '../store/reads.js';
+import type { SchemaNames } from './schema-names.js';
 import { Selection, type Source } from './selection.js';
 import type { TypeIndex } from './type-index.js';
 
@@ -24,56 +28,89 @@ interface Needs {
 }
 
 /**
- * What one parsed operation asks of each resource, anywhere in it and whatever its variables. Since a resource has
+ * What one parsed operation asks of each resource, anywhere in it. Since a resource has
  * one projection for the whole operation, a document that was loaded once serves every place that refers to it.
  */
-export class Plan {
-  private readonly source: Source;
+export class Plan implements Source {
+  readonly schema: GraphQLSchema;
+  readonly fragments: GraphQLResolveInfo['fragments'];
   private readonly needs = new Map<Resource, Needs>();
   private readonly fetches = new Map<Resource, Fetch>();
-  private readonly selections = new Map<FieldNode | undefined, Selection>();
+  private readonly selections = new Map<FieldNode | undefined, Selection[]>();
   private readonly usedFragments = new Map<string, FragmentDefinitionNode>();
+  /** The variables that directives read, with the values that this plan was made for. */
+  private readonly switches = new Map<string, unknown>();
 
   constructor(
     private readonly index: TypeIndex,
-    { schema, fragments, operation }: GraphQLResolveInfo,
+    readonly names: SchemaNames,
+    { schema, fragments, operation, variableValues }: GraphQLResolveInfo,
   ) {
-    this.source = { schema, fragments };
+    this.schema = schema;
+    this.fragments = fragments;
     this.visit(operation.selectionSet, schema.getRootType(operation.operation) ?? undefined);
+    for (const name of this.switches.keys()) this.switches.set(name, variableValues[name]);
   }
 
-  /** One operation's node may be put in two documents, or run against two schemas. */
-  holdsFor({ schema, fragments }: GraphQLResolveInfo): boolean {
-    if (schema !== this.source.schema) return false;
+  /** One operation's node may be put in two documents, run against two schemas, or have other parts switched on. */
+  holdsFor({ schema, fragments, variableValues }: GraphQLResolveInfo): boolean {
+    if (schema !== this.schema) return false;
     for (const [name, fragment] of this.usedFragments) if (fragments[name] !== fragment) return false;
+    for (const [name, value] of this.switches) if (variableValues[name] !== value) return false;
     return true;
   }
 
-  /** How to read a resource's documents, with the top of these stored paths as well. */
+  /** How to read a resource's documents, with these stored paths as well. */
   fetchFor(resource: Resource, paths: readonly string[] = []): Fetch {
     let fetch = this.fetches.get(resource);
     if (!fetch) {
       const { keys, hydrate } = this.needsOf(resource);
-      fetch = keys ? { projection: recordOf([...keys], () => 1), hydrate } : { ...WHOLE_DOCUMENTS, hydrate };
+      fetch = this.names.disguised.has(resource.name)
+        ? WHOLE_DOCUMENTS
+        : { projection: keys && recordOf([...keys], () => 1), hydrate };
       this.fetches.set(resource, fetch);
     }
-    if (!fetch.projection || paths.length === 0) return fetch;
-    return { ...fetch, projection: { ...fetch.projection, ...recordOf(paths.map(topKey), () => 1) } };
+    if (paths.length === 0) return fetch;
+    const projection = fetch.projection && {
+      ...fetch.projection,
+      ...recordOf(paths.map(topKey), () => 1 as const),
+    };
+    return { ...fetch, projection, paths };
   }
 
-  selectionOf({ fieldNodes }: GraphQLResolveInfo): Selection {
-    let selection = this.selections.get(fieldNodes[0]);
+  /** What is selected under the field that is being resolved. */
+  selectionUnder({ fieldNodes, returnType }: GraphQLResolveInfo): Selection {
+    return this.selectionOf(fieldNodes, getNamedType(returnType));
+  }
+
+  selectionOf(nodes: readonly FieldNode[], type: GraphQLNamedType | undefined): Selection {
     // A field of a fragment is merged with other fields at each place where the fragment is spread.
-    if (!selection?.isOf(fieldNodes)) {
-      selection = new Selection(this.source, fieldNodes);
-      this.selections.set(fieldNodes[0], selection);
-    }
+    let known = this.selections.get(nodes[0]);
+    if (!known) this.selections.set(nodes[0], (known = []));
+    let selection = known.find((each) => each.isOf(nodes, type));
+    if (!selection) known.push((selection = new Selection(this, nodes, type)));
     return selection;
   }
 
+  isIncluded(node: SelectionNode): boolean {
+    return switchesOn(node).every(({ isSkip, value }) => {
+      const isOn =
+        value.kind === Kind.VARIABLE ? this.switches.get(value.name.value) : 'value' in value && value.value;
+      return Boolean(isOn) !== isSkip;
+    });
+  }
+
+  leadsAway(type: GraphQLObjectType, fieldName: string): boolean {
+    const field = this.index.objects.get(this.names.generatedName(type))?.fields.get(fieldName);
+    const kind = field && innermost(field.type).kind;
+    return kind === 'reference' || kind === 'relation';
+  }
+
   private visit({ selections }: SelectionSetNode, parent: GraphQLNamedType | undefined): void {
-    const { schema, fragments } = this.source;
+    const { schema, fragments } = this;
     for (const node of selections) {
+      for (const { value } of switchesOn(node))
+        if (value.kind === Kind.VARIABLE) this.switches.set(value.name.value, undefined);
       if (node.kind === Kind.FIELD) {
         if (parent) this.note(schema, parent, node.name.value);
         const field =
@@ -94,10 +131,13 @@ export class Plan {
   }
 
   private note(schema: GraphQLSchema, parent: GraphQLNamedType, fieldName: string): void {
-    for (const { name } of isAbstractType(parent) ? schema.getPossibleTypes(parent) : [parent]) {
+    for (const type of isAbstractType(parent) ? schema.getPossibleTypes(parent) : [parent]) {
+      const name = this.names.generatedName(type);
       const resource = this.index.resourceOf(name);
       if (!resource) continue;
-      const isOwnChoice = this.index.hasOwnTypeResolver(parent.name) || this.index.hasOwnTypeResolver(name);
+      const isOwnChoice =
+        this.index.hasOwnTypeResolver(this.names.generatedName(parent)) ||
+        this.index.hasOwnTypeResolver(name);
       const need = isOwnChoice ? 'document' : this.index.needsOf(name, fieldName);
       if (!need) continue;
       const needs = this.needsOf(resource);
@@ -119,4 +159,13 @@ export class Plan {
     }
     return needs;
   }
+}
+
+/** The conditions of a part's `@skip` and `@include`. */
+function switchesOn({ directives = [] }: SelectionNode): { isSkip: boolean; value: ValueNode }[] {
+  return directives
+    .filter(({ name }) => name.value === 'skip' || name.value === 'include')
+    .flatMap(({ name, arguments: given = [] }) =>
+      given.map(({ value }) => ({ isSkip: name.value === 'skip', value })),
+    );
 }

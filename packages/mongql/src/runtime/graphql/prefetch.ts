@@ -2,13 +2,26 @@ import { getArgumentValues, type FieldNode, type GraphQLObjectType } from 'graph
 import type { View } from '../../config/vocabulary.js';
 import type { Resource, Row, Shape } from '../../model/resource.js';
 import { shapeIn } from '../../model/traverse.js';
-import { VIEW } from '../read/assign-views.js';
 import type { Waits } from '../read/batch.js';
-import { RESOURCE, documentsIn, type Arguments, type Follower } from '../read/follower.js';
-import type { GraphqlRequest } from './runtime.js';
+import { documentsIn, type Arguments, type Follower } from '../read/follower.js';
+import { RESOURCE, VIEW } from '../read/target-reader.js';
+import { isHydrated } from '../store/documents.js';
+import type { GraphqlRequest } from './request.js';
 import type { Selection } from './selection.js';
-import { objectTypeOf, type ObjectEntry } from './type-index.js';
+import { objectTypeOf } from './type-index.js';
 import { refuseUnsetVariables } from './unset-variables.js';
+
+/** Objects, each with how many times the answer holds it. The work is done once for each, and the count for all. */
+export type Occurrences = ReadonlyMap<Row, number>;
+
+export function occurrencesOf(
+  rows: readonly Row[],
+  times: number = 1,
+  into = new Map<Row, number>(),
+): Occurrences {
+  for (const row of rows) into.set(row, (into.get(row) ?? 0) + times);
+  return into;
+}
 
 /**
  * Loads what a selection refers to, level by level, before the root field returns. Field resolvers then find their
@@ -19,7 +32,7 @@ export async function prefetch(
   selection: Selection,
   shape: Shape,
   view: View,
-  rows: readonly Row[],
+  rows: Occurrences,
 ): Promise<void> {
   const work: Promise<void>[] = [];
   try {
@@ -29,78 +42,13 @@ export async function prefetch(
   }
 }
 
-function walkObjects(
-  request: GraphqlRequest,
-  selection: Selection,
-  shape: Shape,
-  view: View,
-  rows: readonly Row[],
-  work: Promise<void>[],
-): void {
-  const [first] = rows;
-  if (!first) return;
-  const groups =
-    shape.variants.length === 0
-      ? [[objectTypeOf(shape, view, first), rows] as const]
-      : groupBy(rows, (row) => objectTypeOf(shape, view, row));
-  const { index, routes } = request.runtime;
-  for (const [typeName, parents] of groups) {
-    const entry = index.objects.get(typeName);
-    for (const { node, selection: below } of entry ? selection.fieldsOf(typeName) : []) {
-      const field = entry?.fields.get(node.name.value);
-      if (!entry || !field || (!node.selectionSet && field.type.kind !== 'relation')) continue;
-      if (index.isReplaced(typeName, node.name.value)) continue;
-      const route = routes.of(entry, field);
-      const inner = shapeIn(field);
-      if ('followerFor' in route) {
-        work.push(
-          follow(
-            request,
-            () => route.followerFor(request, argumentsOf(request, entry, node)),
-            entry.resource,
-            parents,
-            below,
-          ),
-        );
-      } else if (inner && !field.needsDocument && leadsAway(below, inner, view)) {
-        walkObjects(request, below, inner, view, documentsIn(parents.map(route.read)), work);
-      }
-    }
-  }
-}
-
-/** Whether anything but scalars may be selected. */
-function leadsAway(selection: Selection, shape: Shape, view: View): boolean {
-  if (shape.variants.length > 0 || shape.fields.some(({ type }) => type.kind === 'relation')) return true;
-  return selection.fieldsOf(objectTypeOf(shape, view, {})).some(({ node }) => node.selectionSet);
-}
-
-async function follow(
-  request: GraphqlRequest,
-  followerOf: () => Follower,
-  resource: Resource,
-  parents: readonly Row[],
-  selection: Selection,
-): Promise<void> {
-  const follower = followerOf();
-  const waits: Waits = [];
-  for (const parent of parents) follower.follow(parent, waits);
-  await Promise.all(waits);
-  const found: Row[] = [];
-  for (const parent of parents) {
-    const before = found.length;
-    documentsIn(follower.follow(parent, waits), found);
-    request.budget.count('foreseen', found.length - before, resource);
-  }
-  await prefetchLoaded(request, selection, found);
-}
-
 /** Like `prefetch`, for documents that a reference or a relation loaded. */
 export async function prefetchLoaded(
   request: GraphqlRequest,
   selection: Selection,
-  found: readonly Row[],
+  found: Occurrences,
 ): Promise<void> {
+  if (!selection.mayLeadAway) return;
   const work = [...groupBy(found, (row) => row[RESOURCE] as Resource)].flatMap(([target, rows]) =>
     [...groupBy(rows, (row) => row[VIEW] as View)].map(([view, inView]) =>
       prefetch(request, selection, target.shape, view, inView),
@@ -109,19 +57,76 @@ export async function prefetchLoaded(
   await Promise.all(work);
 }
 
-function argumentsOf({ info }: GraphqlRequest, { name }: ObjectEntry, node: FieldNode): Arguments {
-  const definition = (info.schema.getType(name) as GraphQLObjectType | undefined)?.getFields()[
-    node.name.value
-  ];
+function walkObjects(
+  request: GraphqlRequest,
+  selection: Selection,
+  shape: Shape,
+  view: View,
+  rows: Occurrences,
+  work: Promise<void>[],
+): void {
+  if (rows.size === 0) return;
+  const groups =
+    shape.variants.length === 0
+      ? [[objectTypeOf(shape, view, {}), rows] as const]
+      : groupBy(rows, (row) => objectTypeOf(shape, view, row));
+  const { index, routes } = request.api;
+  for (const [typeName, parents] of groups) {
+    const entry = index.objects.get(typeName);
+    const type = request.plan.names.objectType(typeName);
+    if (!entry || !type) continue;
+    for (const { node, selection: below } of selection.fieldsOf(type)) {
+      const field = entry.fields.get(node.name.value);
+      if (!field || (!node.selectionSet && field.type.kind !== 'relation')) continue;
+      if (index.isReplaced(typeName, node.name.value)) continue;
+      const route = routes.of(entry, field);
+      const inner = shapeIn(field);
+      if ('followerFor' in route) {
+        const followerOf = (): Follower => route.followerFor(request, argumentsOf(request, type, node), node);
+        work.push(follow(request, followerOf, entry.resource, parents, below));
+      } else if (inner && below.mayLeadAway) {
+        const objects = new Map<Row, number>();
+        // A getter needs a mongoose document, which a resolver makes of a lean parent only later.
+        for (const [parent, times] of parents)
+          if (!field.needsDocument || isHydrated(parent))
+            occurrencesOf(documentsIn(route.read(parent)), times, objects);
+        walkObjects(request, below, inner, view, objects, work);
+      }
+    }
+  }
+}
+
+async function follow(
+  request: GraphqlRequest,
+  followerOf: () => Follower,
+  resource: Resource,
+  parents: Occurrences,
+  selection: Selection,
+): Promise<void> {
+  const follower = followerOf();
+  const waits: Waits = [];
+  for (const parent of parents.keys()) follower.follow(parent, waits);
+  await Promise.all(waits);
+  const found = new Map<Row, number>();
+  for (const [parent, times] of parents) {
+    const rows = documentsIn(follower.follow(parent, waits));
+    request.budget.count('foreseen', rows.length * times * selection.repeats, resource);
+    if (selection.mayLeadAway) occurrencesOf(rows, times, found);
+  }
+  await prefetchLoaded(request, selection, found);
+}
+
+function argumentsOf({ info }: GraphqlRequest, type: GraphQLObjectType, node: FieldNode): Arguments {
+  const definition = type.getFields()[node.name.value];
   refuseUnsetVariables(node, info.variableValues);
   return definition?.args.length ? getArgumentValues(definition, node, info.variableValues) : {};
 }
 
-function groupBy<Key>(rows: readonly Row[], keyOf: (row: Row) => Key): Map<Key, Row[]> {
-  const groups = new Map<Key, Row[]>();
-  for (const row of rows) {
+function groupBy<Key>(rows: Occurrences, keyOf: (row: Row) => Key): Map<Key, Occurrences> {
+  const groups = new Map<Key, Map<Row, number>>();
+  for (const [row, times] of rows) {
     const key = keyOf(row);
-    if (!groups.get(key)?.push(row)) groups.set(key, [row]);
+    if (!groups.get(key)?.set(row, times)) groups.set(key, new Map([[row, times]]));
   }
   return groups;
 }

@@ -22,7 +22,7 @@ export type Members = Record<string, unknown>;
  * Rejects where a resolver would throw. When a list's item throws, graphql-js abandons the items before it that are
  * still pending, and a rejection of theirs would then be unhandled and end the process.
  */
-export function failingLater(resolve: Resolver): Resolver {
+export function rejectingOnThrow(resolve: Resolver): Resolver {
   return (parent, args, context, info) => {
     try {
       return resolve(parent, args, context, info);

@@ -2,9 +2,8 @@ import type { GraphQLResolveInfo } from 'graphql';
 import type { QueryField, Resource, Row } from '../../model/resource.js';
 import type { ClientConditions } from '../filter/client-conditions.js';
 import type { ClientOrder } from '../filter/compile-order.js';
-import { prefetch } from './prefetch.js';
-import type { GraphqlRequest } from './runtime.js';
-import type { Selection } from './selection.js';
+import { occurrencesOf, prefetch } from './prefetch.js';
+import type { GraphqlRequest } from './request.js';
 
 export interface QueryArguments extends ClientConditions, ClientOrder {
   readonly id?: string;
@@ -25,21 +24,32 @@ export interface RootRead {
   readonly info: GraphQLResolveInfo;
 }
 
-/** Refuses rows that would exceed the request's budget, and loads what each selection of them refers to. */
-export async function prepare(
-  { request, resource, query }: RootRead,
+/**
+ * Counts rows as they go into the response, and loads what each selection of them refers to. `members` lead from the
+ * root field's type to the rows.
+ */
+export async function serve(
+  { request, resource, query, info }: RootRead,
   rows: Row[],
-  selections: readonly Selection[],
+  members: readonly string[],
 ): Promise<Row[]> {
-  request.budget.count('foreseen', rows.length * selections.length, resource);
-  for (const selection of query.part === 'whole' ? selections : []) {
-    await prefetch(request, selection, resource.shape, query.view, rows);
-  }
+  const root = request.plan.selectionUnder(info);
+  for (const kind of ['foreseen', 'served'] as const)
+    request.budget.count(kind, rows.length * root.repeats, resource);
+  if (!root.mayLeadAway) return rows;
+  const selections = members.reduce((above, member) => above.flatMap((each) => each.under(member)), [root]);
+  for (const selection of selections)
+    await prefetch(request, selection, resource.shape, query.view, occurrencesOf(rows));
   return rows;
 }
 
-/** Counts rows as they go into the response, which under aliases they may do many times. */
-export function serve({ request, resource }: RootRead, rows: Row[]): Row[] {
-  request.budget.count('served', rows.length, resource);
-  return rows;
+/** Counts the documents of a mutation or of a user's resolver for each time that aliases serve them again. */
+export function countRepeats(
+  request: GraphqlRequest,
+  info: GraphQLResolveInfo,
+  documents: number,
+  resource: Resource,
+): void {
+  const { repeats } = request.plan.selectionUnder(info);
+  if (repeats > 1) request.budget.count('served', documents * repeats, resource);
 }

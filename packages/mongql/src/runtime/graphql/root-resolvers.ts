@@ -1,8 +1,10 @@
 import type { MutationField, QueryField, Resource } from '../../model/resource.js';
+import { openDoor } from '../request/door.js';
 import { writeMany, writeOne } from '../write/mutate.js';
 import { assertMayMutate, lendRuntime } from './access.js';
 import { RANGE_READERS } from './ranges.js';
 import type { Resolver } from './resolver.js';
+import { countRepeats } from './root-read.js';
 import type { Runtime } from './runtime.js';
 import { refuseUnsetVariables } from './unset-variables.js';
 
@@ -25,10 +27,13 @@ export function mutationResolver(
   { action, target }: MutationField,
 ): Resolver {
   return guardMutation(runtime, (_root, args, context, info) => {
-    const door = runtime.requestOf(context, info).doorTo(resource);
+    const inputs = target === 'single' ? [args.data ?? args.id] : ((args.datas ?? args.ids) as unknown[]);
+    // Before the write, which a refusal of its answer would not undo.
+    countRepeats(runtime.requestOf(context, info), info, inputs.length, resource);
+    const door = openDoor(resource, context ?? {}, true);
     return target === 'single'
-      ? writeOne(door, info, action, args.data ?? args.id)
-      : writeMany(door, info, action, (args.datas ?? args.ids) as unknown[]);
+      ? writeOne(door, info, action, inputs[0])
+      : writeMany(door, info, action, inputs);
   });
 }
 
@@ -40,7 +45,7 @@ export function guardMutation(runtime: Runtime, resolve: Resolver): Resolver {
     try {
       return await resolve(root, args, context, info);
     } finally {
-      runtime.requestOf(context, info).forget();
+      runtime.forget(info);
     }
   };
 }

@@ -1,66 +1,114 @@
-import type { GraphQLResolveInfo, OperationDefinitionNode } from 'graphql';
+import {
+  OperationTypeNode,
+  type GraphQLResolveInfo,
+  type GraphQLSchema,
+  type OperationDefinitionNode,
+} from 'graphql';
 import type { Context } from '../../config/context.js';
-import type { Resource } from '../../model/resource.js';
-import { Request } from '../request/request.js';
-import type { Fetch } from '../store/store.js';
+import { Budget } from '../request/budget.js';
 import type { Blueprint } from './blueprint.js';
 import { FieldRoutes } from './field-routes.js';
 import { Plan } from './plan.js';
+import { GraphqlRequest, type Api } from './request.js';
+import { sameContextTest } from './same-context.js';
+import { SchemaNames } from './schema-names.js';
 import { TypeIndex } from './type-index.js';
 
+/** One execution of an operation, or one event of a subscription. */
+interface Execution {
+  readonly rootValue: unknown;
+  readonly budget: Budget;
+  /** One for each viewer that its resolvers were called with, the latest first. */
+  readonly requests: GraphqlRequest[];
+}
+
+const NO_CONTEXT: Context = Object.freeze({});
+const CONTEXTS_KEPT = 4;
+
 /** What all resolvers of one API share. */
-export class Runtime {
+export class Runtime implements Api {
   readonly index: TypeIndex;
   readonly routes: FieldRoutes;
+  /** The generated type that each resolver was made for. */
+  readonly resolverTypes = new WeakMap<object, string>();
   private readonly plans = new WeakMap<OperationDefinitionNode, Plan>();
+  private readonly names = new WeakMap<GraphQLSchema, SchemaNames>();
   /** Not a WeakMap, which would hold each request's rows until a full garbage collection. */
-  private readonly requestKey = Symbol('request');
+  private readonly executionKey = Symbol('execution');
+  private readonly isSameContext: (one: Context, other: Context) => boolean;
 
   constructor(readonly blueprint: Blueprint) {
     this.index = new TypeIndex(blueprint);
     this.routes = new FieldRoutes(blueprint.links);
+    this.isSameContext = sameContextTest(blueprint.resources);
   }
 
-  /**
-   * A server may share one context among all requests, but each execution coerces its variables into a new object.
-   * A subscription keeps that object for all its events, each of which has its own root value.
-   */
-  requestOf(context: Context | undefined, info: GraphQLResolveInfo): GraphqlRequest {
-    let request = (info.variableValues as Record<symbol, GraphqlRequest | undefined>)[this.requestKey];
-    if (!request || request.given !== context || request.info.rootValue !== info.rootValue) {
-      request = new GraphqlRequest(this, context, info);
-      Object.defineProperty(info.variableValues, this.requestKey, { value: request, configurable: true });
-    }
+  requestOf(given: Context | undefined, info: GraphQLResolveInfo): GraphqlRequest {
+    const context = given ?? NO_CONTEXT;
+    const { requests, budget } = this.executionOf(info);
+    if (requests[0]?.context === context) return requests[0];
+    const known = requests.find(
+      (each) => each.context === context || this.isSameContext(each.context, context),
+    );
+    if (known) return known;
+    const request = new GraphqlRequest(this, context, info, budget);
+    requests.length = Math.min(requests.unshift(request), CONTEXTS_KEPT);
     return request;
+  }
+
+  /** A request that shares nothing with the execution around it. */
+  separateRequest(context: Context, info: GraphQLResolveInfo): GraphqlRequest {
+    return new GraphqlRequest(this, context, info, new Budget());
+  }
+
+  /** Drops all that an execution has read, since it has written. */
+  forget(info: GraphQLResolveInfo): void {
+    for (const request of this.executionOf(info).requests) request.forget();
+  }
+
+  /** For an executor whose events cannot be told apart otherwise. */
+  startEvent(info: GraphQLResolveInfo): void {
+    Reflect.deleteProperty(holderOf(info), this.executionKey);
   }
 
   planOf(info: GraphQLResolveInfo): Plan {
     let plan = this.plans.get(info.operation);
     if (!plan?.holdsFor(info)) {
-      plan = new Plan(this.index, info);
+      plan = new Plan(this.index, this.namesIn(info.schema), info);
       this.plans.set(info.operation, plan);
     }
     return plan;
   }
+
+  namesIn(schema: GraphQLSchema): SchemaNames {
+    let names = this.names.get(schema);
+    if (!names) {
+      names = new SchemaNames(schema, this.blueprint, (resolve) => this.resolverTypes.get(resolve));
+      this.names.set(schema, names);
+    }
+    return names;
+  }
+
+  private executionOf(info: GraphQLResolveInfo): Execution {
+    const holder = holderOf(info);
+    let execution = (holder as Record<symbol, Execution | undefined>)[this.executionKey];
+    if (!execution || execution.rootValue !== info.rootValue) {
+      execution = { rootValue: info.rootValue, budget: new Budget(), requests: [] };
+      Object.defineProperty(holder, this.executionKey, { value: execution, configurable: true });
+    }
+    return execution;
+  }
 }
 
-/** One execution of one operation. */
-export class GraphqlRequest extends Request {
-  private knownPlan: Plan | undefined;
-
-  constructor(
-    readonly runtime: Runtime,
-    readonly given: Context | undefined,
-    readonly info: GraphQLResolveInfo,
-  ) {
-    super(given ?? {});
-  }
-
-  get plan(): Plan {
-    return (this.knownPlan ??= this.runtime.planOf(this.info));
-  }
-
-  fetchFor(resource: Resource, paths?: readonly string[]): Fetch {
-    return this.plan.fetchFor(resource, paths);
-  }
+/**
+ * An object that lives as long as one execution. A server may share one context among all requests, but each execution
+ * coerces its variables into a new object. A subscription may keep that for all its events, whose payloads may be equal
+ * too, but each has a new path to its root field. graphql-jit makes paths anew for each field, and gives them no type.
+ */
+function holderOf({ operation, variableValues, path }: GraphQLResolveInfo): object {
+  if (operation.operation !== OperationTypeNode.SUBSCRIPTION || path.typename === undefined)
+    return variableValues;
+  let root = path;
+  while (root.prev) root = root.prev;
+  return root;
 }

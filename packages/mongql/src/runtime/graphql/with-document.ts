@@ -1,5 +1,6 @@
-import type { Row, RowModel } from '../../model/resource.js';
+import type { Row } from '../../model/resource.js';
 import { isHydrated } from '../store/documents.js';
+import type { Store } from '../store/store.js';
 import type { Resolver } from './resolver.js';
 import type { Runtime } from './runtime.js';
 import type { ObjectEntry } from './type-index.js';
@@ -15,14 +16,14 @@ export function withDocument(
     if (isHydrated(parent)) return resolve(parent, args, context, info);
     const request = runtime.requestOf(context, info);
     const document = request.remember(parent, 'hydrated', () =>
-      hydrate(request.doorTo(resource).store.model, parent),
+      hydrate(request.doorTo(resource).store, parent),
     );
     return resolve(document, args, context, info);
   };
 }
 
-function hydrate(model: RowModel, row: Row): Row {
-  const document = model.hydrate({ _id: row.id, ...row }) as object as Row;
+function hydrate(store: Store, row: Row): Row {
+  const document = store.hydrate({ _id: row.id, ...row });
   // What the schema does not know, such as a sum from an aggregation, stays within reach.
   for (const [key, value] of Object.entries(row)) if (!(key in document)) document[key] = value;
   return document;

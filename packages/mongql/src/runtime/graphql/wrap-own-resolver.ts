@@ -1,8 +1,11 @@
+import { getNamedType } from 'graphql';
 import { notSignedIn } from '../errors.js';
 import { viewerIdOf } from '../policy/viewer.js';
+import { documentsIn } from '../read/follower.js';
 import { lendRuntime } from './access.js';
 import type { OwnResolver } from './own-resolver.js';
 import type { Resolver } from './resolver.js';
+import { countRepeats } from './root-read.js';
 import { guardMutation } from './root-resolvers.js';
 import type { Runtime } from './runtime.js';
 import { withDocument } from './with-document.js';
@@ -14,22 +17,42 @@ export function wrapOwnResolver(runtime: Runtime, { type, member, value }: OwnRe
     runtime.blueprint.resources.some(({ queries }) =>
       queries.some(({ name, view }) => name === member && view !== 'mixed'),
     );
-  const wrap = (own: unknown): unknown => {
+  const entry = runtime.index.objects.get(type);
+  const wrap = (own: unknown, step: string): unknown => {
     if (typeof own !== 'function') return own;
-    const entry = runtime.index.objects.get(type);
-    const resolve = entry ? withDocument(runtime, entry, own as Resolver) : (own as Resolver);
+    const isSubscribing = step === 'subscribe';
+    const plain = entry ? withDocument(runtime, entry, own as Resolver) : (own as Resolver);
+    const resolve = isSubscribing ? plain : countingRepeats(runtime, plain);
     if (type === 'Mutation') return guardMutation(runtime, resolve);
     return ((parent, args, context, info): unknown => {
       if (needsViewer && viewerIdOf(context ?? {}) === undefined) throw notSignedIn();
-      lendRuntime(info, runtime);
+      if (type === 'Subscription') runtime.startEvent(info);
+      lendRuntime(info, runtime, isSubscribing);
       return resolve(parent, args, context, info);
     }) satisfies Resolver;
   };
-  if (typeof value === 'function') return wrap(value);
+  if (typeof value === 'function') return wrap(value, 'resolve');
   return Object.fromEntries(
     Object.entries(value as object).map(([key, own]) => [
       key,
-      key === 'resolve' || key === 'subscribe' ? wrap(own) : own,
+      key === 'resolve' || key === 'subscribe' ? wrap(own, key) : own,
     ]),
   );
+}
+
+/** A root field's documents count against the request's limit where aliases serve them more than once. */
+function countingRepeats(runtime: Runtime, resolve: Resolver): Resolver {
+  return (parent, args, context, info) => {
+    const result = resolve(parent, args, context, info);
+    if (info.path.prev) return result;
+    const resource = runtime.index.resourceOf(
+      runtime.namesIn(info.schema).generatedName(getNamedType(info.returnType)),
+    );
+    const request = runtime.requestOf(context, info);
+    if (!resource || request.plan.selectionUnder(info).repeats === 1) return result;
+    return Promise.resolve(result).then((value) => {
+      countRepeats(request, info, documentsIn(value).length, resource);
+      return value;
+    });
+  };
 }

@@ -4,8 +4,10 @@ import type { Filter, WriteRequest } from '../../config/options.js';
 import { isRecord, type View } from '../../config/vocabulary.js';
 import type { Resource } from '../../model/resource.js';
 import { isSameId } from '../../scalars/plain-value.js';
-import { EVERYTHING, NOTHING, allOf, anyOf, literalPattern } from '../conditions.js';
-import { apiError, isDatabaseError, notSignedIn } from '../errors.js';
+import { EVERYTHING, NOTHING, allOf, anyOf } from '../conditions.js';
+import { isDatabaseError, transientIn } from '../database-errors.js';
+import { apiError, notSignedIn } from '../errors.js';
+import { castId, idSetOf, isAmong, isExactly, isNotAmong, kindOf, type IdSet } from '../ids.js';
 import { viewerIdOf } from './viewer.js';
 
 // Only the types of these two classes are exported, so nothing but the policy can make one.
@@ -43,7 +45,7 @@ class Permit {
 
   /** A write returns its document, even one that it has moved out of the writer's reach. */
   resultBound(id: unknown): Bound {
-    return new Bound({ _id: { $eq: id } });
+    return new Bound({ _id: isExactly(id) });
   }
 }
 
@@ -53,7 +55,6 @@ export interface Casting {
   cast(filter: Filter): Filter;
   /** The same for a filter that never changes. */
   castConstant(filter: Filter): Filter;
-  readonly hasCollation: boolean;
 }
 
 /** What one viewer may see and do in one resource. Every read and write takes its bound from here. */
@@ -61,6 +62,8 @@ export class Policy {
   readonly isSignedIn: boolean;
   /** The viewer's id as the owner path stores it, when it can. */
   readonly ownerId: unknown;
+  /** The viewer's id in every form in which the owner path may hold it. */
+  private readonly ownerIds: IdSet;
   private readonly scopes: Partial<Record<View, Promise<Filter>>> = {};
 
   constructor(
@@ -70,11 +73,9 @@ export class Policy {
   ) {
     const viewerId = viewerIdOf(context);
     this.isSignedIn = viewerId !== undefined;
-    try {
-      this.ownerId = this.isSignedIn ? resource.owner?.storage.castForQuery(viewerId) : undefined;
-    } catch {
-      // An id of another type owns nothing here.
-    }
+    const storage = this.isSignedIn ? resource.owner?.storage : undefined;
+    this.ownerId = storage && castId(storage, viewerId);
+    this.ownerIds = storage ? idSetOf(resource, storage, [viewerId]) : { forms: [], exact: [] };
   }
 
   /** The documents of a view, for a query that names it. */
@@ -118,16 +119,22 @@ export class Policy {
   /** The stored paths that tell whether the viewer owns a document. */
   get ownerPaths(): string[] {
     const { owner } = this.resource;
-    return owner && this.ownerId !== undefined ? [owner.path] : [];
+    return owner && this.isSignedIn ? [owner.path] : [];
   }
 
-  /** Whether the viewer is among the ids that a document's owner path holds. */
-  owns(ids: readonly unknown[]): boolean {
-    return this.ownerId !== undefined && ids.some((id) => isSameId(id, this.ownerId));
+  /** Whether the viewer owns a document whose owner path holds this. It says what MongoDB says of `bound('self')`. */
+  owns(stored: unknown): boolean {
+    const { forms } = this.ownerIds;
+    const isViewer = (id: unknown): boolean =>
+      id !== undefined &&
+      id !== null &&
+      forms.some((form) => kindOf(form) === kindOf(id) && isSameId(form, id));
+    return Array.isArray(stored) ? stored.some(isViewer) : isViewer(stored);
   }
 
   /** The view for a document that a user's resolver returned. That resolver has decided that it may be seen. */
-  viewByOwnership(isOwned: boolean): View | undefined {
+  viewByOwnership(ownerIds: readonly unknown[]): View | undefined {
+    const isOwned = this.owns(ownerIds);
     return this.resource.views.find(
       (view) => view === 'mixed' || (view === 'self' ? isOwned : this.isSignedIn),
     );
@@ -142,7 +149,12 @@ export class Policy {
       if (settings.authorize)
         isAllowed = await settings.authorize({ ...request, resource: name, context: this.context });
     } catch (error) {
-      if (isDatabaseError(error) || (error as Error | undefined)?.name === 'GraphQLError') throw error;
+      if (
+        isDatabaseError(error) ||
+        transientIn(error) ||
+        (error as Error | undefined)?.name === 'GraphQLError'
+      )
+        throw error;
       throw Object.assign(refusal(), { cause: error });
     }
     if (!isAllowed) throw refusal();
@@ -152,13 +164,8 @@ export class Policy {
   private ownership(view: View): Filter {
     const { owner } = this.resource;
     if (!owner || view === 'mixed') return EVERYTHING;
-    if (this.ownerId === undefined || this.ownerId === null) return view === 'self' ? NOTHING : EVERYTHING;
-    if (typeof this.ownerId !== 'string' || !this.casting.hasCollation) {
-      return { [owner.path]: { [view === 'self' ? '$eq' : '$ne']: this.ownerId } };
-    }
-    // Under a collation two people's ids may be equal. A pattern ignores it.
-    const exactly = { $eq: this.ownerId, $regex: `^${literalPattern(this.ownerId)}\\z` };
-    return { [owner.path]: view === 'self' ? exactly : { $not: exactly } };
+    if (this.ownerIds.forms.length === 0) return view === 'self' ? NOTHING : EVERYTHING;
+    return { [owner.path]: (view === 'self' ? isAmong : isNotAmong)(this.ownerIds) };
   }
 
   private scope(view: View): Filter | Promise<Filter> {

@@ -1,16 +1,10 @@
 import type { View } from '../../config/vocabulary.js';
 import { fixedView, type Link } from '../../model/links.js';
-import type { Resource, Row } from '../../model/resource.js';
-import { withoutDriverText } from '../errors.js';
-import type { Bound } from '../policy/policy.js';
+import type { Row } from '../../model/resource.js';
 import type { Request } from '../request/request.js';
-import { VIEW, assignViews } from './assign-views.js';
 import type { Waits } from './batch.js';
 
 export type Arguments = Readonly<Record<string, unknown>>;
-
-/** On a row that a reference or a relation loaded: the resource that it belongs to. */
-export const RESOURCE = Symbol('resource');
 
 /** Leads from a parent to other documents. Made for one field with its arguments, in one request. */
 export interface Follower {
@@ -21,31 +15,29 @@ export interface Follower {
   follow(parent: Row, waits: Waits): unknown;
 }
 
-export type FollowerFactory = (request: Request, args: Arguments) => Follower;
+/** `place` stands for where the query selects the field, whose arguments are mostly the same for every parent. */
+export type FollowerFactory = (request: Request, args: Arguments, place: object) => Follower;
 
 /** The views that a field of this type can hold. */
 export function viewsThrough(link: Link, parentView: View, isUnion: boolean): readonly View[] {
   return link.hasInterface || isUnion ? link.views : [fixedView(link, parentView)];
 }
 
-/** Reads a target's rows within what the viewer may see in `views`, and marks each with its view. */
-export async function loadInViews(
-  request: Request,
-  target: Resource,
-  views: readonly View[],
-  read: (bound: Bound, room: number) => Promise<Row[]>,
-): Promise<Row[]> {
-  if (views.length === 0) return [];
-  const door = request.doorTo(target);
-  try {
-    const bound = await door.policy.boundOfAny(views);
-    const rows = await request.budget.load(target, (room) => read(bound, room));
-    await assignViews(door, rows, views);
-    for (const row of rows) row[RESOURCE] = target;
-    return rows.filter((row) => row[VIEW] !== undefined);
-  } catch (error) {
-    throw withoutDriverText(error);
-  }
+/** Goes through each stored list once, however often a query serves the document that holds it. */
+export function onceForEachList(follower: Follower, listIn: (parent: Row) => unknown): Follower {
+  const known = new Map<unknown, unknown>();
+  return {
+    follow(parent, waits): unknown {
+      const list = listIn(parent);
+      if (!Array.isArray(list)) return follower.follow(parent, waits);
+      if (known.has(list)) return known.get(list);
+      const own: Waits = [];
+      const value = follower.follow(parent, own);
+      if (own.length === 0) known.set(list, value);
+      for (const wait of own) if (waits.at(-1) !== wait) waits.push(wait);
+      return value;
+    },
+  };
 }
 
 /** The objects in a field's value, out of any lists. */

@@ -1,7 +1,9 @@
 import type { View } from '../../config/vocabulary.js';
 import type { Field, FieldType, LeafType, Row, Shape } from '../../model/resource.js';
+import { innermost, valueFieldOf } from '../../model/traverse.js';
 import { idText, jsonValue, plainValue } from '../../scalars/plain-value.js';
-import { isHydrated, referencedId, valueAt } from '../store/documents.js';
+import { isHydrated, valueAt } from '../store/documents.js';
+import { beforePopulation, referencedId } from '../store/population.js';
 
 export type Reader = (parent: Row) => unknown;
 type Convert = (value: unknown, isLean: boolean) => unknown;
@@ -19,7 +21,8 @@ const PRIMITIVES: Readonly<Record<string, string>> = {
  */
 export function readerOf(field: Field, view: View): Reader {
   const { key, fallback, type } = field;
-  const convert = converterOf(type, view);
+  // An `_id` is served as it is stored, whether or not the schema could cast it.
+  const convert: Convert = field.role === 'key' ? idText : converterOf(type, view);
   const isNested = type.kind === 'object' && type.shape.kind === 'nested';
   const absent: Reader =
     type.kind === 'list' && field.nullable[view].at(-1) === false ? (): unknown => [] : (): unknown => null;
@@ -32,14 +35,25 @@ export function readerOf(field: Field, view: View): Reader {
     const value = isNested ? {} : fallback?.();
     return value === undefined || value === null ? absent(parent) : convert(value, isNested);
   };
-  const read: Reader = (parent) => {
-    const value = parent[key];
-    if (typeof value === primitive) return value;
+  const mayBePopulated = field.role === 'stored' && holdsPlainValues(type);
+  const fromDocument = (parent: Row, value: unknown): unknown => {
     // A plugin for translations puts a virtual over a nested path.
-    if (isNested && isHydrated(parent) && !isHydrated(Object(value) as object))
+    if (isNested && !isHydrated(Object(value) as object)) return read({ [key]: valueAt(parent, key) });
+    // mongoose stores the paths of a variant that came late, and gives its documents no accessors for them.
+    if (value === undefined && field.role === 'stored' && !(key in parent))
       return read({ [key]: valueAt(parent, key) });
+    return value === undefined || value === null ? absent(parent) : convert(value, false);
+  };
+  const read: Reader = (parent) => {
+    if (isHydrated(parent)) {
+      const ids = mayBePopulated ? beforePopulation(parent, key) : undefined;
+      if (ids !== undefined) return read({ [key]: ids });
+      const value = parent[key];
+      return typeof value === primitive ? value : fromDocument(parent, value);
+    }
+    const value = parent[key];
+    if (typeof value === primitive && !Number.isNaN(value)) return value;
     if (value === null) return absent(parent);
-    if (isHydrated(parent)) return value === undefined ? absent(parent) : convert(value, false);
     if (value === undefined || (isInherited && !Object.hasOwn(parent, key))) return byDefault(parent);
     try {
       return convert(value, true);
@@ -49,6 +63,11 @@ export function readerOf(field: Field, view: View): Reader {
     }
   };
   return read;
+}
+
+function holdsPlainValues(type: FieldType): boolean {
+  const inner = innermost(type);
+  return inner.kind === 'map' ? holdsPlainValues(valueFieldOf(inner.shape).type) : inner.kind !== 'object';
 }
 
 function converterOf(type: FieldType, view: View): Convert {
@@ -106,12 +125,16 @@ function leafConverter(type: Exclude<LeafType, { kind: 'reference' }>): Convert 
         ? idText
         : plainValue;
   const primitive = PRIMITIVES[instance];
-  return (value, isLean) => {
+  const holdsObjects = ['Mixed', 'Union', 'Virtual'].includes(instance) || scalar.startsWith('JSON');
+  return (given, isLean) => {
+    // A resolver may return what it has populated, as a lean document or in a map.
+    const value = holdsObjects && scalar !== 'ID' ? given : referencedId(given);
+    if (value === null || value === undefined) return null;
     const fits =
       !isLean ||
-      typeof value === primitive ||
+      (typeof value === primitive && !Number.isNaN(value)) ||
       (value as { _bsontype?: string })._bsontype === instance ||
-      (instance === 'Date' && value instanceof Date);
+      (instance === 'Date' && value instanceof Date && !Number.isNaN(value.getTime()));
     const typed = fits ? value : cast(value);
     return typed === null || typed === undefined ? null : unwrap(typed);
   };

@@ -1,15 +1,17 @@
 import type { View } from '../../config/vocabulary.js';
 import type { Link, Links } from '../../model/links.js';
-import type { Field, ReferenceType, Row } from '../../model/resource.js';
+import type { Field, ReferenceType, Resource, Row } from '../../model/resource.js';
 import { idText } from '../../scalars/plain-value.js';
-import { castId } from '../ids.js';
+import { kindOf, storedForms } from '../ids.js';
 import type { Request } from '../request/request.js';
-import { idsBeforePopulation, rootOf, storedAt, valueAt } from '../store/documents.js';
+import { rootOf, valueAt } from '../store/documents.js';
+import { variantOf } from '../variant-of.js';
 import { Batch, type Waits } from './batch.js';
-import { loadInViews, viewsThrough, type FollowerFactory } from './follower.js';
+import { onceForEachList, viewsThrough, type Follower, type FollowerFactory } from './follower.js';
 import { readerOf } from './read-value.js';
+import { TargetReader } from './target-reader.js';
 
-type ById = Batch<undefined, Row | null>;
+type Find = (id: unknown, waits: Waits) => Row | null;
 
 /** Follows a `ref` or a `refPath`. What the viewer may not see is null, and a list leaves it out. */
 export function referenceFollower(
@@ -29,47 +31,62 @@ export function referenceFollower(
     );
   };
   return (request) =>
-    request.remember(read, '', () => {
-      const batches = new Map<unknown, ById | undefined>();
+    request.remember(read, '', (): Follower => {
+      const finders = new Map<unknown, Find | undefined>();
       for (const [model, link] of targets)
-        batches.set(model, link && batchFor(request, link, viewsThrough(link, view, !!chooser)));
-      return {
-        follow: (parent: Row, waits: Waits): unknown => {
-          const batch = batches.get(modelOf(parent));
-          const resolve = (id: unknown): unknown => {
-            if (Array.isArray(id)) return id.map(resolve).filter((row) => row !== null);
-            if (id === null || id === undefined || !batch) return null;
-            return batch.get(idText(id), undefined, waits) ?? null;
-          };
-          return resolve(idsBeforePopulation(parent, field.key) ?? read(parent));
-        },
+        finders.set(model, link && finderFor(request, link, viewsThrough(link, view, !!chooser)));
+      const follow = (parent: Row, waits: Waits): unknown => {
+        const find = finders.get(modelOf(parent));
+        const resolve = (id: unknown): unknown => {
+          if (Array.isArray(id)) return id.map(resolve).filter((row) => row !== null);
+          return id === null || id === undefined || !find ? null : find(id, waits);
+        };
+        return resolve(read(parent));
       };
+      return field.type.kind === 'list'
+        ? onceForEachList({ follow }, (parent) => parent[field.key])
+        : { follow };
     });
 }
 
-function batchFor(request: Request, { resource: target }: Link, views: readonly View[]): ById | undefined {
+function finderFor(
+  request: Request,
+  { resource: target, variant }: Link,
+  views: readonly View[],
+): Find | undefined {
   if (!target) return undefined;
-  return request.remember(target, views.join(), () => {
-    return new Batch<undefined, Row | null>(async (texts) => {
-      const { policy, store } = request.doorTo(target);
-      const ids = [...texts.keys()].map((text) => [text, castId(target, text)] as const);
-      const $in = ids.map(([, id]) => id).filter((id) => id !== undefined);
-      const rows = await loadInViews(
-        request,
-        target,
-        $in.length > 0 ? policy.entitled(views) : [],
-        (bound, room) =>
-          store.find(
-            bound.and({ _id: { $in } }),
-            { limit: Math.min(room, $in.length) },
-            request.fetchFor(target, policy.ownerPaths),
-          ),
-      );
-      const byId = new Map(rows.map((row) => [idText(storedAt(row, '_id')), row]));
-      return ids.map(
-        ([text, id]) =>
-          [text, byId.get(text) ?? (id === undefined ? null : (byId.get(idText(id)) ?? null))] as const,
-      );
-    });
+  const batch = request.remember(
+    target,
+    views.join(),
+    () => new Batch<unknown, Row | null>((ids) => loadByIds(request, target, views, ids)),
+  );
+  return (id, waits) => {
+    const row = batch.get(idText(id), id, waits) ?? null;
+    // As in mongoose, a `ref` that names a variant leads to that variant alone.
+    return row && variant && variantOf(target.shape, row) !== variant ? null : row;
+  };
+}
+
+async function loadByIds(
+  request: Request,
+  target: Resource,
+  possible: readonly View[],
+  ids: ReadonlyMap<string, unknown>,
+): Promise<[string, Row | null][]> {
+  const { storage } = target.key.type;
+  const views = request.doorTo(target).policy.entitled(possible);
+  const wanted = Array.from(ids, ([text, id]) => {
+    const isOfKeyType = storage.instance === 'ObjectId' && kindOf(id) === 'objectId';
+    return { text, forms: isOfKeyType ? [id] : storedForms(target, storage, text) };
   });
+  const all = views.length > 0 ? wanted.flatMap(({ forms }) => forms) : [];
+  const byId =
+    all.length > 0
+      ? await TargetReader.run(request, target, views, (reader) => reader.byIds(all))
+      : undefined;
+  // The schema may spell an id otherwise than the reference does.
+  return wanted.map(({ text, forms: [cast = text] }) => [
+    text,
+    byId?.get(text) ?? byId?.get(idText(cast)) ?? null,
+  ]);
 }

@@ -12,7 +12,8 @@ export interface Door {
   readonly store: Store;
 }
 
-export function openDoor(resource: Resource, context: Context): Door {
-  const store = new Store(modelFor(resource, context), resource, context.dbSession);
+/** `isWriting` keeps its reads to the primary. */
+export function openDoor(resource: Resource, context: Context, isWriting: boolean): Door {
+  const store = new Store(modelFor(resource, context), resource, context.dbSession, isWriting);
   return { resource, context, store, policy: new Policy(resource, context, store) };
 }

@@ -1,21 +1,24 @@
 import type { Context } from '../../config/context.js';
 import type { Resource } from '../../model/resource.js';
-import type { Fetch } from '../store/store.js';
-import { Budget } from './budget.js';
+import type { Fetch } from '../store/reads.js';
+import type { Budget } from './budget.js';
 import { openDoor, type Door } from './door.js';
 
 /** What the reads of one request share: its viewer, its budget, and what it has loaded. */
 export abstract class Request {
-  readonly budget: Budget = new Budget();
   private readonly remembered = new Map<object, Map<string, unknown>>();
 
-  constructor(readonly context: Context) {}
+  constructor(
+    readonly context: Context,
+    readonly budget: Budget,
+    private readonly isWriting: boolean,
+  ) {}
 
   /** How to read a resource's documents for this request, with these stored paths as well. */
   abstract fetchFor(resource: Resource, paths?: readonly string[]): Fetch;
 
   doorTo(resource: Resource): Door {
-    return this.remember(resource, 'door', () => openDoor(resource, this.context));
+    return this.remember(resource, 'door', () => openDoor(resource, this.context, this.isWriting));
   }
 
   /** Makes a value once for this request, or until the next write. */

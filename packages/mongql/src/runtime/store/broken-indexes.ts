@@ -53,7 +53,11 @@ async function firstDuplicate(
 ): Promise<number | undefined> {
   if (entries.length === 0) return undefined;
   const paths = Object.keys(keys);
-  const options = { ...(collation && { collation }), maxTimeMS: resource.settings.limits.timeMs };
+  const options = {
+    ...(collation && { collation }),
+    maxTimeMS: resource.settings.limits.timeMs,
+    readPreference: 'primary' as const,
+  };
   const wanted = entries.map(({ values }) =>
     Object.fromEntries(paths.map((path, at) => [path, { $eq: values[at] }])),
   );

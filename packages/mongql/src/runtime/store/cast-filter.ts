@@ -19,6 +19,18 @@ export function castFilter(model: RowModel, filter: Filter): Filter {
   return model.find().setOptions({ strictQuery: false }).cast(model, copy(filter)) as Filter;
 }
 
+/** Marks a filter's operators as the server's own, so that mongoose's `sanitizeFilter` leaves them be. */
+export function trustedFilter<Value>(model: RowModel, value: Value): Value {
+  if (Array.isArray(value)) return value.map((item: unknown) => trustedFilter(model, item)) as Value;
+  if (!isRecord(value)) return value;
+  const copy = Object.fromEntries(
+    Object.entries(value).map(([key, member]) => [key, trustedFilter(model, member)]),
+  );
+  const [mark] = Object.getOwnPropertySymbols(model.base.trusted({}));
+  // Not enumerable, so that it shows in no comparison or log.
+  return (mark ? Object.defineProperty(copy, mark, { value: true }) : copy) as Value;
+}
+
 /** Casts a filter once for each model. It gives a copy, since `access().bound` hands it to the user's code. */
 export function castConstantFilter(model: RowModel, filter: Filter): Filter {
   const known = constantsByModel.get(model) ?? new Map<Filter, Filter>();

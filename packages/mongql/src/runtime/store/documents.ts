@@ -1,24 +1,40 @@
-import type { Document } from 'mongoose';
+import type { Document, Schema } from 'mongoose';
 import type { Row } from '../../model/resource.js';
 
-/** On a hydrated row: the document as the database sent it, before defaults and population. */
+/** On a row that differs from it: the document as the database sent it, before defaults and population. */
 export const STORED = Symbol('stored');
 
-interface DocumentInternals {
+/** A document or a subdocument, by the names that no path of a schema can hide. */
+export interface Part {
   readonly $__: {
+    selected?: object | undefined;
+    readonly validationError?: {
+      readonly errors: Readonly<Record<string, Error & { kind?: string }>>;
+    } | null;
     readonly activePaths: { getStatePaths(state: 'default'): object };
     readonly populated?: Readonly<Record<string, { readonly value?: unknown } | undefined>>;
   };
   readonly $__isNested?: boolean;
   readonly $__parent?: Row;
+  readonly $__schema: Schema;
+  readonly $isNew: boolean;
+  readonly $isSubdocument?: boolean;
   readonly _doc: Row;
+  $__delta: (...given: unknown[]) => unknown;
+  $__pathRelativeToParent(path: string): string;
+  $getAllSubdocs(): Part[];
+  $ignore(path: string): void;
+  $isDefault(path: string): boolean;
+  $isModified(path: string): boolean;
+  $markValid(path: string): void;
+  $parent(): Part | undefined;
   ownerDocument?(): Row;
   $setIndex(index: number): void;
 }
 
 /** True for mongoose's documents, subdocuments and the accessor objects of their nested paths. */
 export function isHydrated(row: object): boolean {
-  return (row as Partial<DocumentInternals>).$__ !== undefined;
+  return (row as Partial<Part>).$__ !== undefined;
 }
 
 export function asDocument(row: Row): Document<unknown> {
@@ -37,32 +53,19 @@ export function callOn(
 
 /** The top-level document that a hydrated object belongs to. */
 export function rootOf(row: Row): Row {
-  const internals = row as unknown as DocumentInternals;
+  const internals = row as unknown as Part;
   if (internals.$__isNested && internals.$__parent) return rootOf(internals.$__parent);
   return internals.ownerDocument?.() ?? row;
 }
 
 /** The paths that the stored document lacks, and that `save()` would write their defaults to. */
 export function defaultedPaths(document: Row): string[] {
-  return Object.keys((document as unknown as DocumentInternals).$__.activePaths.getStatePaths('default'));
+  return Object.keys((document as unknown as Part).$__.activePaths.getStatePaths('default'));
 }
 
 /** Tells a list's item its new place. mongoose would else copy a moved item, running its setters a second time. */
 export function moveItem(item: Row, index: number): void {
-  (item as unknown as DocumentInternals).$setIndex(index);
-}
-
-/** The ids that a hydrated parent's reference held before it was populated, which may have dropped some. */
-export function idsBeforePopulation(parent: Row, key: string): unknown {
-  const { $__, $__isNested } = parent as Partial<DocumentInternals>;
-  return $__isNested ? undefined : $__?.populated?.[key]?.value;
-}
-
-/** The id in a reference, even where middleware or a user's resolver has populated it. */
-export function referencedId(value: unknown): unknown {
-  const isPopulated =
-    typeof value === 'object' && value !== null && !('_bsontype' in value) && '_id' in value;
-  return isPopulated ? value._id : value;
+  (item as unknown as Part).$setIndex(index);
 }
 
 /** The value at a dotted path, with no getter. Past a list, a list of values. */
@@ -75,16 +78,29 @@ export function storedAt(row: Row, path: string): unknown {
   return valueAt((row[STORED] as Row | undefined) ?? row, path);
 }
 
-/** The ids in a value, out of any lists. */
-export function idsIn(value: unknown): unknown[] {
-  if (Array.isArray(value)) return Array.from(value, idsIn).flat();
-  const id = referencedId(value);
-  return id === undefined || id === null ? [] : [id];
+/** Like `valueAt`, where a step into a list is a position. */
+export function valueAtSteps(row: object, steps: readonly string[]): unknown {
+  return steps.reduce<unknown>(
+    (value, step) => (Array.isArray(value) ? value[Number(step)] : member(value, step)),
+    row,
+  );
+}
+
+/** The plain object in which a document keeps a path, and the path's key there. */
+export function holderOf({ _doc }: Part, path: string): [holder: Row, key: string] {
+  const dot = path.lastIndexOf('.');
+  return [Object(dot < 0 ? _doc : valueAt(_doc, path.slice(0, dot))) as Row, path.slice(dot + 1)];
+}
+
+/** Gives a document or a subdocument the `_id` that is stored, which mongoose could not cast. */
+export function restoreId(document: Row, steps: readonly string[], id: unknown): void {
+  const part = valueAtSteps(document, steps) as Partial<Part> | null | undefined;
+  if (part?._doc) part._doc._id = id;
 }
 
 function member(value: unknown, key: string): unknown {
   if (typeof value !== 'object' || value === null) return undefined;
   if (Array.isArray(value)) return Array.from(value, (item) => member(item, key));
   if (value instanceof Map) return value.get(key) as unknown;
-  return (isHydrated(value) ? (value as DocumentInternals)._doc : (value as Row))[key];
+  return (isHydrated(value) ? (value as Part)._doc : (value as Row))[key];
 }

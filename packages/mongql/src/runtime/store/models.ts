@@ -1,7 +1,8 @@
 import type { Connection, Mongoose, Schema } from 'mongoose';
 import type { Context } from '../../config/context.js';
 import { MongqlError } from '../../diagnostics/mongql-error.js';
-import { discriminatorsOf, internalsOf } from '../../introspect/mongoose-internals.js';
+import { discriminatorsOf } from '../../introspect/discriminators.js';
+import { internalsOf } from '../../introspect/mongoose-internals.js';
 import { isAddedOwner } from '../../introspect/ownership.js';
 import { isModel } from '../../introspect/read-sources.js';
 import type { Resource, RowModel } from '../../model/resource.js';
@@ -38,7 +39,11 @@ export function modelOn(resource: Resource, given?: Connection): RowModel {
   const namesake = models[modelName];
   if (namesake?.schema === schema) return namesake;
   // The app may have compiled this schema itself under another spelling, which decides the collection.
-  const known = Object.values(models).find((candidate) => candidate?.schema === schema);
+  const known = Object.values(models).find(
+    (candidate) =>
+      candidate?.schema === schema &&
+      (!model || candidate.collection.collectionName === model.collection.collectionName),
+  );
   if (known) return known;
   if (!namesake) return compile(resource, connection, false);
   const bySchema = unlisted.get(namesake) ?? new WeakMap<Schema, RowModel>();
@@ -54,7 +59,7 @@ function compile(
   isUnlisted: boolean,
 ): RowModel {
   const registry = connection === mongoose.connection && !isUnlisted ? mongoose : connection;
-  const variants = discriminatorsOf(schema);
+  const variants = discriminatorsOf(schema, model);
   const compiled = (registry as Pick<Connection, 'model'>).model<Record<string, unknown>>(
     modelName,
     schema,

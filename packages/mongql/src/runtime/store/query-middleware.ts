@@ -1,6 +1,7 @@
+import type { Schema } from 'mongoose';
 import type { Filter } from '../../config/options.js';
 import { hasMiddleware, internalsOf } from '../../introspect/mongoose-internals.js';
-import type { RowModel } from '../../model/resource.js';
+import type { Row, RowModel } from '../../model/resource.js';
 
 export type ReadOperation = 'find' | 'findOne' | 'countDocuments';
 export type DriverOptions = Readonly<Record<string, unknown>>;
@@ -11,6 +12,10 @@ export interface ReadTraits {
   readonly intercepts: Readonly<Record<ReadOperation, boolean>>;
   /** Whether there is `init` middleware. */
   readonly decodes: boolean;
+  /** Whether some of it runs before mongoose casts what is stored. */
+  readonly decodesRaw: boolean;
+  /** Whether there is `post` middleware on `find` and none at all on `findOne`. */
+  readonly changesListsOnly: boolean;
   /** Whether middleware expects documents. */
   readonly hydrates: boolean;
 }
@@ -20,6 +25,8 @@ interface QueryOptions {
   readonly session: unknown;
   /** The documents will be saved, so they must be as stored: nothing left out, and nothing populated. */
   readonly forWrite?: boolean | undefined;
+  /** Gets each row that mongoose has made of the answer, with its position there, before `post` middleware does. */
+  readonly link?: (row: Row, index: number) => void;
 }
 
 interface InterceptedQuery {
@@ -28,6 +35,7 @@ interface InterceptedQuery {
   schemaLevelProjections(enabled: false): unknown;
   setOptions(options: object): unknown;
   lean(): unknown;
+  _transforms: ((result: unknown) => unknown)[];
   exec(): Promise<unknown>;
 }
 
@@ -58,11 +66,19 @@ export function readTraitsOf(model: RowModel): ReadTraits {
         countDocuments: isCustom('countDocuments'),
       },
       decodes,
+      decodesRaw: [...withSubSchemas(schemas)].some((each) => hasMiddleware(each, 'init', 'pre')),
+      changesListsOnly: hasMiddleware(schema, 'find', 'post') && !isCustom('findOne'),
       hydrates: decodes || hasMiddleware(schema, 'find', 'post') || hasMiddleware(schema, 'findOne', 'post'),
     };
     traitsByModel.set(model, traits);
   }
   return traits;
+}
+
+function withSubSchemas(roots: readonly Schema[]): Set<Schema> {
+  const schemas = new Set(roots);
+  for (const schema of schemas) for (const child of schema.childSchemas) schemas.add(child.schema);
+  return schemas;
 }
 
 /**
@@ -73,13 +89,18 @@ export function readTraitsOf(model: RowModel): ReadTraits {
 export async function throughMiddleware(
   model: RowModel,
   operation: ReadOperation,
-  { lean, session, forWrite }: QueryOptions,
+  { lean, session, forWrite, link }: QueryOptions,
   send: (conditions: Filter, options: DriverOptions) => Promise<unknown>,
 ): Promise<unknown> {
   const query = (model[operation] as () => unknown)() as InterceptedQuery;
   query.schemaLevelProjections(false);
   if (session) query.setOptions({ session });
   if (lean) query.lean();
+  // Before the transforms of a replaced `find`, which may reorder the rows.
+  query._transforms.unshift((result) => {
+    if (link && result) ([result].flat() as Row[]).forEach(link);
+    return result;
+  });
   const calls: Filter[] = [];
   const answer = (conditions: Filter, options: DriverOptions): Promise<unknown> => {
     calls.push(conditions);
@@ -115,5 +136,7 @@ function settleProjection(given: unknown, drop: boolean = false): object | undef
     Reflect.deleteProperty(projection, path);
     if (!drop && includes === path.startsWith('+')) projection[path.slice(1)] = Number(includes);
   }
+  // Every document is served with its id.
+  if ('_id' in projection && !projection._id) delete projection._id;
   return Object.keys(projection).length > 0 ? projection : undefined;
 }

@@ -1,68 +1,65 @@
 import type { ClientSession } from 'mongoose';
 import type { Filter } from '../../config/options.js';
 import type { Resource, Row, RowModel } from '../../model/resource.js';
-import { idText } from '../../scalars/plain-value.js';
 import { EVERYTHING, allOf } from '../conditions.js';
 import { badInput } from '../errors.js';
-import type { Bound, Casting } from '../policy/policy.js';
+import type { Bound, Casting, Permit } from '../policy/policy.js';
 import { castConstantFilter, castFilter } from './cast-filter.js';
-import { STORED, asDocument } from './documents.js';
-import { readTraitsOf, throughMiddleware, type DriverOptions } from './query-middleware.js';
+import { STORED, asDocument, isHydrated } from './documents.js';
+import { totalOrder, type TotalOrder } from './id-ties.js';
+import { insertDocument } from './insert-document.js';
+import { countsOfEach, ranksOfEach, topOfEach, type Holding, type Order } from './join-stages.js';
+import { LoadedDocument } from './loaded-document.js';
+import { isExcluded, isLeftOut } from './projection.js';
+import { readTraitsOf, type DriverOptions } from './query-middleware.js';
+import { Reads, WHOLE_DOCUMENTS, type Added, type Fetch, type Found } from './reads.js';
 
-/** Stored paths with their directions. */
-export type Order = readonly (readonly [path: string, direction: 1 | -1])[];
-
-/** How much of each document a read needs, and in what form. */
-export interface Fetch {
-  /** Top-level keys, or `undefined` for the whole document. */
-  readonly projection: Readonly<Record<string, 1>> | undefined;
-  readonly hydrate: boolean;
-  /** Overrules middleware that leaves paths out, which saving the document would then overwrite. */
-  readonly forWrite?: true;
-}
+/**
+ * A path to end an order on. It changes none, since each ends on `_id` before that. Without it MongoDB may choose an
+ * index that has the order over one that has the condition, and read the whole collection.
+ */
+export const NO_INDEX = 'mongqlUnindexed';
 
 export interface Slice {
   readonly order?: Order;
   readonly skip?: number;
   readonly limit: number;
+  /** Cursors will be made of the values that it is sorted by. */
+  readonly showsOrder?: true;
 }
 
-export const WHOLE_DOCUMENTS: Fetch = { projection: undefined, hydrate: true };
-
-/** The driver's collection behind mongoose's wrapper, which answers with a promise while it is connecting. */
-interface Collection {
-  find(filter: Filter, options: DriverOptions): Cursor | Promise<Cursor>;
-  findOne(filter: Filter, options: DriverOptions): Promise<Row | null>;
-  aggregate(pipeline: readonly object[], options: DriverOptions): Cursor | Promise<Cursor>;
-  countDocuments(filter: Filter, options: DriverOptions): Promise<number>;
+/** One document by its place among those that hold a value. */
+export interface Rank {
+  readonly value: unknown;
+  readonly id: unknown;
 }
 
-interface Cursor {
-  toArray(): Promise<Row[]>;
+export interface Tally {
+  /** One value, or a list of them. */
+  readonly values: unknown;
+  readonly count: number;
 }
 
-type Send = (bound: Filter, options: DriverOptions, projection: object | undefined) => Promise<Row[]>;
-
-const INHERITED_OPTIONS = ['session', 'collation', 'comment'];
-
-const lastCommands = new WeakMap<ClientSession, Promise<unknown>>();
-
-/** Every read of a resource's collection. Each is bounded by the schema's query middleware and by `timeMs`. */
+/**
+ * Every read and write of a resource's collection. A read takes a `Bound` and a write a `Permit`, which only the policy
+ * can make. Each is also bounded by the schema's query middleware, and a read by `timeMs`.
+ */
 export class Store implements Casting {
-  private readonly collection: Collection;
-  private readonly options: DriverOptions;
+  private readonly reads: Reads;
 
+  /** `isFresh` is for a request that writes, which must not go by a secondary's stale copy. */
   constructor(
     readonly model: RowModel,
-    { settings }: Resource,
+    private readonly resource: Resource,
     private readonly session: ClientSession | undefined,
+    isFresh: boolean,
   ) {
-    this.collection = model.collection as unknown as Collection;
-    this.options = { maxTimeMS: settings.limits.timeMs, ...(session && { session }) };
+    this.reads = new Reads(model, resource, session, isFresh);
   }
 
-  get hasCollation(): boolean {
-    return Boolean(this.model.schema.get('collation'));
+  /** Whether `post` middleware may take documents out of what a read gives. */
+  get mayDropRows(): boolean {
+    return readTraitsOf(this.model).hydrates;
   }
 
   cast(filter: Filter): Filter {
@@ -73,157 +70,184 @@ export class Store implements Casting {
     return castConstantFilter(this.model, filter);
   }
 
-  find({ filter }: Bound, slice: Slice, fetch: Fetch): Promise<Row[]> {
-    return this.rows('find', fetch, this.finder(filter, slice));
+  find(bound: Bound, { order, skip, limit, showsOrder }: Slice, fetch: Fetch): Promise<Found> {
+    return this.reads.rows('find', fetch, async ({ filter, options, selected }, projection) => {
+      const isHidden = showsOrder ? isLeftOut : isExcluded;
+      if (selected && order?.some(([path]) => path !== NO_INDEX && isHidden(selected, path)))
+        throw badInput('A field of this order cannot be sorted by.');
+      const total = order && (await this.totalOrder(order, options));
+      if (total?.before.length) {
+        const sorted = [
+          { $match: allOf(filter, bound.filter) },
+          ...total.before,
+          { $sort: new Map(total.order) },
+        ];
+        const rest = [
+          { $skip: skip ?? 0 },
+          ...total.after,
+          ...(projection ? [{ $project: projection }] : []),
+        ];
+        return this.reads.commands.aggregate([...sorted, ...rest], limit, options);
+      }
+      // One batch holds the whole answer, so that a read is one round trip.
+      const slice = { projection, sort: order && new Map(order), skip, limit, batchSize: limit + 1 };
+      return this.reads.commands.find(allOf(filter, bound.filter), { ...options, ...slice });
+    });
   }
 
   /** Like `find`, under `findOne` middleware as well. */
-  async findOne({ filter }: Bound, fetch: Fetch): Promise<Row | undefined> {
-    const isIntercepted = readTraitsOf(this.model).intercepts.findOne;
-    const bounded = isIntercepted ? allOf((await this.findBound())[0], filter) : filter;
-    const [row] = await this.rows(
-      isIntercepted ? 'findOne' : 'find',
-      fetch,
-      async (bound, options, projection) => {
-        const found = await this.inTurn(() =>
-          this.collection.findOne(allOf(bound, bounded), { projection, ...options }),
-        );
-        return found ? [found] : [];
-      },
-    );
-    return row;
+  async findOne(bound: Bound, fetch: Fetch): Promise<Row | undefined> {
+    return (await this.readOne(bound, fetch))?.row;
   }
 
-  /** Documents by a pipeline, which `stages` continues after the match. */
-  aggregateRows(
-    { filter }: Bound,
-    fetch: Fetch,
-    stages: (projection: object | undefined) => readonly object[],
+  /** The ids of the documents in a bound. No document is read, so no `post` middleware sees one. */
+  async findIds(bound: Bound, limit: number): Promise<unknown[]> {
+    return (await this.aggregate(bound, () => [{ $project: { _id: 1 } }], limit)).map(({ _id }) => _id);
+  }
+
+  /** The first `count` documents for each value, and `limit` at most in all. */
+  findTop(
+    bound: Bound,
+    holding: Holding,
+    order: Order,
+    count: number,
     limit: number,
-  ): Promise<Row[]> {
-    return this.rows('find', fetch, (bound, options, projection) =>
-      this.aggregate([{ $match: allOf(bound, filter) }, ...stages(projection), { $limit: limit }], {
-        ...options,
-        batchSize: limit,
-      }),
-    );
+    fetch: Fetch,
+  ): Promise<Found> {
+    return this.reads.rows('find', fetch, async ({ filter, options }, projection) => {
+      const total = await this.totalOrder(order, options);
+      const pipeline = [
+        { $match: allOf(filter, held(holding), bound.filter) },
+        ...(projection ? [{ $project: projection }] : []),
+        ...total.before,
+        ...topOfEach(holding, total.order, count),
+        ...total.after,
+      ];
+      return this.reads.commands.aggregate(pipeline, limit, options);
+    });
   }
 
-  async count({ filter }: Bound): Promise<number> {
-    return (await this.counting((bound, options) =>
-      this.inTurn(() => this.collection.countDocuments(allOf(bound, filter), options)),
+  /** The ids from position `from` to `to` for each value, and `limit` at most in all. */
+  async findRanks(
+    bound: Bound,
+    holding: Holding,
+    order: Order,
+    [from, to]: readonly [number, number],
+    limit: number,
+  ): Promise<Rank[]> {
+    const stages = async (options: DriverOptions): Promise<object[]> => {
+      const total = await this.totalOrder(order, options);
+      return [...total.before, ...ranksOfEach(holding, total.order, from, to)];
+    };
+    return (await this.aggregate(bound.and(held(holding)), stages, limit)) as object[] as Rank[];
+  }
+
+  async count(bound: Bound): Promise<number> {
+    return (await this.reads.count((filters, options) =>
+      this.reads.commands.count(allOf(...filters, bound.filter), options),
     )) as number;
   }
 
-  /** How many documents hold each value of a path, as `{ _id, count }`. */
-  async countBy({ filter }: Bound, path: string, limit: number): Promise<Row[]> {
-    let groups: Row[] = [];
-    await this.counting(async (bound, options) => {
-      const pipeline = [
-        { $match: allOf(bound, filter) },
-        { $group: { _id: `$${path}`, count: { $sum: 1 } } },
-        { $limit: limit },
-      ];
-      groups = await this.aggregate(pipeline, { ...options, batchSize: limit });
-      return groups.reduce((sum, { count }) => sum + Number(count), 0);
-    });
-    return groups;
-  }
-
-  private finder(filter: Filter, { order, skip, limit }: Slice): Send {
-    return (bound, options, projection) => {
-      if (order && projection) refuseOrderLeftOut(order, projection);
-      // One batch holds the whole answer, so that a read is one round trip.
-      const slice = { projection, sort: order && new Map(order), skip, limit, batchSize: limit + 1 };
-      return this.inTurn(async () =>
-        (await this.collection.find(allOf(bound, filter), { ...options, ...slice })).toArray(),
+  /** How many documents hold each value, or with `oneByOne` off each set of them. */
+  async countEach(bound: Bound, holding: Holding, oneByOne: boolean, limit: number): Promise<Tally[]> {
+    const { commands } = this.reads;
+    let tallies: Tally[] = [];
+    await this.reads.count(async (filters, options) => {
+      const match = { $match: allOf(...filters, held(holding), bound.filter) };
+      const groups = commands.decode(
+        await commands.aggregate([match, ...countsOfEach(holding, oneByOne)], limit, options),
       );
-    };
-  }
-
-  private aggregate(pipeline: readonly object[], options: DriverOptions): Promise<Row[]> {
-    return this.inTurn(async () => (await this.collection.aggregate(pipeline, options)).toArray());
-  }
-
-  private async rows(operation: 'find' | 'findOne', fetch: Fetch, send: Send): Promise<Row[]> {
-    const { model, session } = this;
-    const { intercepts, hydrates } = readTraitsOf(model);
-    const lean = !fetch.hydrate && !hydrates;
-    if (!intercepts[operation]) {
-      const projection = hydrates ? undefined : fetch.projection;
-      const stored = await send(EVERYTHING, this.options, projection);
-      return lean
-        ? stored
-        : stored.map((row) =>
-            Object.assign(model.hydrate(row, projection) as object as Row, { [STORED]: row }),
-          );
-    }
-    let stored: Row[] = [];
-    const result = await throughMiddleware(
-      model,
-      operation,
-      { lean, session, forWrite: fetch.forWrite },
-      async (bound, options) => {
-        // Middleware that leaves paths out has its way, and documents are whole for whatever else it does.
-        const projection =
-          (options.projection as object | undefined) ?? (lean ? fetch.projection : undefined);
-        stored = await send(bound, this.inherit(options, fetch.forWrite), projection);
-        return operation === 'find' ? stored : (stored[0] ?? null);
-      },
-    );
-    const rows = (result ? [result].flat() : []) as Row[];
-    if (lean) return rows;
-    for (const row of fetch.forWrite ? rows : []) asDocument(row).depopulate();
-    const storedById = new Map(stored.map((row) => [idText(row._id), row]));
-    return rows.map((row) => Object.assign(row, { [STORED]: storedById.get(idText(row._id)) }));
-  }
-
-  /** A count obeys `find` middleware too, so that it agrees with the list even where a plugin forgot counts. */
-  private async counting(send: (bound: Filter, options: DriverOptions) => Promise<number>): Promise<unknown> {
-    const { model, session } = this;
-    const { intercepts } = readTraitsOf(model);
-    const [bound, options] = intercepts.find ? await this.findBound() : [EVERYTHING, this.options];
-    if (!intercepts.countDocuments) return send(bound, options);
-    return throughMiddleware(model, 'countDocuments', { lean: true, session }, (own, ownOptions) =>
-      send(allOf(bound, own), { ...options, ...this.inherit(ownOptions) }),
-    );
-  }
-
-  /** The conditions and options that `find` middleware adds, learnt with no round trip. */
-  private async findBound(): Promise<readonly [Filter, DriverOptions]> {
-    let found: readonly [Filter, DriverOptions] = [EVERYTHING, this.options];
-    await throughMiddleware(this.model, 'find', { lean: true, session: this.session }, (bound, options) => {
-      found = [bound, this.inherit(options)];
-      return Promise.resolve([]);
+      tallies = groups.map(({ values, count }) => ({ values, count: Number(count) }));
+      return tallies.reduce((sum, { count }) => sum + count, 0);
     });
-    return found;
+    return tallies;
   }
 
-  private inherit(options: DriverOptions, forWrite: boolean = false): DriverOptions {
-    // A write must not start from a secondary's stale copy, and a transaction sets both of these itself.
-    const names =
-      forWrite || this.session?.inTransaction()
-        ? INHERITED_OPTIONS
-        : [...INHERITED_OPTIONS, 'readPreference', 'readConcern'];
-    const inherited = names.filter((name) => options[name] !== undefined && options[name] !== null);
-    return { ...Object.fromEntries(inherited.map((name) => [name, options[name]])), ...this.options };
+  /** Reads a document whole, to update or delete it. */
+  async load(bound: Bound): Promise<LoadedDocument | undefined> {
+    const read = await this.readOne(bound, { ...WHOLE_DOCUMENTS, forWrite: true });
+    if (!read) return undefined;
+    const { row, bytes, added } = read;
+    const decode = (): Row => this.reads.commands.decode([bytes])[0] ?? {};
+    // A save would store what `post('find')` did to the document, and the app's own `findById` never runs that.
+    const isAsStored = isHydrated(row) && row[STORED] && !readTraitsOf(this.model).changesListsOnly;
+    const document = isAsStored ? row : this.reads.hydrate(decode());
+    asDocument(document).depopulate();
+    if (this.session) asDocument(document).$session(this.session);
+    return new LoadedDocument(this.model, { document, served: row, stored: decode(), bytes, added });
   }
 
-  /** A session takes one command at a time, though sibling fields read side by side. */
-  private inTurn<Result>(command: () => Promise<Result>): Promise<Result> {
-    const { session } = this;
-    if (!session) return command();
-    const result = (lastCommands.get(session) ?? Promise.resolve()).then(command, command);
-    lastCommands.set(session, result);
-    return result;
+  /** A document after its write, where middleware makes a read give something else than what was saved. */
+  async readAgain(permit: Permit, id: unknown, after: 'created' | 'updated'): Promise<Row | undefined> {
+    const { decodes, changesListsOnly } = readTraitsOf(this.model);
+    if (!decodes && !(changesListsOnly && after === 'updated')) return undefined;
+    const row = await this.findOne(permit.resultBound(id), { ...WHOLE_DOCUMENTS, forWrite: true });
+    if (row && this.session && isHydrated(row)) asDocument(row).$session(this.session);
+    return row;
+  }
+
+  /** A mongoose document of a lean one that the user's code gave. */
+  hydrate(row: Row): Row {
+    return this.reads.hydrate(row);
+  }
+
+  /** A document that is not stored yet. */
+  build(values: object): Row {
+    const document = new this.model(values);
+    if (this.session) document.$session(this.session);
+    return document as object as Row;
+  }
+
+  /** The permit is there to be asked for: a new document has nothing to match. */
+  insert(_permit: Permit, document: Row): Promise<void> {
+    return insertDocument(document);
+  }
+
+  private totalOrder(order: Order, options: DriverOptions): Promise<TotalOrder> {
+    return totalOrder(this.model, this.resource, order, options);
+  }
+
+  private async aggregate(
+    bound: Bound,
+    stages: (options: DriverOptions) => object[] | Promise<object[]>,
+    limit: number,
+  ): Promise<Row[]> {
+    const { commands } = this.reads;
+    const { filter, options } = await this.reads.addedToFind();
+    return commands.decode(
+      await commands.aggregate(
+        [{ $match: allOf(filter, bound.filter) }, ...(await stages(options))],
+        limit,
+        options,
+      ),
+    );
+  }
+
+  private async readOne(
+    bound: Bound,
+    fetch: Fetch,
+  ): Promise<{ row: Row; bytes: Buffer; added: Added } | undefined> {
+    const { reads } = this;
+    const isIntercepted = readTraitsOf(this.model).intercepts.findOne;
+    const ofFind = isIntercepted ? await reads.addedToFind() : { filter: EVERYTHING, options: {} };
+    let sent: { bytes: Buffer; added: Added } | undefined;
+    const { rows } = await reads.rows(isIntercepted ? 'findOne' : 'find', fetch, async (own, projection) => {
+      const added = {
+        filter: allOf(own.filter, ofFind.filter),
+        options: { ...ofFind.options, ...own.options },
+      };
+      const found = await reads.commands.findOne(allOf(added.filter, bound.filter), {
+        projection,
+        ...added.options,
+      });
+      sent = found[0] && { bytes: found[0], added };
+      return found;
+    });
+    const [row] = rows;
+    return row && sent && { row, ...sent };
   }
 }
 
-/** A cursor is made of its document's sort values, so without them it would lead to the first page for ever. */
-function refuseOrderLeftOut(order: Order, projection: object): void {
-  for (const [left, isIncluded] of Object.entries(projection)) {
-    if (!isIncluded && order.some(([path]) => `${path}.`.startsWith(`${left}.`))) {
-      throw badInput('A field of this order cannot be sorted by.');
-    }
-  }
+export function held({ path, values }: Holding): Filter {
+  return { [path]: { $in: values } };
 }

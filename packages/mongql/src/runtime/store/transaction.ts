@@ -1,6 +1,8 @@
 import type { ClientSession, Connection } from 'mongoose';
 import type { Context } from '../../config/context.js';
 import type { RowModel } from '../../model/resource.js';
+import { transientIn } from '../database-errors.js';
+import { NOT_COMPLETED } from '../errors.js';
 
 const transactional = new WeakMap<Connection, boolean>();
 
@@ -26,11 +28,17 @@ export function inTransaction<Result>(
 ): Promise<Result> {
   const attempt = (session: ClientSession): Promise<Result> =>
     work(copyWith(context, session)).catch((error: unknown) => {
+      const transient = transientIn(error);
+      const cause = transient?.cause ?? error;
       // The driver would go on trying for two minutes while the database is away.
-      if ((error as Error | undefined)?.name !== 'MongoServerSelectionError') throw error;
-      throw new Error('The request could not be completed.', { cause: error });
+      if ([error, cause].some(isServerAway)) throw new Error(NOT_COMPLETED, { cause: error });
+      throw transient ?? error;
     });
   return connection.transaction(attempt, { readPreference: 'primary' });
+}
+
+function isServerAway(error: unknown): boolean {
+  return (error as Error | undefined)?.name === 'MongoServerSelectionError';
 }
 
 /** The getters and methods of a context's class still run on the original, where its private members are. */

@@ -2,23 +2,7 @@ import type { Schema } from 'mongoose';
 import { recordOf } from '../../config/vocabulary.js';
 import { internalsOf, layersOf } from '../../introspect/mongoose-internals.js';
 import type { Row } from '../../model/resource.js';
-import { valueAt } from './documents.js';
-
-/** By the names that no path of a schema can hide. */
-interface Part {
-  readonly $__: {
-    selected?: object | undefined;
-    readonly validationError?: { readonly errors: object } | null;
-  };
-  readonly $__schema: Schema;
-  readonly $isNew: boolean;
-  readonly _doc: Row;
-  $__delta: (...given: unknown[]) => unknown;
-  $getAllSubdocs(): Part[];
-  $ignore(path: string): void;
-  $isModified(path: string): boolean;
-  $markValid(path: string): void;
-}
+import { holderOf, type Part } from './documents.js';
 
 type Undo = () => void;
 
@@ -31,17 +15,9 @@ const UNSELECTED = new WeakMap<Schema, readonly string[]>();
 export function withholdUnselected(row: Row): Undo {
   const root = row as unknown as Part;
   const undos = [root, ...root.$getAllSubdocs()].flatMap(withholdIn);
-  if (undos.length === 0) return () => undefined;
-  const restore = (): void => {
-    Reflect.deleteProperty(root, '$__delta');
+  return () => {
     for (const undo of undos.splice(0)) undo();
   };
-  // mongoose works out what to write after all middleware. A list or an object that is written whole must be whole.
-  root.$__delta = (...given): unknown => {
-    restore();
-    return root.$__delta(...given);
-  };
-  return restore;
 }
 
 function withholdIn(part: Part): Undo[] {
@@ -67,9 +43,7 @@ function unselectedPathsOf(schema: Schema): readonly string[] {
 }
 
 function withhold(part: Part, path: string): Undo {
-  const dot = path.lastIndexOf('.');
-  const key = path.slice(dot + 1);
-  const holder = Object(dot < 0 ? part._doc : valueAt(part._doc, path.slice(0, dot))) as Row;
+  const [holder, key] = holderOf(part, path);
   const value = holder[key];
   part.$ignore(path);
   for (const failed of Object.keys(part.$__.validationError?.errors ?? {}))

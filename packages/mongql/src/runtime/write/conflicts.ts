@@ -20,11 +20,19 @@ export async function findConflict(
   return [first, conflictOn(keys, door.resource)];
 }
 
-/** MongoDB names only the first index that a write breaks, and a form should hear of them all. */
-export async function withEveryConflict(door: Door, row: Row, error: unknown): Promise<unknown> {
-  const reported = duplicatePathsOf(error);
-  if (!reported || uniqueIndexesOf(door.store.model).length < 2) return error;
-  // The write has failed whatever becomes of this read.
-  const broken = await brokenIndexes(door.store.model, door.resource, [row], false).catch(() => []);
-  return conflictOn([reported, ...broken.map(([, paths]) => paths)], door.resource);
+/** Awaits a write. MongoDB names only the first index that it breaks, and a form should hear of them all. */
+export async function withEveryConflict<Result>(
+  { store, resource }: Door,
+  row: Row,
+  write: Promise<Result>,
+): Promise<Result> {
+  try {
+    return await write;
+  } catch (error) {
+    const reported = duplicatePathsOf(error);
+    if (!reported || uniqueIndexesOf(store.model).length < 2) throw error;
+    // The write has failed whatever becomes of this read.
+    const broken = await brokenIndexes(store.model, resource, [row], false).catch(() => []);
+    throw conflictOn([reported, ...broken.map(([, paths]) => paths)], resource);
+  }
 }

@@ -1,16 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { recordOf, type Action } from '../../config/vocabulary.js';
+import type { Action } from '../../config/vocabulary.js';
 import type { Row } from '../../model/resource.js';
 import { idText } from '../../scalars/plain-value.js';
 import { copyOf } from '../copy-of.js';
 import { apiError } from '../errors.js';
-import { castId } from '../ids.js';
+import { hasId } from '../ids.js';
 import type { Permit } from '../policy/policy.js';
 import type { Door } from '../request/door.js';
-import { asDocument, callOn, storedAt } from '../store/documents.js';
-import { readTraitsOf } from '../store/query-middleware.js';
-import { WHOLE_DOCUMENTS } from '../store/store.js';
-import { withholdUnselected } from '../store/withhold-unselected.js';
+import { asDocument, callOn, valueAt } from '../store/documents.js';
+import type { LoadedDocument } from '../store/loaded-document.js';
 import { withEveryConflict } from './conflicts.js';
 import { mergeUpdate } from './merge-update.js';
 import { storedObject, type Data } from './stored-input.js';
@@ -24,15 +22,17 @@ export interface DocumentWrite {
   finish(): Promise<Row>;
 }
 
+/** A stored document that the viewer may write, as long as it stays so. */
 interface Admitted {
-  readonly document: Row;
+  readonly loaded: LoadedDocument;
   readonly permit: Permit;
 }
 
+/** `info` is for the hooks alone. */
 type Admit = (door: Door, info: unknown, input: unknown) => Promise<DocumentWrite>;
 
-/** Each time that updates collide one of them wins, so this many may run at once and all succeed. */
-const UPDATE_ATTEMPTS = 30;
+/** Each time that writes collide one of them wins, so this many may run at once and all succeed. */
+const ATTEMPTS = 30;
 
 /** Checks the viewer's access to one document, and gives the write that is left to do. */
 export const ADMIT: Readonly<Record<Action, Admit>> = {
@@ -42,14 +42,14 @@ export const ADMIT: Readonly<Record<Action, Admit>> = {
 };
 
 /** The id by which an input names its document. */
-export function idIn(door: Door, action: 'update' | 'delete', input: unknown): string {
-  return idText(action === 'delete' ? input : ((input as Data)[door.resource.key.name] ?? ''));
+export function idIn({ resource }: Door, action: 'update' | 'delete', input: unknown): string {
+  return idText((action === 'delete' ? input : (input as Data)[resource.key.name]) ?? '');
 }
 
 async function admitCreate(door: Door, info: unknown, input: unknown): Promise<DocumentWrite> {
-  const { resource, store, context } = door;
+  const { resource, store, policy } = door;
   const data = copyOf(input as Data);
-  const permit = await door.policy.authorize({ action: 'create', data, document: undefined });
+  const permit = await policy.authorize({ action: 'create', data, document: undefined });
   let document: Row = {};
   return {
     async prepare(): Promise<Row> {
@@ -57,40 +57,32 @@ async function admitCreate(door: Door, info: unknown, input: unknown): Promise<D
       const stored = storedObject(resource.shape, data, '');
       if (resource.isViewer) delete stored._id;
       // The owner comes first, so that defaults and setters can read it.
-      const owned =
-        resource.owner && !resource.isViewer ? { [resource.owner.path]: door.policy.ownerId } : {};
-      document = new store.model({ ...owned, ...stored }) as object as Row;
+      const owned = resource.owner && !resource.isViewer ? { [resource.owner.path]: policy.ownerId } : {};
+      document = store.build({ ...owned, ...stored });
       assignOwner(door, document);
-      if (context.dbSession) asDocument(document).$session(context.dbSession);
       await callOn(document, 'validate');
       return document;
     },
-    commit: () => save(door, document),
+    async commit(): Promise<Row> {
+      await withEveryConflict(door, document, store.insert(permit, document));
+      return document;
+    },
     async finish(): Promise<Row> {
-      await runHook(
-        door,
-        'postcreate',
-        { ...data, [resource.key.name]: idText(storedAt(document, '_id')) },
-        info,
-      );
-      return asRead(door, permit, document);
+      const id = valueAt(document, '_id');
+      await runHook(door, 'postcreate', { ...data, [resource.key.name]: idText(id) }, info);
+      return (await store.readAgain(permit, id, 'created')) ?? document;
     },
   };
 }
 
 async function admitUpdate(door: Door, info: unknown, input: unknown): Promise<DocumentWrite> {
-  const { resource } = door;
   const data = copyOf(input as Data);
-  const load = (): Promise<Admitted> => loadForWrite(door, 'update', idIn(door, 'update', input), data);
-  let { document, permit } = await load();
-  let restore: (() => void) | undefined;
+  const admit = (): Promise<Admitted> => admitStored(door, 'update', idIn(door, 'update', input), data);
+  let { loaded, permit } = await admit();
   const apply = async (): Promise<Row> => {
-    const mustBeEmpty = mergeUpdate(resource, document, data);
-    if (mustBeEmpty.length > 0)
-      asDocument(document).$where = { ...asDocument(document).$where, ...recordOf(mustBeEmpty, () => null) };
-    restore = withholdUnselected(document);
-    await callOn(document, 'validate');
-    return document;
+    mergeUpdate(door.resource, loaded, data);
+    await loaded.validate();
+    return loaded.document;
   };
   return {
     async prepare(): Promise<Row> {
@@ -98,61 +90,71 @@ async function admitUpdate(door: Door, info: unknown, input: unknown): Promise<D
       return apply();
     },
     async commit(): Promise<Row> {
-      for (let attempt = 1; ; attempt++) {
-        const conditions = asDocument(document).$where;
-        try {
-          await save(door, document);
-          restore?.();
-          // A hook or a resolver that saves the document again must not meet these conditions.
-          for (const [path, value] of Object.entries({ ...conditions }))
-            if (value === null) Reflect.deleteProperty(conditions, path);
-          return document;
-        } catch (error) {
-          if (!isLostRace(error, document)) throw error;
-          if (attempt === UPDATE_ATTEMPTS)
-            throw apiError('CONFLICT', `This ${resource.name} is being changed by others. Try again.`, []);
-        }
-        await sleep(Math.random() * attempt * 4);
-        ({ document, permit } = await load());
-        await apply();
-      }
+      await untilWritten(
+        door,
+        () => withEveryConflict(door, loaded.document, loaded.save(permit)),
+        async () => {
+          ({ loaded, permit } = await admit());
+          await apply();
+        },
+      );
+      return loaded.document;
     },
-    finish: () => runHook(door, 'postupdate', data, info).then(() => asRead(door, permit, document)),
+    async finish(): Promise<Row> {
+      await runHook(door, 'postupdate', data, info);
+      return (await door.store.readAgain(permit, loaded.stored._id, 'updated')) ?? loaded.document;
+    },
   };
 }
 
 async function admitDelete(door: Door, info: unknown, input: unknown): Promise<DocumentWrite> {
   const id = idIn(door, 'delete', input);
-  const { document } = await loadForWrite(door, 'delete', id, undefined);
+  const admit = (): Promise<Admitted> => admitStored(door, 'delete', id, undefined);
+  let { loaded, permit } = await admit();
   return {
-    prepare: () => runHook(door, 'predelete', id, info).then(() => document),
+    prepare: () => runHook(door, 'predelete', id, info).then(() => loaded.document),
     async commit(): Promise<Row> {
-      await asDocument(document).deleteOne();
-      return document;
+      await untilWritten(
+        door,
+        () => loaded.delete(permit),
+        async () => void ({ loaded, permit } = await admit()),
+      );
+      return loaded.document;
     },
-    finish: () => runHook(door, 'postdelete', id, info).then(() => document),
+    finish: () => runHook(door, 'postdelete', id, info).then(() => loaded.served),
   };
 }
 
 /** Another person's document is answered exactly as a missing one is. */
-async function loadForWrite(
+async function admitStored(
   door: Door,
   action: Action,
-  text: string,
+  id: string,
   data: Data | undefined,
 ): Promise<Admitted> {
-  const { resource, store, context } = door;
-  const id = castId(resource, text);
-  const row =
-    id === undefined
-      ? undefined
-      : await store.findOne((await door.policy.writeBound()).and({ _id: { $eq: id } }), {
-          ...WHOLE_DOCUMENTS,
-          forWrite: true,
-        });
-  if (!row) throw apiError('NOT_FOUND', `There is no such ${resource.name}.`);
-  if (context.dbSession) asDocument(row).$session(context.dbSession);
-  return { document: row, permit: await door.policy.authorize({ action, data, document: asDocument(row) }) };
+  const { resource, store, policy } = door;
+  const loaded = await store.load((await policy.writeBound()).and(hasId(resource, id)));
+  if (!loaded) throw apiError('NOT_FOUND', `There is no such ${resource.name}.`);
+  const authorize = (): Promise<Permit> =>
+    policy.authorize({ action, data, document: asDocument(loaded.document) });
+  return {
+    loaded,
+    permit: await (resource.settings.authorize ? loaded.relyingOnReads(authorize) : authorize()),
+  };
+}
+
+/** A write that matched nothing has lost a race. `startAgain` reads the document anew, and may find it out of reach. */
+async function untilWritten(
+  { resource }: Door,
+  write: () => Promise<boolean>,
+  startAgain: () => Promise<void>,
+): Promise<void> {
+  for (let attempt = 1; !(await write()); attempt++) {
+    if (attempt === ATTEMPTS)
+      throw apiError('CONFLICT', `This ${resource.name} is being changed by others. Try again.`, []);
+    await sleep(Math.random() * attempt * 4);
+    await startAgain();
+  }
 }
 
 function assignOwner({ resource, policy: { ownerId, isSignedIn } }: Door, row: Row): void {
@@ -163,36 +165,9 @@ function assignOwner({ resource, policy: { ownerId, isSignedIn } }: Door, row: R
       `The viewer's id does not fit ${name}.${owner.path}, which is of type ${owner.storage.instance}.`,
     );
   }
-  const id = isViewer ? storedAt(row, '_id') : ownerId;
+  const id = isViewer ? valueAt(row, '_id') : ownerId;
   // Not strict, since a model from the context may have been compiled before the path was added.
   if (id !== undefined) callOn(row, 'set', owner.path, id, { strict: false });
-}
-
-async function save(door: Door, row: Row): Promise<Row> {
-  try {
-    await callOn(row, 'save', { validateBeforeSave: false });
-    return row;
-  } catch (error) {
-    throw await withEveryConflict(door, row, error);
-  }
-}
-
-/** Where `init` middleware decodes what is stored, saving may have left the document encoded. */
-async function asRead({ store, context }: Door, permit: Permit, saved: Row): Promise<Row> {
-  if (!readTraitsOf(store.model).decodes) return saved;
-  const bound = permit.resultBound(storedAt(saved, '_id'));
-  const row = await store.findOne(bound, { ...WHOLE_DOCUMENTS, forWrite: true });
-  if (row && context.dbSession) asDocument(row).$session(context.dbSession);
-  return row ?? saved;
-}
-
-/** Whether this document's own save found it changed, as opposed to a save in the user's middleware. */
-function isLostRace(error: unknown, row: Row): boolean {
-  const { name, message } = Object(error) as Partial<Error>;
-  const isRace = name === 'VersionError' || name === 'DocumentNotFoundError';
-  return (
-    isRace && (callOn(row, 'isModified') === true || message?.includes(idText(storedAt(row, '_id'))) === true)
-  );
 }
 
 async function runHook(

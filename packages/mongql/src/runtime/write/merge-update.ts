@@ -1,8 +1,9 @@
-import type { FieldType, ListType, Resource, Row, Shape } from '../../model/resource.js';
-import { innermost, valueFieldOf } from '../../model/traverse.js';
+import type { Field, FieldType, ListType, Resource, Row, Shape } from '../../model/resource.js';
+import { fieldsOf, innermost, shapesReached, valueFieldOf } from '../../model/traverse.js';
 import { variantMember } from '../../naming/generated-names.js';
 import { idText } from '../../scalars/plain-value.js';
-import { asDocument, callOn, defaultedPaths, moveItem, storedAt } from '../store/documents.js';
+import { asDocument, callOn, moveItem, valueAt } from '../store/documents.js';
+import type { LoadedDocument } from '../store/loaded-document.js';
 import { variantOf } from '../variant-of.js';
 import {
   clearedValue,
@@ -14,137 +15,195 @@ import {
   type Member,
 } from './stored-input.js';
 
+/** An object that an input is merged into. */
+interface Place {
+  /** The document or subdocument that holds it. */
+  readonly part: Row;
+  /** What leads from there to a nested object: `address.`, or nothing. */
+  readonly prefix: string;
+  /** What leads from the root to `part`, or `undefined` inside a list. */
+  readonly stored: string | undefined;
+}
+
 /** A place in a document that holds one value. */
 interface Slot {
   readonly current: unknown;
   readonly set: (value: unknown) => void;
   /** The stored path from the root, or `undefined` inside a list. */
   readonly stored: string | undefined;
+  /** In the input, for errors. */
   readonly path: string;
 }
 
-/**
- * Merges an update into a document. Returns the stored paths that were empty and that saving will now fill whole:
- * unless they are still empty then, another update's values would be overwritten.
- */
-export function mergeUpdate({ shape, owner }: Resource, document: Row, data: Data): string[] {
-  const merge = new Merge();
-  const ownerId = owner && storedAt(document, owner.path);
-  merge.intoObject(shape, document, '', data, '', '');
-  // mongoose would save a changed item by its position, which a concurrent update may have given to another.
-  for (const path of merge.lists) asDocument(document).markModified(path);
-  // Clearing the object around a nested owner path must not disown the document.
-  if (owner && owner.path !== '_id' && ownerId !== undefined) callOn(document, 'set', owner.path, ownerId);
-  const candidates = [
-    ...merge.filled,
-    ...defaultedPaths(document).filter((path) => !/\$|(^|\.)\d+(\.|$)/.test(path)),
-  ];
-  const nullParents = merge.nested.filter((path) => storedAt(document, path) === null);
-  return [...candidates.filter((path) => (storedAt(document, path) ?? null) === null), ...nullParents];
+/** Merges an update into a document, and tells it what its save has to make sure of. */
+export function mergeUpdate(resource: Resource, loaded: LoadedDocument, data: Data): void {
+  const { document } = loaded;
+  const { shape, owner } = resource;
+  const ownerId = owner && valueAt(document, owner.path);
+  new Merge(resource, loaded).intoObject(shape, { part: document, prefix: '', stored: '' }, data, '');
+  // A hook's data may name any path, but no update gives a document away.
+  if (owner && owner.path !== '_id' && valueAt(document, owner.path) !== ownerId) {
+    callOn(document, 'set', owner.path, ownerId);
+    asDocument(document).unmarkModified(owner.path);
+  }
 }
 
 class Merge {
-  readonly filled: string[] = [];
-  readonly nested: string[] = [];
-  readonly lists: string[] = [];
+  constructor(
+    private readonly resource: Resource,
+    private readonly loaded: LoadedDocument,
+  ) {}
 
-  /** `prefix` leads from `target` to a nested object, and `stored` from the root to `target`. */
-  intoObject(
-    shape: Shape,
-    target: Row,
-    prefix: string,
-    input: unknown,
-    stored: string | undefined,
-    path: string,
-  ): void {
+  intoObject(shape: Shape, place: Place, input: unknown, path: string): void {
     const { variant, members } = membersOf(shape, input, path);
-    if (variant && variant !== variantOf(shape, target)) {
+    if (variant && variant !== variantOf(shape, place.part)) {
       throw invalidAt(
         path + variantMember(variant.name),
         'This is stored as another variant, which an update cannot change.',
       );
     }
-    for (const member of members) {
-      if (member.field?.role !== 'key') this.intoMember(member, target, prefix, stored);
-    }
+    if (shape.variants.length > 0 && place.stored !== undefined)
+      this.loaded.relyOn(place.stored + shape.discriminatorKey);
+    for (const member of members) if (member.field?.role !== 'key') this.intoMember(member, place);
   }
 
-  private intoMember(
-    { key, field, value, path }: Member,
-    target: Row,
-    prefix: string,
-    parent: string | undefined,
-  ): void {
-    const local = prefix + key;
-    const stored = parent === undefined ? undefined : parent + local;
-    const set = (next: unknown): void => void callOn(target, 'set', local, next);
-    if (!field) set(value);
-    else if (value === null) set(clearedValue(field));
-    else if (field.type.kind === 'object' && field.type.shape.kind === 'nested') {
-      if (stored !== undefined) this.nested.push(stored);
-      this.intoObject(field.type.shape, target, `${local}.`, value, parent, `${path}.`);
-    } else {
-      this.intoSlot(
-        field.type,
-        { current: callOn(target, 'get', local, null, { getters: false }), set, stored, path },
-        value,
-      );
+  private intoMember({ key, field, value, path }: Member, place: Place): void {
+    const { part } = place;
+    const local = place.prefix + key;
+    const stored = place.stored === undefined ? undefined : place.stored + local;
+    const set = (next: unknown): void => this.loaded.set(part, local, next);
+    if (!field) return this.replace({ set, stored }, value);
+    const { type } = field;
+    if (value === null) return this.clear(field, place);
+    if (type.kind === 'object' && type.shape.kind === 'nested') {
+      // `init` middleware has left something else than an object here.
+      if (typeof (valueAt(part, local) ?? {}) !== 'object') callOn(part, 'set', local, {});
+      return this.intoObject(type.shape, { ...place, prefix: `${local}.` }, value, `${path}.`);
     }
+    this.intoSlot(
+      type,
+      { current: callOn(part, 'get', local, null, { getters: false }), set, stored, path },
+      value,
+    );
   }
 
-  private intoSlot(type: FieldType, { current, set, stored, path }: Slot, value: unknown): void {
-    if (type.kind === 'list') {
-      if (stored !== undefined && innermost(type).kind === 'object') this.lists.push(stored);
-      return set(this.replacedList(type, current, value, path));
+  private intoSlot(type: FieldType, slot: Slot, value: unknown): void {
+    const { current, set, stored, path } = slot;
+    if (type.kind === 'list') return this.intoList(type, slot, value);
+    if (type.kind !== 'object' && type.kind !== 'map')
+      return this.replace(slot, storedValue(type, value, path));
+    if (!current) return set(storedValue(type, value, path));
+    if (type.kind === 'object') {
+      const part = current as Row;
+      const { variant } = membersOf(type.shape, value, `${path}.`);
+      if (!variant || variant === variantOf(type.shape, part))
+        return this.intoObject(
+          type.shape,
+          { part, prefix: '', stored: stored && `${stored}.` },
+          value,
+          `${path}.`,
+        );
+      const kept = type.shape.fields
+        .filter(({ immutable }) => immutable)
+        .map(({ key }) => [key, valueAt(part, key)]);
+      return set({ ...(storedValue(type, value, path) as Data), ...Object.fromEntries(kept) });
     }
-    if (type.kind !== 'object' && type.kind !== 'map') return set(storedValue(type, value, path));
-    const named = type.kind === 'object' ? membersOf(type.shape, value, `${path}.`).variant : undefined;
-    if (stored !== undefined) this.filled.push(stored);
-    if (!current || (named && named !== variantOf(type.shape, current as Row)))
-      return set(storedValue(type, value, path));
-    if (type.kind === 'object')
-      return this.intoObject(type.shape, current as Row, '', value, stored && `${stored}.`, `${path}.`);
     const map = current as Map<string, unknown>;
     for (const [key, member] of entriesOf(value, path)) {
-      const slot = {
+      const inner = {
         current: Map.prototype.get.call(map, key) as unknown,
-        set: (next: unknown): void => void map.set(key, next),
+        set: (next: unknown): void => void (next === undefined ? map.delete(key) : map.set(key, next)),
         stored: stored && `${stored}.${key}`,
         path: `${path}.${key}`,
       };
-      if (member === null) map.delete(key);
-      else this.intoSlot(valueFieldOf(type.shape).type, slot, member);
+      if (member === null) this.replace(inner, undefined);
+      else this.intoSlot(valueFieldOf(type.shape).type, inner, member);
     }
   }
 
-  /** The new list. An item that names a stored one by its id is that item, with all that the input leaves out. */
-  private replacedList(type: ListType, current: unknown, input: unknown, path: string): unknown {
+  private replace({ set, stored }: Pick<Slot, 'set' | 'stored'>, value: unknown): void {
+    set(value);
+    if (stored !== undefined) this.loaded.name(stored);
+  }
+
+  /** An object that holds the owner or an immutable value stays, and loses all else. */
+  private clear(field: Field, place: Place): void {
+    const local = place.prefix + field.key;
+    const stored = place.stored === undefined ? undefined : place.stored + local;
+    const { type } = field;
+    if (type.kind === 'object' && this.mayHoldKept(type.shape, stored)) {
+      const object = valueAt(place.part, local);
+      if (this.holdsKept(type.shape, object, stored)) {
+        const inner =
+          type.shape.kind === 'nested'
+            ? { ...place, prefix: `${local}.` }
+            : { part: object as Row, prefix: '', stored: stored && `${stored}.` };
+        for (const each of fieldsIn(type.shape, object as Row))
+          if (each.role === 'stored' && !this.isKept(each, stored)) this.clear(each, inner);
+        return;
+      }
+      if (stored !== undefined) this.loaded.relyOn(stored);
+    }
+    this.replace({ set: (next) => this.loaded.set(place.part, local, next), stored }, clearedValue(field));
+  }
+
+  private isKept({ immutable, key }: Field, parent: string | undefined): boolean {
+    return immutable === true || (parent !== undefined && `${parent}.${key}` === this.resource.owner?.path);
+  }
+
+  private mayHoldKept(shape: Shape, stored: string | undefined): boolean {
+    if (stored !== undefined && this.resource.owner?.path.startsWith(`${stored}.`)) return true;
+    const objects = shapesReached(shape, ({ type }) => type.kind === 'object');
+    return [...objects].flatMap(fieldsOf).some(({ immutable }) => immutable);
+  }
+
+  private holdsKept(shape: Shape, object: unknown, stored: string | undefined): boolean {
+    if (typeof object !== 'object' || object === null) return false;
+    return fieldsIn(shape, object as Row).some((field) => {
+      const { key, type } = field;
+      const value = valueAt(object as Row, key);
+      if (this.isKept(field, stored)) return value !== undefined && value !== null;
+      return type.kind === 'object' && this.holdsKept(type.shape, value, stored && `${stored}.${key}`);
+    });
+  }
+
+  /** A list is replaced. An item that names a stored one by its id is that item, with all that the input leaves out. */
+  private intoList(type: ListType, slot: Slot, input: unknown): void {
+    const { current, stored, path } = slot;
     const item = innermost(type);
     const key = item.kind === 'object' ? item.shape.key : undefined;
-    if (item.kind !== 'object' || !key) return storedValue(type, input, path);
+    if (item.kind !== 'object' || !key) return this.replace(slot, storedValue(type, input, path));
     const items = (Array.isArray(current) ? current.flat(Infinity) : []).filter(Boolean) as Row[];
-    const byId = new Map(items.map((row) => [idText(storedAt(row, '_id')), row]));
+    const byId = new Map(items.map((row) => [idText(valueAt(row, '_id') ?? null), row]));
     const named = new Set<string>();
-    const replace = (at: FieldType, value: unknown, place: string, position: number): unknown => {
+    const replaced = (at: FieldType, value: unknown, place: string, position: number): unknown => {
       if (value === null) return null;
       if (at.kind === 'list')
-        return [value].flat().map((member, index) => replace(at.item, member, `${place}.${index}`, index));
+        return [value].flat().map((member, index) => replaced(at.item, member, `${place}.${index}`, index));
       const id = (value as Data)[key.name] ?? undefined;
       if (id === undefined) return storedValue(at, value, place);
       const text = idText(id);
       if (named.size === named.add(text).size)
         throw invalidAt(`${place}.${key.name}`, 'This id is given twice.');
-      const row = byId.get(text);
-      if (!row && key.inputs.create) return storedValue(at, value, place);
-      if (!row)
+      const part = byId.get(text);
+      if (!part && key.inputs.create) return storedValue(at, value, place);
+      if (!part)
         throw invalidAt(
           `${place}.${key.name}`,
           'The list has no item with this id. Leave the id out to add one.',
         );
-      moveItem(row, position);
-      this.intoObject(item.shape, row, '', value, undefined, `${place}.`);
-      return row;
+      moveItem(part, position);
+      this.intoObject(item.shape, { part, prefix: '', stored: undefined }, value, `${place}.`);
+      return part;
     };
-    return replace(type, input, path, 0);
+    this.replace(slot, replaced(type, input, path, 0));
+    if (stored === undefined) return;
+    // mongoose would save a changed item by its position, which a concurrent update may have given to another.
+    asDocument(this.loaded.document).markModified(stored);
+    if (named.size > 0) this.loaded.relyOn(stored);
   }
+}
+
+function fieldsIn(shape: Shape, object: Row): readonly Field[] {
+  return [...shape.fields, ...(variantOf(shape, object)?.fields ?? [])];
 }

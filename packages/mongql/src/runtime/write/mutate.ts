@@ -2,10 +2,10 @@ import { GraphQLError } from 'graphql';
 import type { Action } from '../../config/vocabulary.js';
 import type { Row } from '../../model/resource.js';
 import { idText } from '../../scalars/plain-value.js';
-import { badInput, limitExceeded } from '../errors.js';
+import { NOT_COMPLETED, badInput, limitExceeded } from '../errors.js';
 import { castId } from '../ids.js';
 import { openDoor, type Door } from '../request/door.js';
-import { storedAt } from '../store/documents.js';
+import { valueAt } from '../store/documents.js';
 import { hasTransactions, inTransaction } from '../store/transaction.js';
 import { awaitUniqueIndexes } from '../store/unique-indexes.js';
 import { findConflict } from './conflicts.js';
@@ -80,7 +80,7 @@ export async function writeMany(
     }
     return each(writes, async (write) => {
       const row = await write.commit();
-      progress.written.push(idText(storedAt(row, '_id')));
+      progress.written.push(idText(valueAt(row, '_id')));
       return write.finish();
     });
   };
@@ -89,7 +89,7 @@ export async function writeMany(
     await awaitUniqueIndexes(store.model);
     if (context.dbSession?.inTransaction()) return await inSession(door);
     if (!(await hasTransactions(store.model))) return await checkedFirst();
-    return await inTransaction(store.model.db, context, (copy) => inSession(openDoor(resource, copy)));
+    return await inTransaction(store.model.db, context, (copy) => inSession(openDoor(resource, copy, true)));
   } catch (error) {
     throw withProgress(explainWriteError(error, resource), progress);
   }
@@ -98,7 +98,7 @@ export async function writeMany(
 function refuseRepeatedIds({ resource }: Door, texts: readonly string[]): void {
   const seen = new Set<string>();
   for (const text of texts) {
-    if (seen.size === seen.add(idText(castId(resource, text) ?? text)).size)
+    if (seen.size === seen.add(idText(castId(resource.key.type.storage, text) ?? text)).size)
       throw badInput(`The id ${JSON.stringify(text)} is given twice.`);
   }
 }
@@ -107,7 +107,7 @@ function withProgress(error: unknown, { index, written }: Progress): unknown {
   const known = error instanceof GraphQLError ? error : undefined;
   if (!known && written.length === 0) return error;
   const { message, extensions } = known ?? {
-    message: 'The request could not be completed.',
+    message: NOT_COMPLETED,
     extensions: { code: 'INTERNAL_SERVER_ERROR' },
   };
   const tail = written.length === 0 ? '' : ` These were written before that: ${written.join(', ')}.`;

@@ -3,6 +3,7 @@ import type { Field, FieldType, LeafType, Shape, Variant } from '../../model/res
 import { valueFieldOf } from '../../model/traverse.js';
 import { variantMember } from '../../naming/generated-names.js';
 import { SCALAR_CATALOG } from '../../scalars/scalar-catalog.js';
+import { isInAnotherForm } from '../../scalars/served-forms.js';
 import { apiError } from '../errors.js';
 import { isSafeKey } from '../filter/resolve-path.js';
 
@@ -115,6 +116,8 @@ export function entriesOf(input: unknown, path: string): [key: string, value: un
 
 function storedLeaf(type: LeafType, value: unknown, path: string): unknown {
   const { instance, cast } = type.storage;
+  if (type.kind === 'scalar' && isInAnotherForm(value, type.scalar))
+    throw invalidAt(path, `This is no ${type.scalar}.`);
   if (instance === 'MixedId' || instance === 'CompoundId') {
     try {
       return cast(value);

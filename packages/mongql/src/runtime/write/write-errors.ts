@@ -1,7 +1,9 @@
 import type { View } from '../../config/vocabulary.js';
 import type { Field, FieldType, Resource } from '../../model/resource.js';
 import { fieldsOf, innermost, valueFieldOf } from '../../model/traverse.js';
-import { apiError, isDuplicateKey, withoutDriverText, type FieldProblem } from '../errors.js';
+import { isDatabaseError, isDuplicateKey, transientIn, withoutDriverText } from '../database-errors.js';
+import { NOT_COMPLETED, apiError, type FieldProblem } from '../errors.js';
+import { refusalIn, type Refusal } from './refused-values.js';
 
 interface PathError {
   readonly name: string;
@@ -17,6 +19,8 @@ interface KnownPath {
   readonly isReadable: boolean;
 }
 
+const INVALID_OPTIONS = 72;
+
 /** The stored paths of the unique index that an error says was broken. */
 export function duplicatePathsOf(error: unknown): string[] | undefined {
   const duplicate = [error, (Object(error) as Error).cause].find(isDuplicateKey);
@@ -25,13 +29,32 @@ export function duplicatePathsOf(error: unknown): string[] | undefined {
 
 /** Turns what a write threw into what its client may be told. */
 export function explainWriteError(error: unknown, resource: Resource): unknown {
+  const transient = transientIn(error);
+  if (transient) return withoutDriverText(transient);
   const { name, errors } = Object(error) as { name?: string; errors?: Record<string, PathError> };
   if (name === 'ValidationError' && errors)
-    return (
-      validationError(errors, resource) ?? new Error('The request could not be completed.', { cause: error })
-    );
+    return validationError(errors, resource) ?? new Error(NOT_COMPLETED, { cause: error });
   const duplicate = duplicatePathsOf(error);
-  return duplicate ? conflictOn([duplicate], resource) : withoutDriverText(error);
+  if (duplicate) return conflictOn([duplicate], resource);
+  if (!isDatabaseError(error)) return error;
+  if (Number(error.code) === INVALID_OPTIONS && /time-?series/i.test(error.message)) {
+    const reason = `${resource.name} is stored as a time series, and MongoDB cannot update or delete one of its documents by id.`;
+    return Object.assign(apiError('FORBIDDEN', reason), { cause: error });
+  }
+  const refusal = refusalIn(error, resource);
+  const explained = refusal && refusalError(refusal, resource);
+  return explained ? Object.assign(explained, { cause: error }) : withoutDriverText(error);
+}
+
+/** As with validation, nothing when only hidden paths were refused. */
+function refusalError({ message, paths }: Refusal, resource: Resource): Error | undefined {
+  if (paths.length === 0)
+    return apiError('BAD_USER_INPUT', `The ${resource.name} is not valid. ${message}`, []);
+  const fields = [...new Set(paths)].flatMap((stored) => {
+    const known = knownPath(resource, stored);
+    return known ? { path: known.path, message } : [];
+  });
+  return invalid(fields, resource);
 }
 
 /** Says which of the client's fields hold a value that is taken, and nothing of the document that has it. */
@@ -60,6 +83,10 @@ function validationError(errors: Readonly<Record<string, PathError>>, resource: 
       return [];
     return [{ path: known.path, message: messageOf(error, known) }];
   });
+  return invalid(fields, resource);
+}
+
+function invalid(fields: readonly FieldProblem[], resource: Resource): Error | undefined {
   if (fields.length === 0) return undefined;
   return apiError(
     'BAD_USER_INPUT',

@@ -78,9 +78,6 @@ export async function expectedOf(database: Database, traits: Traits, rows: Row[]
   async function follow({ row, stored }: Found, name: string): Promise<Found[]> {
     const list = name.replace(/One$|Count$/, '');
     const relation = RELATIONS[list];
-    if (relation?.localField === 's')
-      // Text joins under the collation, as in MongoDB. `populate()` matches its results exactly afterwards.
-      return typeof stored.s === 'string' ? find({ s: stored.s }) : [];
     if (relation?.localField === '_id' && (traits.ids === 'untypedReferences' || hasLegacyId(row, traits)))
       // An untyped path holds an id in either form.
       return all.filter(
@@ -93,7 +90,8 @@ export async function expectedOf(database: Database, traits: Traits, rows: Row[]
     const ids = ([parent.get(list) ?? []].flat() as Plain[]).map(({ _id }) => textOf(_id));
     if (!relation) return withIdIn(ids);
     // A relation has each document once, in the order of its local list and then of `_id`.
-    const order = relation.localField === '_id' ? all : withIdIn(listAt(stored, relation.localField));
+    const isByList = relation.localField !== '_id' && relation.localField !== 's';
+    const order = isByList ? withIdIn(listAt(stored, relation.localField)) : all;
     return [...new Set(order)].filter(({ id }) => ids.includes(id));
   }
 

@@ -1,0 +1,20 @@
+import type { View } from '../../config/vocabulary.js';
+import type { FieldType, Resource } from '../../model/resource.js';
+
+/** What a filter is compiled for. */
+export interface Audience {
+  readonly resource: Resource;
+  /** It may name only what all of these can read. */
+  readonly views: readonly View[];
+}
+
+/** The value that some operators are about. */
+export interface Target extends Audience {
+  readonly type: FieldType;
+  /** As the client wrote it, for errors. */
+  readonly path: string;
+  /** Whether it is the owner path, which holds an id whatever its type. */
+  readonly isOwner: boolean;
+  /** Whether it is one item of a list, inside `$elemMatch`. */
+  readonly isItem: boolean;
+}

@@ -1,0 +1,34 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Context } from '../../config/context.js';
+import { isRecord } from '../../config/vocabulary.js';
+import type { Resource } from '../../model/resource.js';
+import { viewerIdOf } from '../policy/viewer.js';
+
+type Members = Readonly<Record<string, unknown>>;
+
+/**
+ * Gives a test of whether two contexts are owed the same documents. Wrappers around resolvers often copy the context for
+ * each field, and such copies must share their reads. One that has another viewer or tenant must not.
+ */
+export function sameContextTest(resources: readonly Resource[]): (one: Context, other: Context) => boolean {
+  const names = ['dbSession', ...resources.map(({ name }) => name)];
+  const hasScopeFunctions = resources.some(({ settings }) =>
+    Object.values(settings.scope).some((scope) => typeof scope === 'function'),
+  );
+  return (one, other) =>
+    isDeepStrictEqual(viewerIdOf(one), viewerIdOf(other)) &&
+    names.every((name) => (one as Members)[name] === (other as Members)[name]) &&
+    // A scope's function may read anything in it.
+    (!hasScopeFunctions || haveSameMembers(one as Members, other as Members));
+}
+
+function haveSameMembers(one: Members, other: Members): boolean {
+  const prototype = Object.getPrototypeOf(one) as object | null;
+  // An instance of a class may have private members, which cannot be compared.
+  const isInstance = prototype !== null && !isRecord(one) && Object.hasOwn(prototype, 'constructor');
+  if (isInstance || prototype !== Object.getPrototypeOf(other)) return false;
+  return [...Reflect.ownKeys(one), ...Reflect.ownKeys(other)].every((key) => {
+    const [own, theirs] = [one, other].map((context): unknown => Reflect.get(context, key));
+    return own === theirs || (isRecord(own) && isDeepStrictEqual(own, theirs));
+  });
+}

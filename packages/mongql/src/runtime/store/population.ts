@@ -1,0 +1,75 @@
+import { isRecord } from '../../config/vocabulary.js';
+import type { Row } from '../../model/resource.js';
+import { STORED, isHydrated, valueAtSteps, type Part } from './documents.js';
+
+interface NestedAccessor {
+  readonly $__isNested?: boolean;
+  readonly $__parent?: Row;
+  readonly $__: { readonly nestedPath?: string };
+}
+
+/**
+ * What a hydrated parent held at a key before middleware or a resolver populated it, or `undefined` if none did. A
+ * populated document has passed no access rule, so only its id may be served.
+ */
+export function beforePopulation(parent: Row, key: string): unknown {
+  let [part, path] = ownerOf(parent, key);
+  const own = part.$__.populated?.[path];
+  let isPopulated = own !== undefined || isPopulatedIn(part, path);
+  const start = { part, path };
+  for (
+    let above = part.$isSubdocument && part.$parent();
+    above;
+    above = part.$isSubdocument && part.$parent()
+  ) {
+    [part, path] = [above, part.$__pathRelativeToParent(path)];
+    isPopulated ||= isPopulatedIn(part, path);
+  }
+  if (!isPopulated) return undefined;
+  // Population leaves out the ids that it did not find, and middleware may have changed the path on purpose.
+  const stored = (part as unknown as Row)[STORED];
+  const asStored = stored && !part.$isModified(path) ? valueAtSteps(stored, path.split('.')) : undefined;
+  return asStored ?? own?.value ?? idsOf(valueAtSteps(start.part, start.path.split('.')));
+}
+
+/** The id in a reference, even where middleware or a user's resolver has populated it. */
+export function referencedId(value: unknown): unknown {
+  const isPopulated =
+    typeof value === 'object' && value !== null && !('_bsontype' in value) && '_id' in value;
+  return isPopulated ? value._id : value;
+}
+
+/** The ids in a value, out of any lists. */
+export function idsIn(value: unknown): unknown[] {
+  if (Array.isArray(value)) return Array.from(value, idsIn).flat();
+  const id = referencedId(value);
+  return id === undefined || id === null ? [] : [id];
+}
+
+/** The document or subdocument that stores a key, with the path from there. */
+function ownerOf(parent: Row, key: string): [Part, string] {
+  const { $__isNested, $__parent, $__ } = parent as unknown as NestedAccessor;
+  if (!$__isNested || !$__parent) return [parent as unknown as Part, key];
+  return [ownerOf($__parent, key)[0], `${$__.nestedPath}.${key}`];
+}
+
+/** Whether a populated path is this one or lies below it. Those name no list positions, and `$*` for a map's key. */
+function isPopulatedIn({ $__: { populated } }: Part, path: string): boolean {
+  if (!populated) return false;
+  const stepsOf = (dotted: string): string[] => dotted.split('.').filter((step) => !/^\d+$/.test(step));
+  const steps = stepsOf(path);
+  return Object.keys(populated).some((name) => {
+    const named = stepsOf(name);
+    return steps.every((step, index) => named[index] === step || named[index] === '$*');
+  });
+}
+
+function idsOf(value: unknown): unknown {
+  if (Array.isArray(value)) return Array.from(value, idsOf);
+  if (value instanceof Map) return idsOf(Object.fromEntries(value));
+  if (typeof value === 'object' && value !== null && isHydrated(value)) return referencedId(value);
+  if (!isRecord(value)) return value;
+  return '_id' in value
+    ? value._id
+    : Object.fromEntries(Object.entries(value).map(([key, each]) => [key, idsOf(each)]));
+}

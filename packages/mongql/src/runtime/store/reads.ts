@@ -1,0 +1,176 @@
+import type { ClientSession } from 'mongoose';
+import type { Filter } from '../../config/options.js';
+import type { Resource, Row, RowModel } from '../../model/resource.js';
+import { idText } from '../../scalars/plain-value.js';
+import { EVERYTHING } from '../conditions.js';
+import { Commands } from './commands.js';
+import { STORED, restoreId } from './documents.js';
+import { withoutDrift, type OddId } from './drift.js';
+import { widen, without, type Projection } from './projection.js';
+import { readTraitsOf, throughMiddleware, type DriverOptions } from './query-middleware.js';
+
+/** How much of each document a read needs, and in what form. */
+export interface Fetch {
+  /** Top-level keys, or `undefined` for the whole document. */
+  readonly projection: Readonly<Record<string, 1>> | undefined;
+  readonly hydrate: boolean;
+  /** The stored paths that `storedAt` must find, even where middleware leaves them out. */
+  readonly paths?: readonly string[];
+  /** Overrules middleware that leaves paths out, which saving the document would then overwrite. */
+  readonly forWrite?: true;
+}
+
+export interface Found {
+  /** The documents to serve. `post` middleware may have dropped some. */
+  readonly rows: Row[];
+  /** What the database sent. Limits and pages go by these. */
+  readonly stored: readonly Row[];
+}
+
+/** What the schema's middleware adds to a command. */
+export interface Added {
+  readonly filter: Filter;
+  readonly options: DriverOptions;
+  /** The paths that it chose to read, if it chose. */
+  readonly selected?: Projection | undefined;
+}
+
+type Send = (added: Added, projection: Projection | undefined) => Promise<Buffer[]>;
+
+export const WHOLE_DOCUMENTS: Fetch = { projection: undefined, hydrate: true };
+
+/** Runs reads as the schema wants them run: through its middleware, with its options, and into its documents. */
+export class Reads {
+  readonly commands: Commands;
+  private readonly plain: Added;
+
+  /** `isFresh` keeps to the primary, whatever the schema or the connection prefers. */
+  constructor(
+    private readonly model: RowModel,
+    private readonly resource: Resource,
+    private readonly session: ClientSession | undefined,
+    private readonly isFresh: boolean,
+  ) {
+    this.commands = new Commands(model);
+    this.plain = { filter: EVERYTHING, options: this.inherit({}) };
+  }
+
+  async rows(operation: 'find' | 'findOne', fetch: Fetch, send: Send): Promise<Found> {
+    const { model, session } = this;
+    const { intercepts, hydrates } = readTraitsOf(model);
+    const lean = !fetch.hydrate && !hydrates;
+    if (!intercepts[operation]) {
+      const projection = hydrates ? undefined : fetch.projection;
+      const stored = this.commands.decode(await send(this.plain, projection));
+      return {
+        stored,
+        rows: stored.map((row) => (lean ? this.lean(row, row) : this.hydrate(row, projection))),
+      };
+    }
+    let stored: Row[] = [];
+    const oddIds: OddId[][] = [];
+    const answer = async (filter: Filter, options: DriverOptions): Promise<unknown> => {
+      // Middleware that leaves paths out has its way, and documents are whole for whatever else it does.
+      const selected = options.projection as Projection | undefined;
+      const { projection, borrowed } = selected
+        ? widen(selected, [...(fetch.paths ?? []), this.resource.shape.discriminatorKey])
+        : { projection: lean ? fetch.projection : undefined, borrowed: [] };
+      stored = this.commands.decode(
+        await send({ filter, options: this.inherit(options), selected }, projection),
+      );
+      const left = borrowed.filter((path) => path !== this.resource.shape.discriminatorKey);
+      const given = stored.map((row, index) =>
+        lean
+          ? this.lean(without(row, left), row)
+          : this.forMongoose(without(row, left), (oddIds[index] = [])),
+      );
+      return operation === 'find' ? given : (given[0] ?? null);
+    };
+    const link = (row: Row, index: number): void => {
+      if (!lean) linkTo(row, stored[index], oddIds[index] ?? []);
+    };
+    const result = await throughMiddleware(
+      model,
+      operation,
+      { lean, session, forWrite: fetch.forWrite, link },
+      answer,
+    );
+    const rows = (result ? [result].flat() : []).filter(Boolean) as Row[];
+    if (!lean) linkCopies(rows, stored);
+    return { rows, stored };
+  }
+
+  /** The conditions and options that `find` middleware adds, learnt with no round trip. */
+  async addedToFind(): Promise<Added> {
+    let added = this.plain;
+    if (!readTraitsOf(this.model).intercepts.find) return added;
+    await throughMiddleware(this.model, 'find', { lean: true, session: this.session }, (filter, options) => {
+      added = { filter, options: this.inherit(options) };
+      return Promise.resolve([]);
+    });
+    return added;
+  }
+
+  /** A count obeys `find` middleware too, so that it agrees with the list even where a plugin forgot counts. */
+  async count(send: (filters: Filter[], options: DriverOptions) => Promise<number>): Promise<unknown> {
+    const { model, session } = this;
+    const { filter, options } = await this.addedToFind();
+    if (!readTraitsOf(model).intercepts.countDocuments) return send([filter], options);
+    return throughMiddleware(model, 'countDocuments', { lean: true, session }, (own, ownOptions) =>
+      send([filter, own], { ...options, ...this.inherit(ownOptions) }),
+    );
+  }
+
+  /** A mongoose document of a stored row, with no query middleware. */
+  hydrate(stored: Row, projection?: Projection): Row {
+    const oddIds: OddId[] = [];
+    const row = this.model.hydrate(
+      this.forMongoose(stored, oddIds),
+      projection as Record<string, 1>,
+    ) as object as Row;
+    linkTo(row, stored, oddIds);
+    return row;
+  }
+
+  private lean(row: Row, stored: Row): Row {
+    const served = withoutDrift(this.resource.shape, row, undefined, false);
+    if (served !== stored) served[STORED] = stored;
+    return served;
+  }
+
+  /** `init` middleware may know what to make of a value that is not what the schema declares. */
+  private forMongoose(row: Row, oddIds: OddId[]): Row {
+    return withoutDrift(this.resource.shape, row, oddIds, !readTraitsOf(this.model).decodesRaw);
+  }
+
+  private inherit(given: DriverOptions): DriverOptions {
+    const { collation, comment } = given;
+    const session = this.session ?? (given.session as ClientSession | undefined);
+    const fresh = { readPreference: 'primary', readConcern: { level: 'local' } };
+    // A transaction sets both of these itself.
+    const { readPreference, readConcern } = session?.inTransaction()
+      ? NO_OPTIONS
+      : this.isFresh
+        ? fresh
+        : given;
+    const options: Record<string, unknown> = { maxTimeMS: this.resource.settings.limits.timeMs };
+    for (const [name, value] of Object.entries({ session, collation, comment, readPreference, readConcern }))
+      if (value !== undefined && value !== null) options[name] = value;
+    return options;
+  }
+}
+
+const NO_OPTIONS: DriverOptions = {};
+
+function linkTo(row: Row, stored: Row | undefined, oddIds: readonly OddId[]): void {
+  row[STORED] = stored;
+  for (const [steps, id] of oddIds) restoreId(row, steps, id);
+}
+
+/** Middleware may have put copies in place of the documents that it was given. */
+function linkCopies(rows: readonly Row[], stored: readonly Row[]): void {
+  const copies = rows.filter((row) => !row[STORED]);
+  if (copies.length === 0) return;
+  const byId = new Map(stored.map((row) => [idText(row._id), row]));
+  for (const row of copies) row[STORED] = byId.get(idText(row._id ?? row.id ?? null));
+}
