@@ -9,7 +9,12 @@ import {
 } from 'graphql';
 import { compileQuery, isCompiledQuery, type CompiledQuery } from 'graphql-jit';
 import type { Plugin } from 'graphql-yoga';
-import { isCompilable } from './is-compilable.js';
+import { BoundedCache } from './bounded-cache.js';
+import { bytesHeldBy } from './document-cache.js';
+import { compiledFields, isCompilable } from './is-compilable.js';
+
+const maxCompiledBytes = 64_000_000;
+const bytesPerCompiledField = 6500;
 
 function compile(
   { schema, document }: ExecutionArgs,
@@ -44,14 +49,26 @@ function withPositions(error: GraphQLError, { loc }: DocumentNode): GraphQLError
 /** Runs a query as code compiled by graphql-jit from its second use on. All else runs on graphql-js. */
 export function useCompiledQueries(): Plugin {
   const seen = new WeakSet<OperationDefinitionNode>();
-  const compiled = new WeakMap<OperationDefinitionNode, CompiledQuery | null>();
+  // Code that has lost its place is not made again, or a full cache would cost a compilation for each request.
+  const tried = new WeakSet<OperationDefinitionNode>();
+  const compiled = new BoundedCache<OperationDefinitionNode, CompiledQuery>(maxCompiledBytes);
 
   function compiledFor(args: ExecutionArgs): CompiledQuery | null | undefined {
-    const operation = getOperationAST(args.document, args.operationName);
+    const { schema, document, operationName } = args;
+    const operation = getOperationAST(document, operationName);
     if (!operation || !hasEveryVariable(args, operation)) return null;
-    if (!seen.has(operation)) seen.add(operation);
-    else if (!compiled.has(operation)) compiled.set(operation, compile(args, operation));
-    return compiled.get(operation);
+    if (tried.has(operation)) return compiled.get(operation);
+    if (!seen.has(operation)) {
+      seen.add(operation);
+      return null;
+    }
+    tried.add(operation);
+    const query = compile(args, operation);
+    if (query) {
+      const codeBytes = bytesPerCompiledField * compiledFields(schema, document, operation);
+      compiled.set(operation, query, codeBytes + bytesHeldBy(document));
+    }
+    return query;
   }
 
   async function run(args: ExecutionArgs): Promise<ExecutionResult> {

@@ -2,6 +2,7 @@ import type { GraphQLSchema } from 'graphql';
 import { createYoga, type GraphiQLOptions } from 'graphql-yoga';
 import type { Context } from 'mongql';
 import { useCompiledQueries } from './compiled-queries.js';
+import { createDocumentCache } from './document-cache.js';
 import { graphiqlPage } from './graphiql-page.js';
 import type { Routes } from './listen.js';
 import { useQueryBounds } from './query-bounds.js';
@@ -14,12 +15,14 @@ export interface HandlerOptions {
 
 const maxBodyBytes = 1_000_000;
 
-/** Yoga keeps parsed and validated documents, so a repeated query pays for neither again. */
+/** Parsed and validated documents are kept, so a repeated query pays for neither again. */
 export function createGraphqlHandler({ schema, context, graphiql }: HandlerOptions): Routes['graphql'] {
+  const documents = createDocumentCache();
   return createYoga({
     schema,
     context: ({ request }) => context(request),
-    plugins: [useQueryBounds(), useCompiledQueries()],
+    plugins: [useQueryBounds(), documents.plugin, useCompiledQueries()],
+    parserAndValidationCache: documents.options,
     maxRequestBodySize: maxBodyBytes,
     // An unexpected error is logged, and the client learns only that there was one.
     maskedErrors: { isDev: false },

@@ -25,7 +25,7 @@ function isFlat(type: GraphQLInputType | null | undefined): boolean {
 }
 
 /** How many fields graphql-jit writes code for, or infinity where it would not answer as graphql-js does. */
-function compiledFields(schema: GraphQLSchema, document: DocumentNode, root: ASTNode): number {
+export function compiledFields(schema: GraphQLSchema, document: DocumentNode, root: ASTNode): number {
   const types = new TypeInfo(schema);
   // Below an interface or a union, the code is written once for each type that it can be.
   const copies: number[] = [];

@@ -52,6 +52,14 @@ function measurer(document: DocumentNode): (selectionSet: SelectionSetNode) => S
   return measure;
 }
 
+/** The fields and fragment spreads of all operations, with their fragments written out. */
+export function selectionsIn(document: DocumentNode): number {
+  const measure = measurer(document);
+  return document.definitions
+    .filter((node) => node.kind === Kind.OPERATION_DEFINITION)
+    .reduce((sum, { selectionSet }) => sum + measure(selectionSet).selections, 0);
+}
+
 function excessOf(document: DocumentNode): GraphQLError | undefined {
   const measure = measurer(document);
   for (const definition of document.definitions.filter(isExecutableDefinitionNode)) {
