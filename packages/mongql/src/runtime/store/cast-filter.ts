@@ -26,9 +26,7 @@ export function trustedFilter<Value>(model: RowModel, value: Value): Value {
   const copy = Object.fromEntries(
     Object.entries(value).map(([key, member]) => [key, trustedFilter(model, member)]),
   );
-  const [mark] = Object.getOwnPropertySymbols(model.base.trusted({}));
-  // Not enumerable, so that it shows in no comparison or log.
-  return (mark ? Object.defineProperty(copy, mark, { value: true }) : copy) as Value;
+  return (Object.keys(copy).some((key) => key.startsWith('$')) ? model.base.trusted(copy) : copy) as Value;
 }
 
 /** Casts a filter once for each model. It gives a copy, since `access().bound` hands it to the user's code. */

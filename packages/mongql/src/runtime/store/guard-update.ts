@@ -50,6 +50,9 @@ export function guardUpdate(
       if (defaulted.has(path) || isContainer(value) || isContainer(old)) unchanged.add(path);
     }
   }
+  // A sum that had to be worked out here.
+  for (const path of Object.keys(given.$inc ?? {}))
+    if (update.$inc?.[path] === undefined) unchanged.add(path);
   // mongoose leaves out a path that holds its new value already, which it then must still hold.
   for (const path of named) if (!isAtOrBelow(path, written)) unchanged.add(path);
   const stillObjects = Object.fromEntries([...objects].map((path) => [path, { $type: 'object' }]));
@@ -99,7 +102,8 @@ function fittedTo(stored: Row, update: Update, defaulted: ReadonlySet<string>): 
   }
   for (const [path, amount] of Object.entries(update.$inc ?? {})) {
     const { value } = lookUp(stored, path);
-    (value === null || typeof value === 'string' ? $set : $inc)[path] = amount;
+    if (value === null || typeof value === 'string') $set[path] = (Number(value) || 0) + Number(amount);
+    else $inc[path] = amount;
   }
   const $unset = Object.entries(update.$unset ?? {}).filter(([path]) => junkAround(path) === undefined);
   const fitted = Object.entries({ ...update, $inc, $unset: Object.fromEntries($unset) });

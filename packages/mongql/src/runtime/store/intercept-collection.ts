@@ -1,5 +1,6 @@
 import type { Filter } from '../../config/options.js';
 import type { Row } from '../../model/resource.js';
+import { asDocument } from './documents.js';
 import type { DriverOptions } from './query-middleware.js';
 
 export interface WriteResult {
@@ -12,11 +13,17 @@ export interface WriteResult {
 /** Update operators, each with its values by path. */
 export type Update = Readonly<Record<string, Readonly<Record<string, unknown>> | undefined>>;
 
-/** The driver's write commands. */
+/** The driver's commands that a write needs. */
 export interface Collection {
+  findOne(filter: Filter, options: DriverOptions): Promise<object | null>;
   insertOne(document: object, options: DriverOptions): Promise<WriteResult>;
   updateOne(filter: Filter, update: Update, options: DriverOptions): Promise<WriteResult>;
   deleteOne(filter: Filter, options: DriverOptions): Promise<WriteResult>;
+}
+
+interface DeleteQuery extends PromiseLike<unknown> {
+  mongooseCollection: Collection;
+  cast(...given: unknown[]): unknown;
 }
 
 const KEYS = new WeakMap<object, symbol>();
@@ -46,7 +53,35 @@ export async function withFirstCommand(
   }
 }
 
-export function overriding(real: Collection, commands: Partial<Collection>): Collection {
+/** Runs a document's `deleteOne`, and has `replace` answer its query. A method of the schema's own may make none. */
+export async function withDeleteCommand(
+  document: Row,
+  replace: (real: Collection) => Partial<Collection>,
+): Promise<void> {
+  const query = asDocument(document).deleteOne() as unknown as DeleteQuery | undefined;
+  if (query?.mongooseCollection) {
+    query.mongooseCollection = overriding(query.mongooseCollection, replace(query.mongooseCollection));
+    castAllButId(query);
+  }
+  await query;
+}
+
+/** The stored `_id` may be one that the schema cannot cast. */
+function castAllButId(query: DeleteQuery): void {
+  const cast = query.cast.bind(query);
+  query.cast = (model, given): unknown => {
+    const conditions = (query as unknown as { getFilter(): Record<string, unknown> }).getFilter();
+    const { _id } = conditions;
+    delete conditions._id;
+    try {
+      return cast(model, given);
+    } finally {
+      conditions._id = _id;
+    }
+  };
+}
+
+function overriding(real: Collection, commands: Partial<Collection>): Collection {
   return Object.assign(Object.create(real) as Collection, commands);
 }
 

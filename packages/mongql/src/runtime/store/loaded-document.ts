@@ -1,17 +1,27 @@
 import type { ClientSession } from 'mongoose';
 import type { Filter } from '../../config/options.js';
+import { isRecord } from '../../config/vocabulary.js';
 import type { Row, RowModel } from '../../model/resource.js';
 import { allOf } from '../conditions.js';
 import { rethrowOverrun } from '../database-errors.js';
+import { apiError } from '../errors.js';
 import { isExactly } from '../ids.js';
 import type { Permit } from '../policy/policy.js';
 import { STORED, asDocument, callOn, defaultedPaths, valueAtSteps, type Part } from './documents.js';
 import { guardUpdate, isUnchanged, lookUp, type Snapshot } from './guard-update.js';
-import { overriding, withFirstCommand, type Collection, type Update } from './intercept-collection.js';
-import type { DriverOptions } from './query-middleware.js';
+import {
+  withDeleteCommand,
+  withFirstCommand,
+  type Collection,
+  type WriteResult,
+} from './intercept-collection.js';
+import { lockDocument } from './lock-document.js';
+import { withPathsRead } from './paths-read.js';
+import { readTraitsOf, type DriverOptions } from './query-middleware.js';
 import type { Added } from './reads.js';
 import { isSameKind } from './same-kind.js';
 import { passOverUnreadable, type Unreadable } from './unreadable-values.js';
+import { withWholeLists } from './whole-lists.js';
 import { withholdUnselected } from './withhold-unselected.js';
 
 interface Read {
@@ -21,14 +31,6 @@ interface Read {
   readonly bytes: Buffer;
   readonly added: Added;
 }
-
-interface DeleteQuery extends PromiseLike<unknown> {
-  mongooseCollection: Collection;
-  cast(...given: unknown[]): unknown;
-}
-
-/** Set and removed again within one transaction, in a document that has no version to count up and down. */
-const LOCK = 'mongqlLock';
 
 /**
  * A stored document that was read in order to write it. Whatever allowed the write is part of the write's own filter,
@@ -44,7 +46,7 @@ export class LoadedDocument {
   private readonly added: Added;
   private readonly reliedOn = new Set<string>();
   private readonly unreadable: Unreadable;
-  private restoreUnselected = (): void => undefined;
+  private restoreUnselected: (() => void) | undefined;
   private readonly named = new Set<string>();
 
   constructor(
@@ -61,17 +63,9 @@ export class LoadedDocument {
 
   /** Runs a check of the document. The write then holds only while the paths that the check read are unchanged. */
   async relyingOnReads<Result>(check: () => Promise<Result>): Promise<Result> {
-    const part = this.document as unknown as { _doc: Row };
-    const values = part._doc;
-    const keys = new Set<string | symbol>();
-    part._doc = new Proxy(values, { get: (target, key): unknown => (keys.add(key), target[key]) });
-    try {
-      return await check();
-    } finally {
-      part._doc = values;
-      for (const key of keys)
-        if (typeof key === 'string' && /^[^$.]+$/.test(key) && key !== '_id') this.reliedOn.add(key);
-    }
+    const [result, paths] = await withPathsRead(this.document, check);
+    for (const path of paths) this.relyOn(path);
+    return result;
   }
 
   /** The write holds only while this stored path is unchanged. */
@@ -89,9 +83,13 @@ export class LoadedDocument {
   name(path: string): void {
     this.named.add(path);
     const part = this.document as unknown as Part;
-    if (part.$isModified(path)) return;
-    const { value } = lookUp(this.stored, path);
-    if (value !== undefined && !isSameKind(value, valueAtSteps(part, path.split('.'))))
+    const { parents, value } = lookUp(this.stored, path);
+    // An object that `init` middleware has made of something else is written whole, or the rest of it would be lost.
+    const [decoded] =
+      parents.find(([, held]) => held !== undefined && held !== null && !isRecord(held)) ?? [];
+    if (decoded !== undefined && readTraitsOf(this.model).decodesRaw)
+      asDocument(this.document).markModified(decoded);
+    else if (!part.$isModified(path) && !isSameKind(value, valueAtSteps(part, path.split('.'))))
       asDocument(this.document).markModified(path);
   }
 
@@ -101,73 +99,118 @@ export class LoadedDocument {
     await callOn(this.document, 'validate');
   }
 
-  async save(permit: Permit): Promise<boolean> {
+  save(permit: Permit): Promise<boolean> {
+    return this.guardingSave(permit, () => callOn(this.document, 'save', { validateBeforeSave: false }));
+  }
+
+  async delete(permit: Permit): Promise<boolean> {
+    const { document } = this;
+    let isMissed = false;
+    const guarded = (real: Collection): Partial<Collection> => ({
+      deleteOne: async (where, options) => {
+        const result = await this.sendDelete(real, permit, where, this.withCollation(options));
+        isMissed = !result;
+        // So that no `post` middleware takes it for done.
+        if (!result) throw new Error('The document was changed or deleted since it was read.');
+        return result;
+      },
+    });
+    const run = (): Promise<void> => withDeleteCommand(document, guarded);
+    try {
+      // A plugin for soft deletes may have replaced the method with one that saves.
+      if (!('deleteOne' in (document as unknown as Part).$__schema.methods)) await run();
+      else if (!(await this.guardingSave(permit, run))) return false;
+    } catch (error) {
+      if (!isMissed) throw error;
+    }
+    return !isMissed;
+  }
+
+  private async guardingSave(permit: Permit, save: () => unknown): Promise<boolean> {
     const { document } = this;
     const part = document as unknown as Part;
+    const ownDelta = part.$__delta.bind(part);
     let defaulted = new Set<string>();
     let isMissed = false;
-    // mongoose works out what to write after all middleware. A list or an object that is written whole must be whole.
+    // mongoose works out what to write after all middleware, which may ask for the same through `getChanges()`.
     part.$__delta = (...given): unknown => {
-      Reflect.deleteProperty(part, '$__delta');
-      this.restoreUnselected();
-      defaulted = new Set(defaultedPaths(document));
-      const takeOut = this.unreadable.putIn();
-      const delta = part.$__delta(...given);
-      takeOut();
+      const delta = this.whileWhole(() => {
+        defaulted = new Set(defaultedPaths(document));
+        return ownDelta(...given);
+      });
       // With nothing to write, mongoose would only look for the id, and maybe on a secondary.
-      return delta instanceof Error || (Array.isArray(delta) && delta[1]) ? delta : [{}, { $set: {} }];
+      return delta instanceof Error || (Array.isArray(delta) && delta[1]) ? delta : [{}, {}];
+    };
+    const release = (): void => {
+      Reflect.deleteProperty(part, '$__delta');
+      this.restoreUnselected?.();
     };
     const guarded = (real: Collection): Partial<Collection> => ({
       updateOne: async (where, given, ownOptions) => {
+        const exact = this.added.options.collation
+          ? this.whileWhole(() => withWholeLists(given, document, this.unreadable))
+          : given;
+        release();
         const { named, reliedOn } = this;
-        const { update, guard } = guardUpdate(given, { named, defaulted, reliedOn }, this.snapshot);
+        const { update, guard } = guardUpdate(exact, { named, defaulted, reliedOn }, this.snapshot);
         const options = this.withCollation(ownOptions);
         const filter = allOf(this.filterFor(permit, where), guard);
         const result = await real.updateOne(filter, update, options).catch(rethrowOverrun);
         isMissed = result.acknowledged && result.matchedCount === 0;
         if (!isMissed && result.modifiedCount === 0 && isInTransaction(options))
-          await this.lock(real, options);
+          await lockDocument(real, this.identity(), this.storedVersionKey(), options);
         return result;
       },
     });
     try {
-      await withFirstCommand(document, guarded, () =>
-        callOn(document, 'save', { validateBeforeSave: false }),
-      );
+      await withFirstCommand(document, guarded, save);
     } catch (error) {
       // Error middleware may have made anything of the miss.
       if (!isMissed) throw error;
     } finally {
-      Reflect.deleteProperty(part, '$__delta');
-      this.restoreUnselected();
+      release();
     }
     document[STORED] = undefined;
     return !isMissed;
   }
 
-  async delete(permit: Permit): Promise<boolean> {
-    const query = asDocument(this.document).deleteOne() as unknown as DeleteQuery;
-    const real = query.mongooseCollection;
-    let isMissed = false;
-    const deleteOne: Collection['deleteOne'] = async (where, ownOptions) => {
-      const options = this.withCollation(ownOptions);
-      // A transaction fails on another's write by itself. What else has changed the document is its own hooks' doing.
-      if (isInTransaction(options)) return real.deleteOne(allOf(this.identity(), withoutId(where)), options);
-      const guard = isUnchanged(this.reliedOn, this.snapshot);
-      const result = await real.deleteOne(allOf(this.filterFor(permit, where), guard), options);
-      isMissed = result.acknowledged && result.deletedCount === 0;
-      // So that no `post` middleware takes it for done.
-      if (isMissed) throw new Error('The document was changed or deleted since it was read.');
-      return result;
-    };
-    query.mongooseCollection = overriding(real, { deleteOne });
-    castAllButId(query);
+  /** A list or an object that is written whole must have what was withheld from it or could not be read. */
+  private whileWhole<Result>(work: () => Result): Result {
+    this.restoreUnselected?.();
+    const takeOut = this.unreadable.putIn();
     try {
-      await query;
-    } catch (error) {
-      if (!isMissed) throw error;
+      return work();
+    } finally {
+      takeOut();
+      this.restoreUnselected &&= withholdUnselected(this.document);
     }
-    return !isMissed;
+  }
+
+  /** Gives nothing where the delete has lost a race. */
+  private async sendDelete(
+    real: Collection,
+    permit: Permit,
+    where: Filter,
+    options: DriverOptions,
+  ): Promise<WriteResult | undefined> {
+    const { $where: ofDocument = {} } = asDocument(this.document) as { $where?: Filter };
+    // A transaction fails on another's write by itself. What else has changed the document is its own hooks' doing.
+    const filterWith = (own: Filter): Filter =>
+      isInTransaction(options)
+        ? allOf(this.identity(), withoutId(own))
+        : allOf(this.filterFor(permit, own), isUnchanged(this.reliedOn, this.snapshot));
+    const result = await real.deleteOne(filterWith(where), options);
+    if (!result.acknowledged || result.deletedCount !== 0) return result;
+    if (Object.keys(withoutId(where)).some((key) => !(key in ofDocument))) {
+      // Query middleware has added conditions. If they alone stood in the way, another attempt would fare no better.
+      const { session, collation } = options;
+      const fresh = isInTransaction(options) ? {} : { readPreference: 'primary' };
+      if (
+        await real.findOne(filterWith(ofDocument), { session, collation, ...fresh, projection: { _id: 1 } })
+      )
+        throw apiError('FORBIDDEN', `You may not delete this ${this.model.modelName}.`);
+    }
+    return isInTransaction(options) ? result : undefined;
   }
 
   private identity(): Filter {
@@ -178,7 +221,7 @@ export class LoadedDocument {
   private filterFor(permit: Permit, where: Filter): Filter {
     const own: Record<string, unknown> = withoutId(where);
     const versionKey = this.versionKey();
-    if (versionKey !== undefined && typeof this.stored[versionKey] !== 'number')
+    if (versionKey !== undefined && this.storedVersionKey() === undefined)
       Reflect.deleteProperty(own, versionKey);
     return allOf(this.identity(), own, this.added.filter, permit.bound.filter);
   }
@@ -189,17 +232,10 @@ export class LoadedDocument {
     return collation ? { ...options, collation } : options;
   }
 
-  /**
-   * An update that changes nothing takes no lock, so two transactions could each change the document that the other
-   * left alone. A change that is undone at once takes it.
-   */
-  private async lock(collection: Collection, options: DriverOptions): Promise<void> {
+  /** The version key, where the document has a number there. */
+  private storedVersionKey(): string | undefined {
     const key = this.versionKey();
-    const steps: Update[] =
-      key !== undefined && typeof this.stored[key] === 'number'
-        ? [{ $inc: { [key]: 1 } }, { $inc: { [key]: -1 } }]
-        : [{ $set: { [LOCK]: true } }, { $unset: { [LOCK]: true } }];
-    for (const step of steps) await collection.updateOne(this.identity(), step, options);
+    return key !== undefined && typeof lookUp(this.stored, key).value === 'number' ? key : undefined;
   }
 
   private versionKey(): string | undefined {
@@ -215,19 +251,4 @@ function isInTransaction({ session }: DriverOptions): boolean {
 /** mongoose has cast the id, which may be stored as another type. */
 function withoutId({ _id, ...rest }: Filter): Filter {
   return rest;
-}
-
-/** The stored `_id` may be one that the schema cannot cast. */
-function castAllButId(query: DeleteQuery): void {
-  const cast = query.cast.bind(query);
-  query.cast = (model, given): unknown => {
-    const conditions = (query as unknown as { getFilter(): Record<string, unknown> }).getFilter();
-    const { _id } = conditions;
-    delete conditions._id;
-    try {
-      return cast(model, given);
-    } finally {
-      conditions._id = _id;
-    }
-  };
 }

@@ -1,6 +1,6 @@
 import { isRecord } from '../../config/vocabulary.js';
 import type { Row } from '../../model/resource.js';
-import { STORED, isHydrated, valueAtSteps, type Part } from './documents.js';
+import { STORED, isHydrated, valueAt, valueAtSteps, type Part } from './documents.js';
 
 interface NestedAccessor {
   readonly $__isNested?: boolean;
@@ -28,8 +28,28 @@ export function beforePopulation(parent: Row, key: string): unknown {
   if (!isPopulated) return undefined;
   // Population leaves out the ids that it did not find, and middleware may have changed the path on purpose.
   const stored = (part as unknown as Row)[STORED];
-  const asStored = stored && !part.$isModified(path) ? valueAtSteps(stored, path.split('.')) : undefined;
-  return asStored ?? own?.value ?? idsOf(valueAtSteps(start.part, start.path.split('.')));
+  const asStored = stored ? valueAtSteps(stored, path.split('.')) : undefined;
+  if (asStored !== undefined && asStored !== null && !part.$isModified(path)) return asStored;
+  const held = valueAtSteps(start.part, start.path.split('.'));
+  if (!(held instanceof Map)) return own?.value ?? idsOf(held);
+  // Populating a map counts as a change to it, and mongoose notes its ids without their keys.
+  const ids = Array.from(held as Map<string, unknown>, ([name, each]) => [
+    name,
+    (Object(asStored) as Row)[name] ?? idsOf(each),
+  ]);
+  return Object.fromEntries(ids);
+}
+
+/** mongoose cannot undo the population of a map: saving the document would then overwrite its ids. */
+export function hasPopulatedMap(document: Row): boolean {
+  const root = document as unknown as Part;
+  return [root, ...root.$getAllSubdocs()].some((part) =>
+    Object.keys(part.$__.populated ?? {}).some(
+      (path) =>
+        path.includes('$*') ||
+        [valueAt(part as unknown as Row, path)].flat(Infinity).some((held) => held instanceof Map),
+    ),
+  );
 }
 
 /** The id in a reference, even where middleware or a user's resolver has populated it. */

@@ -10,6 +10,7 @@ import { totalOrder, type TotalOrder } from './id-ties.js';
 import { insertDocument } from './insert-document.js';
 import { countsOfEach, ranksOfEach, topOfEach, type Holding, type Order } from './join-stages.js';
 import { LoadedDocument } from './loaded-document.js';
+import { hasPopulatedMap } from './population.js';
 import { isExcluded, isLeftOut } from './projection.js';
 import { readTraitsOf, type DriverOptions } from './query-middleware.js';
 import { Reads, WHOLE_DOCUMENTS, type Added, type Fetch, type Found } from './reads.js';
@@ -171,7 +172,7 @@ export class Store implements Casting {
     const decode = (): Row => this.reads.commands.decode([bytes])[0] ?? {};
     // A save would store what `post('find')` did to the document, and the app's own `findById` never runs that.
     const isAsStored = isHydrated(row) && row[STORED] && !readTraitsOf(this.model).changesListsOnly;
-    const document = isAsStored ? row : this.reads.hydrate(decode());
+    const document = isAsStored && !hasPopulatedMap(row) ? row : this.reads.hydrate(decode());
     asDocument(document).depopulate();
     if (this.session) asDocument(document).$session(this.session);
     return new LoadedDocument(this.model, { document, served: row, stored: decode(), bytes, added });
