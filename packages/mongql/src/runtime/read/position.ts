@@ -1,6 +1,6 @@
 import type { Filter } from '../../config/options.js';
 import type { Row } from '../../model/resource.js';
-import { idText } from '../../scalars/plain-value.js';
+import { plainValue } from '../../scalars/plain-value.js';
 import { allOf, anyOf, type Operators } from '../conditions.js';
 import { storedAt } from '../store/documents.js';
 import type { Order } from '../store/join-stages.js';
@@ -71,7 +71,7 @@ function past(value: unknown, isUpwards: boolean, mayBeList: boolean): Operators
   const types = isUpwards ? SORTED_TYPES.slice(rank + 1) : SORTED_TYPES.slice(0, rank);
   const otherTypes = types.length > 0 ? [{ $type: types }] : [];
   // NaN sorts before every number, and no comparison holds for it.
-  const isNaN = rank === 0 && idText(value) === 'NaN';
+  const isNaN = rank === 0 && Number.isNaN(Number(plainValue(value)));
   if (isUpwards) return [isNaN ? { $gte: -Infinity } : { $gt: value }, ...otherTypes];
   return [
     { $lt: value },
