@@ -7,7 +7,7 @@ import { badInput } from '../errors.js';
 import { castOperand, refuseHiddenFields } from './cast-operand.js';
 import { anyVisibleValue, asksPresence, compilePresence, isListOrJson } from './presence.js';
 import { resolvePath } from './resolve-path.js';
-import { testOfServedValue } from './served-values.js';
+import { impliedByItem, testOfServedValue } from './served-values.js';
 import type { Audience, Target } from './target.js';
 import { asOperators, atPath, type Test } from './test.js';
 
@@ -110,7 +110,7 @@ function compilePath(
   parent: FieldType,
   { resource, views }: Audience,
 ): Filter {
-  const { stored, type, guards, endsOnVariant } = resolvePath(parent, path, views);
+  const { stored, legs, type, guards, endsOnVariant } = resolvePath(parent, path, views);
   const operators = isOperators(condition) ? condition : { $eq: condition };
   if (endsOnVariant) return compilePresence(operators, allOf(...guards), path);
   if (type.kind === 'object' && type.shape.kind === 'nested') {
@@ -120,8 +120,16 @@ function compilePath(
   }
   const isOwner =
     parent.kind === 'object' && parent.shape === resource.shape && stored === resource.owner?.path;
-  const test = compileOperators(operators, { resource, views, type, path, isOwner, isItem: false });
-  return allOf(...guards, atPath(stored, test));
+  const test = compileOperators(operators, {
+    resource,
+    views,
+    type,
+    path,
+    isOwner,
+    isItem: false,
+    crossesList: legs.length > 1,
+  });
+  return allOf(...guards, atPath(legs, test));
 }
 
 function compileOperators(operators: Operators, target: Target): Test {
@@ -142,6 +150,7 @@ function compileOperators(operators: Operators, target: Target): Test {
         : testOfServedValue(operator, operand, target);
     if (test) tests.push(test);
     else plain[operator] = compiled;
+    if (operator === '$elemMatch') tests.push(...impliedByItem(operand as Operators, target));
   }
   return { all: Object.keys(plain).length > 0 ? tests : tests.slice(1) };
 }
@@ -150,7 +159,10 @@ function compileItem(condition: unknown, target: Target): unknown {
   const type = target.type.kind === 'list' ? target.type.item : target.type;
   if (!isOperators(condition) || Object.keys(condition).some((key) => LOGIC.has(key)))
     return compileFilter(condition, type, target);
-  const operators = asOperators(compileOperators(condition, { ...target, type, isItem: true }), true);
+  const operators = asOperators(
+    compileOperators(condition, { ...target, type, isItem: true, crossesList: false }),
+    true,
+  );
   if (operators) return operators;
   throw badInput(
     `These conditions cannot stand together on the items of "${target.path}". Give one at a time.`,

@@ -9,6 +9,8 @@ import { badInput } from '../errors.js';
 /** A client's dotted path, found among what it may see. */
 export interface ResolvedPath {
   readonly stored: string;
+  /** The stored path, cut after each list that it leads through. */
+  readonly legs: readonly string[];
   readonly type: FieldType;
   /** Holds for the variants that the path names. */
   readonly guards: readonly Filter[];
@@ -38,7 +40,7 @@ export function resolvePath(start: FieldType, path: string, views: readonly View
   let type = start;
   let variant: Variant | undefined;
   let isPlural = false;
-  let crossesList = false;
+  const cuts: number[] = [];
   for (const step of path.split('.')) {
     if (type.kind === 'list' && /^\d+$/.test(step)) {
       stored.push(step);
@@ -46,7 +48,7 @@ export function resolvePath(start: FieldType, path: string, views: readonly View
       isPlural = true;
       continue;
     }
-    crossesList ||= type.kind === 'list';
+    if (type.kind === 'list') cuts.push(stored.length);
     const inner = innermost(type);
     if (inner.kind !== 'object') {
       const isJson = inner.kind === 'scalar' && inner.storage.instance === 'Mixed';
@@ -60,7 +62,7 @@ export function resolvePath(start: FieldType, path: string, views: readonly View
     const named = variant ? undefined : shape.variants.find(({ name }) => variantMember(name) === step);
     if (named) {
       // Two conditions on a list may match two items, which would let one variant's field stand for another's.
-      if (crossesList)
+      if (cuts.length > 0)
         throw badInput(`"${path}" names a variant inside a list. Use "$elemMatch" on the list.`);
       guards.push({ [[...stored, shape.discriminatorKey].join('.')]: { $eq: named.value } });
       variant = named;
@@ -74,10 +76,11 @@ export function resolvePath(start: FieldType, path: string, views: readonly View
   }
   return {
     stored: stored.join('.'),
+    legs: [0, ...cuts].map((from, index) => stored.slice(from, cuts[index]).join('.')),
     type,
     guards,
     endsOnVariant: variant !== undefined,
-    isPlural: isPlural || crossesList,
+    isPlural: isPlural || cuts.length > 0,
   };
 }
 

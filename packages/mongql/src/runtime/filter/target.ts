@@ -17,4 +17,6 @@ export interface Target extends Audience {
   readonly isOwner: boolean;
   /** Whether it is one item of a list, inside `$elemMatch`. */
   readonly isItem: boolean;
+  /** Whether the path leads through a list, so that two operators may match two items. */
+  readonly crossesList: boolean;
 }

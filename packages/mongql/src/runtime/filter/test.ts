@@ -4,16 +4,24 @@ import { allOf, anyOf, noneOf, type Operators } from '../conditions.js';
 /** A condition on one value. One of a client's operators may take several of MongoDB's, which must not collide. */
 export type Test =
   | { readonly operators: Operators }
+  /** Operators that one and the same item must meet, on a path that leads through a list. */
+  | { readonly onOneItem: Operators }
   | { readonly all: readonly Test[] }
   | { readonly any: readonly Test[] }
   | { readonly not: Test };
 
-export function atPath(path: string, test: Test): Filter {
+/** `legs` are the path, cut after each list that it leads through. */
+export function atPath(legs: readonly string[], test: Test): Filter {
   const operators = asOperators(test, false);
-  if (operators) return { [path]: operators };
-  if ('not' in test) return noneOf([atPath(path, test.not)]);
-  if ('any' in test) return anyOf(test.any.map((each) => atPath(path, each)));
-  return allOf(...('all' in test ? test.all : []).map((each) => atPath(path, each)));
+  if (operators) return { [legs.join('.')]: operators };
+  if ('onOneItem' in test) return throughItems(legs, test.onOneItem);
+  if ('not' in test) return noneOf([atPath(legs, test.not)]);
+  if ('any' in test) return anyOf(test.any.map((each) => atPath(legs, each)));
+  return allOf(...('all' in test ? test.all : []).map((each) => atPath(legs, each)));
+}
+
+function throughItems([leg = '', ...rest]: readonly string[], operators: Operators): Filter {
+  return { [leg]: rest.length > 0 ? { $elemMatch: throughItems(rest, operators) } : operators };
 }
 
 /**
@@ -22,6 +30,7 @@ export function atPath(path: string, test: Test): Filter {
  */
 export function asOperators(test: Test, mustMerge: boolean): Operators | undefined {
   if ('operators' in test) return test.operators;
+  if ('onOneItem' in test) return undefined;
   if ('not' in test) {
     const $not = asOperators(test.not, mustMerge);
     return $not && { $not };
