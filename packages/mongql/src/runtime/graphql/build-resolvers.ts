@@ -5,6 +5,7 @@ import { typeNames } from '../../naming/generated-names.js';
 import { takingFormsOf } from '../../scalars/served-forms.js';
 import type { Blueprint } from './blueprint.js';
 import { fieldResolver } from './field-resolver.js';
+import { keepingFilterLiterals } from './filter-literals.js';
 import { rejectingOnThrow, type Members } from './resolver.js';
 import { mutationResolver, queryResolver } from './root-resolvers.js';
 import { Runtime } from './runtime.js';
@@ -34,7 +35,7 @@ export function buildResolvers(blueprint: Blueprint): BuiltResolvers {
     const map = maps.get(resource) ?? {};
     maps.set(resource, map);
     (map[type] ??= {})[member] = value;
-    if (typeof value === 'function') runtime.resolverTypes.set(value, type);
+    if (typeof value === 'function') runtime.origins.set(value, { type, member });
   };
   const add: Add = (resource, type, member, value) => {
     if (!runtime.index.isReplaced(type, member)) put(resource, type, member, value);
@@ -81,6 +82,7 @@ export function buildResolvers(blueprint: Blueprint): BuiltResolvers {
         );
     }
   }
+  if (scalars.JSON) scalars.JSON = keepingFilterLiterals(scalars.JSON);
   for (const own of blueprint.ownResolvers) {
     const isField =
       blueprint.types.get(own.type)?.kind === Kind.OBJECT_TYPE_DEFINITION && !own.member.startsWith('__');

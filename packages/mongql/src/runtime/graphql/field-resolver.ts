@@ -10,7 +10,6 @@ import type { GraphqlRequest } from './request.js';
 import { rejectingOnThrow, type Resolver } from './resolver.js';
 import type { Runtime } from './runtime.js';
 import type { ObjectEntry } from './type-index.js';
-import { refuseUnsetVariables } from './unset-variables.js';
 import { withDocument } from './with-document.js';
 
 /** The resolver of a generated field. It is put together on its first call. */
@@ -65,7 +64,7 @@ function followingResolver(
   return rejectingOnThrow((parent, args, context, info) => {
     const request = runtime.requestOf(context, info);
     const [node] = info.fieldNodes;
-    if (takesArguments) refuseUnsetVariables(node, info.variableValues);
+    if (takesArguments && node) request.checkArguments(node);
     const follower = followerFor(request, args, node ?? field);
     const waits: Waits = [];
     const value = follower.follow(parent, waits);

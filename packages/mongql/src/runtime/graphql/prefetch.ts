@@ -9,7 +9,6 @@ import { isHydrated } from '../store/documents.js';
 import type { GraphqlRequest } from './request.js';
 import type { Selection } from './selection.js';
 import { objectTypeOf } from './type-index.js';
-import { refuseUnsetVariables } from './unset-variables.js';
 
 /** Objects, each with how many times the answer holds it. The work is done once for each, and the count for all. */
 export type Occurrences = ReadonlyMap<Row, number>;
@@ -116,10 +115,10 @@ async function follow(
   await prefetchLoaded(request, selection, found);
 }
 
-function argumentsOf({ info }: GraphqlRequest, type: GraphQLObjectType, node: FieldNode): Arguments {
+function argumentsOf(request: GraphqlRequest, type: GraphQLObjectType, node: FieldNode): Arguments {
   const definition = type.getFields()[node.name.value];
-  refuseUnsetVariables(node, info.variableValues);
-  return definition?.args.length ? getArgumentValues(definition, node, info.variableValues) : {};
+  request.checkArguments(node);
+  return definition?.args.length ? getArgumentValues(definition, node, request.info.variableValues) : {};
 }
 
 function groupBy<Key>(rows: Occurrences, keyOf: (row: Row) => Key): Map<Key, Occurrences> {

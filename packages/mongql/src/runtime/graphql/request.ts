@@ -1,12 +1,14 @@
-import { OperationTypeNode, type GraphQLResolveInfo } from 'graphql';
+import { OperationTypeNode, type FieldNode, type GraphQLResolveInfo } from 'graphql';
 import type { Context } from '../../config/context.js';
 import type { Resource } from '../../model/resource.js';
 import type { Budget } from '../request/budget.js';
 import { Request } from '../request/request.js';
 import type { Fetch } from '../store/reads.js';
 import type { FieldRoutes } from './field-routes.js';
+import { keepFilterLiteral } from './filter-literals.js';
 import type { Plan } from './plan.js';
 import type { TypeIndex } from './type-index.js';
+import { refuseUnsetVariables } from './unset-variables.js';
 
 /** What a request needs of its API. */
 export interface Api {
@@ -18,6 +20,7 @@ export interface Api {
 /** One execution of one operation, for one viewer. */
 export class GraphqlRequest extends Request {
   private knownPlan: Plan | undefined;
+  private readonly checked = new Set<FieldNode>();
 
   constructor(
     readonly api: Api,
@@ -30,6 +33,14 @@ export class GraphqlRequest extends Request {
 
   get plan(): Plan {
     return (this.knownPlan ??= this.api.planOf(this.info));
+  }
+
+  /** Goes through the arguments of a relation once, and not for each parent. */
+  checkArguments(node: FieldNode): void {
+    if (this.checked.has(node)) return;
+    refuseUnsetVariables(node, this.info.variableValues);
+    keepFilterLiteral(node, this.info.variableValues);
+    this.checked.add(node);
   }
 
   fetchFor(resource: Resource, paths?: readonly string[]): Fetch {

@@ -42,14 +42,3 @@ export async function serve(
     await prefetch(request, selection, resource.shape, query.view, occurrencesOf(rows));
   return rows;
 }
-
-/** Counts the documents of a mutation or of a user's resolver for each time that aliases serve them again. */
-export function countRepeats(
-  request: GraphqlRequest,
-  info: GraphQLResolveInfo,
-  documents: number,
-  resource: Resource,
-): void {
-  const { repeats } = request.plan.selectionUnder(info);
-  if (repeats > 1) request.budget.count('served', documents * repeats, resource);
-}

@@ -4,7 +4,6 @@ import { writeMany, writeOne } from '../write/mutate.js';
 import { assertMayMutate, lendRuntime } from './access.js';
 import { RANGE_READERS } from './ranges.js';
 import type { Resolver } from './resolver.js';
-import { countRepeats } from './root-read.js';
 import type { Runtime } from './runtime.js';
 import { refuseUnsetVariables } from './unset-variables.js';
 
@@ -28,8 +27,10 @@ export function mutationResolver(
 ): Resolver {
   return guardMutation(runtime, (_root, args, context, info) => {
     const inputs = target === 'single' ? [args.data ?? args.id] : ((args.datas ?? args.ids) as unknown[]);
+    const { plan, budget } = runtime.requestOf(context, info);
+    const { repeats } = plan.selectionUnder(info);
     // Before the write, which a refusal of its answer would not undo.
-    countRepeats(runtime.requestOf(context, info), info, inputs.length, resource);
+    if (repeats > 1) budget.count('served', inputs.length * repeats, resource);
     const door = openDoor(resource, context ?? {}, true);
     return target === 'single'
       ? writeOne(door, info, action, inputs[0])

@@ -11,7 +11,7 @@ import { FieldRoutes } from './field-routes.js';
 import { Plan } from './plan.js';
 import { GraphqlRequest, type Api } from './request.js';
 import { sameContextTest } from './same-context.js';
-import { SchemaNames } from './schema-names.js';
+import { SchemaNames, type Origin } from './schema-names.js';
 import { TypeIndex } from './type-index.js';
 
 /** One execution of an operation, or one event of a subscription. */
@@ -29,8 +29,7 @@ const CONTEXTS_KEPT = 4;
 export class Runtime implements Api {
   readonly index: TypeIndex;
   readonly routes: FieldRoutes;
-  /** The generated type that each resolver was made for. */
-  readonly resolverTypes = new WeakMap<object, string>();
+  readonly origins = new WeakMap<object, Origin>();
   private readonly plans = new WeakMap<OperationDefinitionNode, Plan>();
   private readonly names = new WeakMap<GraphQLSchema, SchemaNames>();
   /** Not a WeakMap, which would hold each request's rows until a full garbage collection. */
@@ -83,7 +82,7 @@ export class Runtime implements Api {
   namesIn(schema: GraphQLSchema): SchemaNames {
     let names = this.names.get(schema);
     if (!names) {
-      names = new SchemaNames(schema, this.blueprint, (resolve) => this.resolverTypes.get(resolve));
+      names = new SchemaNames(schema, this.blueprint, this.origins);
       this.names.set(schema, names);
     }
     return names;

@@ -1,11 +1,9 @@
-import { getNamedType } from 'graphql';
 import { notSignedIn } from '../errors.js';
 import { viewerIdOf } from '../policy/viewer.js';
-import { documentsIn } from '../read/follower.js';
 import { lendRuntime } from './access.js';
+import { countingRepeats } from './own-repeats.js';
 import type { OwnResolver } from './own-resolver.js';
 import type { Resolver } from './resolver.js';
-import { countRepeats } from './root-read.js';
 import { guardMutation } from './root-resolvers.js';
 import type { Runtime } from './runtime.js';
 import { withDocument } from './with-document.js';
@@ -38,21 +36,4 @@ export function wrapOwnResolver(runtime: Runtime, { type, member, value }: OwnRe
       key === 'resolve' || key === 'subscribe' ? wrap(own, key) : own,
     ]),
   );
-}
-
-/** A root field's documents count against the request's limit where aliases serve them more than once. */
-function countingRepeats(runtime: Runtime, resolve: Resolver): Resolver {
-  return (parent, args, context, info) => {
-    const result = resolve(parent, args, context, info);
-    if (info.path.prev) return result;
-    const resource = runtime.index.resourceOf(
-      runtime.namesIn(info.schema).generatedName(getNamedType(info.returnType)),
-    );
-    const request = runtime.requestOf(context, info);
-    if (!resource || request.plan.selectionUnder(info).repeats === 1) return result;
-    return Promise.resolve(result).then((value) => {
-      countRepeats(request, info, documentsIn(value).length, resource);
-      return value;
-    });
-  };
 }

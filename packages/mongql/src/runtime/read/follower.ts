@@ -23,23 +23,6 @@ export function viewsThrough(link: Link, parentView: View, isUnion: boolean): re
   return link.hasInterface || isUnion ? link.views : [fixedView(link, parentView)];
 }
 
-/** Goes through each stored list once, however often a query serves the document that holds it. */
-export function onceForEachList(follower: Follower, listIn: (parent: Row) => unknown): Follower {
-  const known = new Map<unknown, unknown>();
-  return {
-    follow(parent, waits): unknown {
-      const list = listIn(parent);
-      if (!Array.isArray(list)) return follower.follow(parent, waits);
-      if (known.has(list)) return known.get(list);
-      const own: Waits = [];
-      const value = follower.follow(parent, own);
-      if (own.length === 0) known.set(list, value);
-      for (const wait of own) if (waits.at(-1) !== wait) waits.push(wait);
-      return value;
-    },
-  };
-}
-
 /** The objects in a field's value, out of any lists. */
 export function documentsIn(value: unknown, into: Row[] = []): Row[] {
   if (Array.isArray(value)) for (const item of value) documentsIn(item, into);

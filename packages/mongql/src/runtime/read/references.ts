@@ -7,7 +7,7 @@ import type { Request } from '../request/request.js';
 import { rootOf, valueAt } from '../store/documents.js';
 import { variantOf } from '../variant-of.js';
 import { Batch, type Waits } from './batch.js';
-import { onceForEachList, viewsThrough, type Follower, type FollowerFactory } from './follower.js';
+import { viewsThrough, type Follower, type FollowerFactory } from './follower.js';
 import { readerOf } from './read-value.js';
 import { TargetReader } from './target-reader.js';
 
@@ -49,6 +49,23 @@ export function referenceFollower(
     });
 }
 
+/** Goes through each stored list once, however often a query serves the document that holds it. */
+function onceForEachList(follower: Follower, listIn: (parent: Row) => unknown): Follower {
+  const known = new Map<unknown, unknown>();
+  return {
+    follow(parent, waits): unknown {
+      const list = listIn(parent);
+      if (!Array.isArray(list)) return follower.follow(parent, waits);
+      if (known.has(list)) return known.get(list);
+      const own: Waits = [];
+      const value = follower.follow(parent, own);
+      if (own.length === 0) known.set(list, value);
+      for (const wait of own) if (waits.at(-1) !== wait) waits.push(wait);
+      return value;
+    },
+  };
+}
+
 function finderFor(
   request: Request,
   { resource: target, variant }: Link,
@@ -75,6 +92,8 @@ async function loadByIds(
 ): Promise<[string, Row | null][]> {
   const { storage } = target.key.type;
   const views = request.doorTo(target).policy.entitled(possible);
+  // Ids that lead to no document are never counted as loaded, so they need a bound of their own.
+  if (views.length > 0) request.budget.passOver(Math.max(ids.size - request.budget.room(target), 0), target);
   const wanted = Array.from(ids, ([text, id]) => {
     const isOfKeyType = storage.instance === 'ObjectId' && kindOf(id) === 'objectId';
     return { text, forms: isOfKeyType ? [id] : storedForms(target, storage, text) };

@@ -3,7 +3,7 @@ import type { Filter } from '../../config/options.js';
 import type { View } from '../../config/vocabulary.js';
 import { relationViews, type Link } from '../../model/links.js';
 import type { Field, RelationType, Resource, Row, Shape } from '../../model/resource.js';
-import { fieldsAlong, listDepth, topKey } from '../../model/traverse.js';
+import { fieldsAlong, listDepth } from '../../model/traverse.js';
 import { idText } from '../../scalars/plain-value.js';
 import { EVERYTHING, allOf } from '../conditions.js';
 import { isDatabaseError, withoutDriverText } from '../database-errors.js';
@@ -15,18 +15,19 @@ import { isHydrated, valueAt } from '../store/documents.js';
 import { beforePopulation, idsIn } from '../store/population.js';
 import { Batch } from './batch.js';
 import { countRelated } from './count-related.js';
-import {
-  onceForEachList,
-  viewsThrough,
-  type Arguments,
-  type Follower,
-  type FollowerFactory,
-} from './follower.js';
+import { viewsThrough, type Arguments, type Follower, type FollowerFactory } from './follower.js';
 import type { Join } from './join.js';
 import { loadRelated } from './load-related.js';
 import { atLeast, pageSize } from './page-size.js';
 
 type ByParent = Batch<readonly unknown[], unknown>;
+
+/** What one parent asks of which batch. */
+interface Question {
+  readonly batch: ByParent;
+  readonly text: string;
+  readonly values: readonly unknown[];
+}
 
 /** Follows a populate virtual, for all parents together. */
 export function relationFollower(
@@ -68,17 +69,23 @@ export function relationFollower(
   };
   const followerOf = (join: Join): Follower => {
     const batchOf = batchesFor(join, field);
-    const follower: Follower = {
+    const questionOf = (parent: Row): Question => {
+      const local =
+        (isHydrated(parent) ? beforePopulation(parent, localField) : undefined) ??
+        valueAt(parent, localField);
+      const values = idsIn(local === undefined ? localDefault?.() : local);
+      const text = values.length === 1 ? `=${idText(values[0])}` : idText(values);
+      return { batch: batchOf(parent), text, values };
+    };
+    // A parent is followed several times, and a `match` or a default that reads the clock would differ each time.
+    const asked = new Map<Row, Question>();
+    return {
       follow(parent, waits) {
-        const local =
-          (isHydrated(parent) ? beforePopulation(parent, localField) : undefined) ??
-          valueAt(parent, localField);
-        const values = idsIn(local === undefined ? localDefault?.() : local);
-        const text = values.length === 1 ? `=${idText(values[0])}` : idText(values);
-        return batchOf(parent).get(text, values, waits);
+        let question = asked.get(parent);
+        if (!question) asked.set(parent, (question = questionOf(parent)));
+        return question.batch.get(question.text, question.values, waits);
       },
     };
-    return isFromList ? onceForEachList(follower, (parent) => valueAt(parent, topKey(localField))) : follower;
   };
 
   return (request, args, place) => {

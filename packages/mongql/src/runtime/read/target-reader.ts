@@ -86,20 +86,20 @@ export class TargetReader {
   }
 
   private async assign(rows: readonly Row[], [richest, next]: readonly View[]): Promise<void> {
-    const { policy, store } = this.door;
+    const { resource, policy, store } = this.door;
     if (rows.length === 0 || richest === undefined) return;
     if (next === undefined || (await policy.isAlwaysIn(richest, next))) {
       for (const row of rows) row[VIEW] = richest;
       return;
     }
     const bound = await policy.bound(richest);
+    const { budget } = this.request;
     const inRichest = new Set<string>();
-    for (const $in of inParts(rows.map((row) => storedAt(row, '_id'))))
-      for (const id of await store.findIds(
-        bound.and({ _id: { $in } }),
-        this.request.budget.roomForIds(this.door.resource),
-      ))
-        inRichest.add(idText(id));
+    for (const $in of inParts(rows.map((row) => storedAt(row, '_id')))) {
+      const ids = await store.findIds(bound.and({ _id: { $in } }), budget.roomForIds(resource));
+      budget.passOver(ids.length, resource);
+      for (const id of ids) inRichest.add(idText(id));
+    }
     for (const row of rows) row[VIEW] = inRichest.has(idText(storedAt(row, '_id'))) ? richest : next;
   }
 }

@@ -38,12 +38,12 @@ export class Budget {
     ));
   }
 
-  /** Counts the ids that a relation skips or tallies. */
+  /** Counts the ids that a relation skips or tallies, and those that references hold beyond what can be served. */
   passOver(ids: number, resource: Resource): void {
     this.passedOver += ids;
-    if (this.roomForIds(resource) > 0) return;
+    if (this.passedOver <= this.idLimitFor(resource)) return;
     throw (this.refusal ??= limitExceeded(
-      'The relations of this request go through too many documents. Skip fewer, or ask for fewer parents.',
+      'The references and relations of this request go through too many documents. Skip fewer, or ask for fewer parents.',
     ));
   }
 
@@ -54,7 +54,7 @@ export class Budget {
 
   /** Like `room`, for `passOver`. */
   roomForIds(resource: Resource): number {
-    return Math.max(this.limitFor(resource), IDS_PASSED_OVER) - this.passedOver + 1;
+    return Math.max(this.idLimitFor(resource) - this.passedOver, 0) + 1;
   }
 
   /** Runs a read of documents, and counts them. */
@@ -78,6 +78,10 @@ export class Budget {
       if (next) next();
       else this.running--;
     }
+  }
+
+  private idLimitFor(resource: Resource): number {
+    return Math.max(this.limitFor(resource), IDS_PASSED_OVER);
   }
 
   private limitFor({ settings }: Resource): number {
