@@ -73,6 +73,18 @@ describe('cursors give each document once', () => {
     expect(await walk('{ id: DESC }')).toEqual(found.toReversed());
   });
 
+  it('where an init hook rewrites the path that they are sorted by', async () => {
+    const { pages } = await serveItems(ranked([3, 1, 4, 2]), (schema) =>
+      schema.pre('init', (stored: { rank: number }) => {
+        stored.rank -= 10;
+      }),
+    );
+    expect(await pages('{ rank: ASC }', 2)).toEqual([
+      [1, 3],
+      [0, 2],
+    ]);
+  });
+
   it.each([
     [
       'one',

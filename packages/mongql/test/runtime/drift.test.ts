@@ -187,25 +187,25 @@ it.each([
   expect(await items.distinct('name')).toEqual(['mended', 'typed']);
 });
 
-it.each([['DESC', '543120']])(
-  'cursors give each document once past a stored NaN: %s',
-  async (direction, order) => {
-    const { insert, value } = await serveItems({ name: String, rank: Number });
-    const ranks = [null, NaN, NaN, -Infinity, -1, 2];
-    await insert(...ranks.map((rank, at) => ({ name: String(at), rank })));
-    const seen = [];
-    let page = { edges: [], pageInfo: { hasNextPage: true, endCursor: null } };
-    while (page.pageInfo.hasNextPage && seen.length <= ranks.length) {
-      page = await value(
-        `query($after: String) { getCursorSelfItemsWhole(first: 1, after: $after, orderBy: [{ rank: ${direction} }]) {
+it.each([
+  ['ASC', '012345'],
+  ['DESC', '543120'],
+])('cursors give each document once past a stored NaN: %s', async (direction, order) => {
+  const { insert, value } = await serveItems({ name: String, rank: Number });
+  const ranks = [null, NaN, NaN, -Infinity, -1, 2];
+  await insert(...ranks.map((rank, at) => ({ name: String(at), rank })));
+  const seen = [];
+  let page = { edges: [], pageInfo: { hasNextPage: true, endCursor: null } };
+  while (page.pageInfo.hasNextPage && seen.length <= ranks.length) {
+    page = await value(
+      `query($after: String) { getCursorSelfItemsWhole(first: 1, after: $after, orderBy: [{ rank: ${direction} }]) {
         edges { node { name } } pageInfo { hasNextPage endCursor } } }`,
-        { after: page.pageInfo.endCursor },
-      );
-      seen.push(...names(page.edges.map(({ node }) => node)));
-    }
-    expect(seen.join('')).toBe(order);
-  },
-);
+      { after: page.pageInfo.endCursor },
+    );
+    seen.push(...names(page.edges.map(({ node }) => node)));
+  }
+  expect(seen.join('')).toBe(order);
+});
 
 it('a missing required value is logged with its resource, id, path and way out, and can be mended', async () => {
   const required = { type: String, required: true };

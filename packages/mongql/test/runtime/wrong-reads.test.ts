@@ -113,7 +113,7 @@ describe('middleware', () => {
     ['name', false],
     ['-kind -user -n', false],
     ['name', true],
-    ['-user -n', true],
+    ['-kind -user -n', true],
   ])('that selects "%s" (with a post hook: %s) keeps the variant and the owner', async (paths, hydrates) => {
     const definition = { name: String, user: Schema.Types.ObjectId, n: Number };
     const pet = resource('pet', definition, {}, { discriminatorKey: 'kind' });
@@ -137,8 +137,9 @@ describe('middleware', () => {
   });
 
   it.each([
+    ['-n', false],
+    ['name', false],
     ['-n', true],
-    ['name', true],
   ])('that selects "%s" (with a post hook: %s) reads no default in its place', async (paths, hydrates) => {
     const note = resource('note', { name: String, n: { type: Number, default: 7 } }, shared);
     note.pre('find', function () {

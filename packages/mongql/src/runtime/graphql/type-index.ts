@@ -3,7 +3,7 @@ import { baseStem, concreteStems } from '../../model/links.js';
 import type { Field, Resource, Row, Shape } from '../../model/resource.js';
 import { shapeIn, shapesWith } from '../../model/traverse.js';
 import { typeNames } from '../../naming/generated-names.js';
-import { variantOf } from '../variant-of.js';
+import { variantOf } from '../store/variant-of.js';
 import type { Blueprint } from './blueprint.js';
 
 const OBJECT_NAMES = new WeakMap<Shape, Record<View, string>>();

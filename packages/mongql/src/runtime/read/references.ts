@@ -5,7 +5,7 @@ import { idText } from '../../scalars/plain-value.js';
 import { kindOf, storedForms } from '../ids.js';
 import type { Request } from '../request/request.js';
 import { rootOf, valueAt } from '../store/documents.js';
-import { variantOf } from '../variant-of.js';
+import { variantOf } from '../store/variant-of.js';
 import { Batch, type Waits } from './batch.js';
 import { viewsThrough, type Follower, type FollowerFactory } from './follower.js';
 import { readerOf } from './read-value.js';

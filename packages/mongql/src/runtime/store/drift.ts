@@ -3,7 +3,7 @@ import { VIEWS, isRecord } from '../../config/vocabulary.js';
 import type { Field, FieldType, Row, ScalarType, Shape, Storage } from '../../model/resource.js';
 import { fieldsOf, shapeIn, valueFieldOf } from '../../model/traverse.js';
 import { idText } from '../../scalars/plain-value.js';
-import { variantOf } from '../variant-of.js';
+import { variantOf } from './variant-of.js';
 
 /** An `_id` that mongoose would drop or change, with the steps to its object. */
 export type OddId = readonly [steps: readonly string[], id: unknown];

@@ -3,6 +3,7 @@ import type { Filter } from '../../config/options.js';
 import type { Resource, Row, RowModel } from '../../model/resource.js';
 import { idText } from '../../scalars/plain-value.js';
 import { EVERYTHING } from '../conditions.js';
+import { copyOf } from '../copy-of.js';
 import { Commands } from './commands.js';
 import { STORED, restoreId } from './documents.js';
 import { withoutDrift, type OddId } from './drift.js';
@@ -79,11 +80,14 @@ export class Reads {
         await send({ filter, options: this.inherit(options), selected }, projection),
       );
       const left = borrowed.filter((path) => path !== this.resource.shape.discriminatorKey);
-      const given = stored.map((row, index) =>
-        lean
-          ? this.lean(without(row, left), row)
-          : this.forMongoose(without(row, left), (oddIds[index] = [])),
-      );
+      const given = stored.map((row, index) => {
+        const shown = without(row, left);
+        if (!lean) return this.forMongoose(shown, (oddIds[index] = []));
+        // A lean row would get the default of a path that was left out.
+        return selected
+          ? Object.assign(this.hydrate(shown, selected), { [STORED]: row })
+          : this.lean(shown, row);
+      });
       return operation === 'find' ? given : (given[0] ?? null);
     };
     const link = (row: Row, index: number): void => {
@@ -140,7 +144,9 @@ export class Reads {
 
   /** `init` middleware may know what to make of a value that is not what the schema declares. */
   private forMongoose(row: Row, oddIds: OddId[]): Row {
-    return withoutDrift(this.resource.shape, row, oddIds, !readTraitsOf(this.model).decodesRaw);
+    const { decodesRaw } = readTraitsOf(this.model);
+    // Such middleware changes the row in place, and cursors go by what is stored.
+    return withoutDrift(this.resource.shape, decodesRaw ? copyOf(row) : row, oddIds, !decodesRaw);
   }
 
   private inherit(given: DriverOptions): DriverOptions {

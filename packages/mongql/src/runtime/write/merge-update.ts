@@ -4,7 +4,7 @@ import { variantMember } from '../../naming/generated-names.js';
 import { idText } from '../../scalars/plain-value.js';
 import { asDocument, callOn, moveItem, valueAt } from '../store/documents.js';
 import type { LoadedDocument } from '../store/loaded-document.js';
-import { variantOf } from '../variant-of.js';
+import { variantOf } from '../store/variant-of.js';
 import {
   clearedValue,
   entriesOf,

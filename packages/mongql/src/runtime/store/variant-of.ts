@@ -1,9 +1,11 @@
-import type { Row, Shape, Variant } from '../model/resource.js';
-import { idText } from '../scalars/plain-value.js';
+import type { Row, Shape, Variant } from '../../model/resource.js';
+import { idText } from '../../scalars/plain-value.js';
+import { storedAt } from './documents.js';
 
 /** The variant that an object is stored as, unless it is of none that the schema knows. */
 export function variantOf({ variants, discriminatorKey }: Shape, row: Row): Variant | undefined {
-  const stored = row[discriminatorKey];
+  // mongoose leaves the key out of a document where middleware did not select it.
+  const stored = row[discriminatorKey] ?? storedAt(row, discriminatorKey);
   return stored === undefined || stored === null
     ? undefined
     : variants.find(({ value }) => idText(value) === idText(stored));
