@@ -1,7 +1,8 @@
 import type { Filter } from '../config/options.js';
 import type { Resource, Storage } from '../model/resource.js';
 import { idText } from '../scalars/plain-value.js';
-import { literalPattern, type Operators } from './conditions.js';
+import type { Operators } from './conditions.js';
+import { PATTERN_LENGTH, exactPatterns } from './exact-patterns.js';
 
 /** Ids as MongoDB has to look for them. */
 export interface IdSet {
@@ -13,8 +14,6 @@ export interface IdSet {
 
 const OBJECT_ID = /^[\da-f]{24}$/;
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
-/** MongoDB refuses a pattern of 32 kB, and a character may take three bytes. */
-const PATTERN_LENGTH = 8000;
 
 /** An id as its path would store it, or `undefined` when it does not fit. */
 export function castId(storage: Storage, id: unknown): unknown {
@@ -58,7 +57,7 @@ export function idSetOf(resource: Resource, storage: Storage, ids: readonly unkn
       else others.push(form);
     }
   }
-  return { forms, exact: texts.length === 0 ? forms : [...others, ...patternsFor(texts)] };
+  return { forms, exact: texts.length === 0 ? forms : [...others, ...exactPatterns(texts)] };
 }
 
 /** Holds for a path that has one of the ids. */
@@ -80,7 +79,7 @@ export function hasId(resource: Resource, text: string): Filter {
 export function isExactly(id: unknown): Operators {
   const forms = [id];
   const isText = typeof id === 'string' && id.length < PATTERN_LENGTH;
-  return isAmong({ forms, exact: isText ? patternsFor([id]) : forms });
+  return isAmong({ forms, exact: isText ? exactPatterns([id]) : forms });
 }
 
 /** Which of the types of id that have other stored forms a value is of. */
@@ -91,15 +90,4 @@ export function kindOf(id: unknown): 'text' | 'number' | 'objectId' | 'uuid' | u
   if (_bsontype === 'ObjectId') return 'objectId';
   if (_bsontype === 'Long') return 'number';
   return (sub_type ?? _subtype) === 4 ? 'uuid' : undefined;
-}
-
-function patternsFor(texts: readonly string[]): RegExp[] {
-  const sources: string[] = [];
-  for (const literal of texts.map(literalPattern)) {
-    const last = sources.at(-1);
-    if (last === undefined || last.length + literal.length > PATTERN_LENGTH) sources.push(literal);
-    else sources[sources.length - 1] = `${last}|${literal}`;
-  }
-  // `$` would allow a last newline.
-  return sources.map((source) => new RegExp(`^(?:${source})(?![\\s\\S])`));
 }

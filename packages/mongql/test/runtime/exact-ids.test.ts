@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import type { GraphQLResolveInfo } from 'graphql';
 import mongoose from 'mongoose';
 import { describe, expect, it, onTestFinished } from 'vitest';
@@ -132,4 +133,36 @@ describe.each([false, true])('access().bound(), with sanitizeFilter %s', (saniti
     onTestFinished(() => void mongoose.set('sanitizeFilter', false));
     expect(await as(me).value('{ bounded }')).toEqual([['mine'], ['mine'], ['theirs'], ['theirs']]);
   });
+});
+
+it("bounds a query of one's own for a viewer whose id the owner path cannot hold", async () => {
+  const counts = async (_: unknown, __: unknown, context: Context, info: GraphQLResolveInfo) => {
+    const items = access('item', context, info);
+    const count = async (view: 'self' | 'others') => items.model.countDocuments(await items.bound(view));
+    return [await count('self'), await count('others')];
+  };
+  const config = { TypeDefs: 'type Query { counts: [Int] }', Resolvers: { Query: { counts } } };
+  const { as } = await serveItems({ name: String }, { config, stored: { name: 'a' } });
+  expect(await as('provider|1').value('{ counts }')).toEqual([0, 1]);
+});
+
+it('finds exactly the text ids that are asked for, whatever they hold and share', async () => {
+  const unit = fc.constantFrom('a', 'A', 'b', '.', '|', '(', '\\', '\n', '\0', 'é', '😀', '😁');
+  const ids = [
+    ...new Set(
+      fc.sample(fc.string({ unit, minLength: 1, maxLength: 5, size: 'max' }), { seed: 1, numRuns: 3000 }),
+    ),
+  ];
+  const { insert, value } = await serveItems(
+    { _id: String, name: String },
+    { options: { collation: CASELESS, autoCreate: false } },
+  );
+  await insert(...ids.map((_id) => ({ _id })));
+  const asked = ids.filter((_, index) => index % 3 > 0);
+  const found = async (operator: string) => {
+    const source = `query($ids: [ID!]) { getFilteredSelfItemsWhole(where: { id: { ${operator}: $ids } }) { id } }`;
+    return new Set((await value(source, { ids: asked })).map(({ id }: { id: string }) => id));
+  };
+  expect(await found('in')).toEqual(new Set(asked));
+  expect(await found('nin')).toEqual(new Set(ids.filter((_, index) => index % 3 === 0)));
 });

@@ -105,7 +105,7 @@ export function access<Doc = Document<unknown>>(
   return {
     model,
     bound: async (view) =>
-      trustedFilter(model, (await requestNow().doorTo(resource).policy.bound(view)).filter),
+      trustedFilter(model, await requestNow().doorTo(resource).policy.filterForMongoose(view)),
     async find(view, options = {}): Promise<Doc[]> {
       const reader = await open(view, options);
       const slice = {

@@ -84,6 +84,13 @@ export class Policy {
     return new Bound(allOf(this.ownership(view), await this.scope(view)));
   }
 
+  /** A view's filter for a query of the user's own. mongoose casts that, and would refuse an id that does not fit. */
+  async filterForMongoose(view: View): Promise<Filter> {
+    const { filter } = await this.bound(view);
+    if (!this.resource.owner || this.ownerId !== undefined || view === 'mixed') return filter;
+    return view === 'self' ? NOTHING : this.scope(view);
+  }
+
   /** The documents that are in at least one of these views. */
   async boundOfAny(views: readonly View[]): Promise<Bound> {
     const isUnscoped = (view: View): boolean => views.includes(view) && !this.resource.settings.scope[view];
