@@ -8,7 +8,7 @@ const layers = [
   ['diagnostics', 'files', 'config'],
   ['naming', 'scalars'],
   ['model'],
-  ['introspect', 'typedefs'],
+  ['introspect', 'typedefs', 'report'],
   ['ast', 'operations', 'typescript'],
   // The files that stand directly in runtime/, and then its folders.
   ['runtime'],

@@ -34,6 +34,8 @@ const projects = Object.entries(suites).map(
       globalSetup,
       testTimeout,
       hookTimeout: 2 * testTimeout,
+      // Many tests have schemas that are unsafe on purpose. Those of the warnings listen for them.
+      execArgv: ['--disable-warning=MongqlWarning'],
       // Built code runs as Node loads it, the way it does for users.
       server: { deps: { external: [/packages\/mongql\/dist\//] } },
     },

@@ -21,6 +21,10 @@ const RETIRED: ReadonlyMap<string, string> = new Map([
   ['global_inputs', 'Use "generate.type.input", or "attach.input" on a field.'],
 ]);
 
+const RETIRED_ON_FIELDS: ReadonlyMap<string, string> = new Map([
+  ['type', 'Use "scalar" for a value, or "type" in the options of its sub-schema for an embedded object.'],
+]);
+
 /** Reports what is wrong with one level's options, and returns the rest. */
 export function checkOptions<Level extends keyof Levels>(
   level: Level,
@@ -33,8 +37,18 @@ export function checkOptions<Level extends keyof Levels>(
     reporter.error(path, 'The mongql options must be an object.');
     return {};
   }
+  if (
+    options.readers !== undefined &&
+    isRecord(options.global_excludePartitions) &&
+    options.global_excludePartitions.base !== undefined
+  )
+    reporter.error(
+      path || 'readers',
+      '"readers" and "global_excludePartitions.base" both say which views exist. Keep one.',
+    );
   const current = Object.entries(options).filter(([option]) => {
-    const replacement = RETIRED.get(option);
+    const replacement =
+      RETIRED.get(option) ?? (level === 'field' ? RETIRED_ON_FIELDS.get(option) : undefined);
     if (replacement) reporter.warn(path || option, `The option "${option}" has no effect. ${replacement}`);
     return !replacement;
   });

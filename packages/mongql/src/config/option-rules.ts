@@ -1,7 +1,7 @@
 import type { Rule } from './rule.js';
 import { anyObject, boolean, callable, either, keys, listOf, mapOf, matching, oneOf, text } from './rule.js';
 import { DEFAULT_LIMITS } from './settings.js';
-import { ACTIONS, INPUTS, PARTS, RANGES, TARGETS, VIEWS, isRecord, recordOf } from './vocabulary.js';
+import { ACTIONS, INPUTS, PARTS, RANGES, READERS, TARGETS, VIEWS, isRecord, recordOf } from './vocabulary.js';
 
 type Rules = Record<string, Rule>;
 
@@ -41,7 +41,15 @@ const fieldDefaults = {
   excludePartitions: viewList,
   deprecated: either(text, boolean),
 };
-const field = { ...fieldDefaults, scalar: graphqlName, name: graphqlName, description: text };
+const readers = oneOf(...READERS);
+const field = {
+  ...fieldDefaults,
+  readers,
+  checked: boolean,
+  scalar: graphqlName,
+  name: graphqlName,
+  description: text,
+};
 
 const fragmentField: Rule = {
   expected: 'a field name, or [field, fragment or list of fields]',
@@ -72,6 +80,8 @@ const resourceDefaults = {
     query: switches({ ...each(RANGES, switches(views)), ...views, shortNames: boolean }),
     mutation: switches({ ...each(ACTIONS, either(boolean, targetPair, keys(targets))), ...targets }),
   }),
+  readers,
+  roles: keys({ owner: keys({ can: listOf(oneOf(...ACTIONS)) }) }),
   generateInterface: boolean,
   global_excludePartitions: keys({ base: viewList, extra: viewList }),
   output: switches({

@@ -1,7 +1,7 @@
 import type { DocumentNode } from 'graphql';
 import type { Document } from 'mongoose';
 import type { Context } from './context.js';
-import type { Action, Input, Part, Range, Target, View } from './vocabulary.js';
+import type { Action, Input, Part, Range, Readers, Target, View } from './vocabulary.js';
 
 type Switches<Key extends string, Below = never> = { readonly [K in Key]?: boolean | Below };
 type PartSwitches = Switches<Part | 'nameandid'>;
@@ -109,6 +109,10 @@ export interface FieldDefaults {
 
 /** `mongql` in a path's options. */
 export interface FieldConfig extends FieldDefaults {
+  /** Who may read the field. It narrows the resource's `readers`, and shows a path that looks like a secret. */
+  readonly readers?: Readers;
+  /** `false` lets a reference take any id. With `readers`, a write may otherwise add only what the writer can read. */
+  readonly checked?: boolean;
   /** Any of graphql-scalars, `Password`, `Username` or your own. It also becomes a mongoose validator. */
   readonly scalar?: string;
   /** The GraphQL name of the field. */
@@ -149,6 +153,10 @@ export interface SubSchemaConfig extends TypeDefaults, PathOptions {
 
 /** Options of a resource that the global level may set for all of them. */
 export interface ResourceDefaults extends TypeDefaults {
+  /** Who may read the documents. It also closes the paths that look like secrets or privileges. */
+  readonly readers?: Readers;
+  /** What the owner may do. It needs `readers`. */
+  readonly roles?: { readonly owner?: { readonly can: readonly Action[] } };
   /** Which queries, mutations and types exist. All do by default. */
   readonly generate?: boolean | GenerateOptions;
   /** Same as `generate.type.interface`. */

@@ -1,6 +1,15 @@
 import type { Limits, OperationsOptions, ResourceDefaults, Scope } from './options.js';
 import { keepsView, lastSaid, listsView, readSwitch } from './switches.js';
-import { INPUTS, VIEWS, recordOf, type Input, type View } from './vocabulary.js';
+import {
+  INPUTS,
+  VIEWS,
+  VIEWS_OF,
+  recordOf,
+  type Action,
+  type Input,
+  type Readers,
+  type View,
+} from './vocabulary.js';
 
 export const DEFAULT_LIMITS: Limits = {
   rows: 10_000,
@@ -20,6 +29,8 @@ export interface Output extends Required<OperationsOptions> {
 
 /** A resource's options, with the levels merged and the defaults filled in. */
 export interface Settings {
+  readonly readers: Readers | undefined;
+  readonly roles: ReadonlyMap<string, { readonly can: readonly Action[] }>;
   readonly output: Output;
   readonly sort: { readonly fields: boolean; readonly nodes: boolean };
   readonly scalars: ReadonlyMap<string, string>;
@@ -47,6 +58,8 @@ export function resolveSettings(levels: readonly ResourceDefaults[]): Settings {
     read: (level: ResourceDefaults) => Readonly<Record<string, string>> | undefined,
   ): Map<string, string> => new Map(levels.flatMap((level) => Object.entries(read(level) ?? {})));
   return {
+    readers: lastSaid(levels, ({ readers }) => readers),
+    roles: new Map(levels.flatMap(({ roles = {} }) => Object.entries(roles))),
     output: resolveOutput(levels),
     sort: recordOf(
       ['fields', 'nodes'],
@@ -71,13 +84,16 @@ export function resolveTypeSettings(levels: readonly ResourceDefaults[]): TypeSe
   const on = (read: (level: ResourceDefaults) => boolean | undefined): boolean =>
     lastSaid(levels, read) ?? true;
   return {
-    object: recordOf(VIEWS, (view) =>
-      keepsView(
-        levels,
-        view,
-        (level) => level.global_excludePartitions?.base,
-        (level) => said(level, 'object', view),
-      ),
+    object: recordOf(
+      VIEWS,
+      (view) =>
+        VIEWS_OF[lastSaid(levels, ({ readers }) => readers) ?? 'anyone'].includes(view) &&
+        keepsView(
+          levels,
+          view,
+          (level) => level.global_excludePartitions?.base,
+          (level) => said(level, 'object', view),
+        ),
     ),
     input: recordOf(INPUTS, (input) => on((level) => said(level, 'input', input))),
     interface: on((level) => level.generateInterface ?? said(level, 'interface')),

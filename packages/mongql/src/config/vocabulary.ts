@@ -5,6 +5,7 @@ export const PARTS = ['whole', 'nameAndId', 'count'] as const;
 export const ACTIONS = ['create', 'update', 'delete'] as const;
 export const TARGETS = ['single', 'multi'] as const;
 export const INPUTS = ['create', 'update'] as const;
+export const READERS = ['private', 'signedIn', 'anyone'] as const;
 
 /** `self`: the viewer's documents. `others`: other people's, when signed in. `mixed`: all, for anyone. */
 export type View = (typeof VIEWS)[number];
@@ -13,6 +14,14 @@ export type Part = (typeof PARTS)[number];
 export type Action = (typeof ACTIONS)[number];
 export type Target = (typeof TARGETS)[number];
 export type Input = (typeof INPUTS)[number];
+/** `private`: the owner, and whoever holds a role. `signedIn`: any viewer. `anyone`: visitors too. */
+export type Readers = (typeof READERS)[number];
+
+export const VIEWS_OF: Readonly<Record<Readers, readonly View[]>> = {
+  private: ['self'],
+  signedIn: ['self', 'others'],
+  anyone: VIEWS,
+};
 
 export function recordOf<Key extends string, Value>(
   keys: readonly Key[],

@@ -15,4 +15,6 @@ export interface Compilation {
   readonly outlines: ReadonlyMap<string, TypeOutline>;
   /** Warnings. Errors are thrown together as one `MongqlError`. */
   readonly diagnostics: readonly Diagnostic[];
+  /** Those of the warnings that may mean a leak or a loss. */
+  readonly dangers: ReadonlySet<Diagnostic>;
 }

@@ -46,7 +46,7 @@ export interface LinkedApi extends Compilation, Blueprint {
 }
 
 /** Links all resources, and checks the whole schema. */
-export function compileApi(options: MongqlOptions): Compilation {
+export function compileApi(options: MongqlOptions): LinkedApi {
   const api = linkApi(options);
   checkWholeSchema(api);
   return api;
@@ -132,6 +132,7 @@ function compile(options: MongqlOptions, isLinked: boolean): LinkedApi {
     document,
     outlines,
     diagnostics: reporter.diagnostics,
+    dangers: reporter.dangers,
     types,
     links,
     scalarNamed,

@@ -3,12 +3,13 @@ import type { IResolvers } from '@graphql-tools/utils';
 import { print, type DocumentNode, type GraphQLSchema } from 'graphql';
 import type { Connection, Model } from 'mongoose';
 import type { MongqlOptions } from '../config/options.js';
-import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import { formatDiagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
 import { writeTexts } from '../files/write-text.js';
 import { buildOperations } from '../operations/build-operations.js';
 import { buildResolvers, type BuiltResolvers } from '../runtime/graphql/build-resolvers.js';
 import { modelOn } from '../runtime/store/models.js';
 import { SHARED } from '../typedefs/type-registry.js';
+import { accessReportOf } from './access-report-of.js';
 import { buildSchema } from './build-schema.js';
 import { checkWholeSchema, linkApi, type LinkedApi } from './compile.js';
 import { BASE, EXTERNAL } from './stitch-typedefs.js';
@@ -34,6 +35,7 @@ export class Mongql {
   readonly #options: MongqlOptions;
   #api: LinkedApi | undefined;
   #operations: Record<string, DocumentNode> | undefined;
+  #hasWarned = false;
 
   constructor(options: MongqlOptions = {}) {
     this.#options = options;
@@ -57,6 +59,7 @@ export class Mongql {
   generateSync(): Generated {
     const api = this.#linked();
     checkWholeSchema(api);
+    this.#warnOnce(api);
     const operations = (): Record<string, DocumentNode> => this.#operationsOf(api);
     writeOutput(api, operations);
     const typedefs = { ...api.documents };
@@ -96,6 +99,7 @@ export class Mongql {
       });
     }
     api.assertValid(schema);
+    this.#warnOnce(api);
     writeOutput(api, () => this.#operationsOf(api));
     return schema;
   }
@@ -110,6 +114,18 @@ export class Mongql {
   /** The capitalised names of the resources. */
   getResources(): string[] {
     return this.#linked().resources.map(({ name }) => name);
+  }
+
+  /** Who may read, create, update and delete each resource, and which fields differ from that, in Markdown. */
+  accessReport(): string {
+    return accessReportOf(this.#linked());
+  }
+
+  /** The class has no terminal, and few callers read `diagnostics`. */
+  #warnOnce({ dangers }: LinkedApi): void {
+    if (this.#hasWarned) return;
+    this.#hasWarned = true;
+    for (const danger of dangers) process.emitWarning(formatDiagnostic(danger), 'MongqlWarning');
   }
 
   #linked(): LinkedApi {

@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { print, type DocumentNode, type Source } from 'graphql';
 import type { MongqlOptions } from '../config/options.js';
 import { isRecord } from '../config/vocabulary.js';
 import { didYouMean } from '../diagnostics/did-you-mean.js';
@@ -32,6 +33,10 @@ export function collectUserPieces(
   const sourceNamed = (name: string): ResourceSource | undefined =>
     sources.find((source) => source.name.toLowerCase() === resourceName(name).toLowerCase());
   const pieces: UserPiece[] = [];
+  // A file of the `init` folder may be `base` too, by its folder or by what it exports.
+  const isGivenTwice = (value: unknown, file: string | undefined): boolean =>
+    file !== undefined && inBase.some((piece) => isSameCode(piece.value, value));
+  let inBase: readonly UserPiece[] = [];
   const add = (
     source: ResourceSource | undefined,
     values: unknown,
@@ -39,8 +44,9 @@ export function collectUserPieces(
     isFile: boolean = false,
   ): void => {
     if (source?.skipped) return;
-    for (const value of [values].flat())
-      pieces.push({ resource: source?.name ?? SHARED, value, origin, isFile });
+    for (const value of [values].flat().filter((each) => each !== null && each !== undefined))
+      if (!isGivenTwice(value, isFile ? origin : undefined))
+        pieces.push({ resource: source?.name ?? SHARED, value, origin, isFile });
   };
   const addFolder = (folder: string, byName: boolean): void => {
     const files = loadFolder(folder, option, reporter).map((loaded) => ({
@@ -60,6 +66,7 @@ export function collectUserPieces(
 
   if (typeof base === 'string' && (option === 'Resolvers' || isFolderName(base))) addFolder(base, false);
   else add(undefined, base, `${option}.base`);
+  inBase = [...pieces];
   if (typeof init === 'string') addFolder(init, true);
   for (const [name, value] of typeof init === 'string' ? [] : Object.entries(init)) {
     const source = sourceNamed(name);
@@ -78,6 +85,23 @@ export function collectUserPieces(
     add(source, source.config[key] ?? [], `mongql.${key}`);
   }
   return pieces.sort((a, b) => (a.resource === b.resource ? 0 : a.resource < b.resource ? -1 : 1));
+}
+
+/** A file that was loaded twice, as TypeScript is, gives values that are alike and not the same. */
+function isSameCode(one: unknown, other: unknown): boolean {
+  return one === other || textOf(one) === textOf(other);
+}
+
+function textOf(code: unknown, depth: number = 0): string {
+  if (typeof code !== 'object' || code === null) return String(code).trim();
+  const { loc, body } = code as Partial<DocumentNode & Source>;
+  const text = depth === 0 ? (body ?? loc?.source.body) : undefined;
+  if (typeof text === 'string') return text.trim();
+  if (depth === 0 && 'definitions' in code) return print(code as DocumentNode);
+  // A resolver map has types, their fields, and a field's `resolve`.
+  return depth > 2
+    ? ''
+    : JSON.stringify(Object.entries(code).map(([key, each]) => [key, textOf(each, depth + 1)]));
 }
 
 function isFolderName(text: string): boolean {

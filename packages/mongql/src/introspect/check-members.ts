@@ -1,9 +1,10 @@
 import { didYouMean } from '../diagnostics/did-you-mean.js';
 import type { Reporter } from '../diagnostics/reporter.js';
 import type { Field, Shape } from '../model/resource.js';
+import { fieldsAlong, fieldsOf } from '../model/traverse.js';
 import { variantMember } from '../naming/generated-names.js';
 import { internalsOf } from './mongoose-internals.js';
-import type { Place } from './reading.js';
+import type { Place, Reading } from './reading.js';
 
 /** Reports two paths that would be one GraphQL field. */
 export function checkMembers(shape: Shape, reporter: Reporter): void {
@@ -28,7 +29,14 @@ export function checkMembers(shape: Shape, reporter: Reporter): void {
 }
 
 /** Reports keys of `fields` and `virtuals` that name nothing, since a misspelt one would hide nothing. */
-export function checkPathOptions({ schema, variants, config, rootPrefix, reading }: Place): void {
+export function checkPathOptions({
+  schema,
+  variants,
+  config,
+  rootPrefix,
+  discriminated,
+  reading,
+}: Place): void {
   const schemas = [schema, ...variants.map((variant) => variant.schema)].map(internalsOf);
   const virtuals = schemas.flatMap((internals) => Object.keys(internals.virtuals));
   for (const name of Object.keys(config.virtuals ?? {})) {
@@ -50,11 +58,39 @@ export function checkPathOptions({ schema, variants, config, rootPrefix, reading
   }
   for (const name of Object.keys(config.fields ?? {})) {
     const aliases = schemas.flatMap((internals) => Object.keys(internals.aliases));
-    const paths = [...schemas.flatMap((internals) => Object.keys(internals.paths)), ...virtuals].filter(
-      (path) => !aliases.includes(path) && !path.includes('$*'),
-    );
+    const paths = [
+      ...schemas.flatMap((internals) => Object.keys(internals.paths)),
+      ...virtuals,
+      discriminated ?? '_id',
+    ].filter((path) => !aliases.includes(path) && !path.includes('$*'));
     if (paths.some((path) => path === name || path.startsWith(`${name}.`))) continue;
-    const hint = didYouMean(name, paths) || " Use stored paths, and set a sub-schema's on that sub-schema.";
+    if (rootPrefix === '' && paths.some((path) => name.startsWith(`${path}.`))) continue;
+    const hint = didYouMean(name, paths) || ' Use stored paths.';
     reading.reporter.error(rootPrefix + name, `"fields" names a path that the schema lacks.${hint}`);
+  }
+}
+
+/** The same for the keys of a resource's `fields` that lead into a sub-schema, once all of those are read. */
+export function checkEmbeddedOptions(
+  root: Shape,
+  shapes: readonly Shape[],
+  { levels, schema, reporter }: Reading,
+): void {
+  const declared = Object.keys(internalsOf(schema).paths);
+  const variantPaths = root.variants.flatMap(({ fields }) => fields.map(({ path }) => path));
+  const embedded = Object.keys(levels[1].fields ?? {}).filter(
+    (name) =>
+      !declared.includes(name) && [...declared, ...variantPaths].some((path) => name.startsWith(`${path}.`)),
+  );
+  if (embedded.length === 0) return;
+  const paths = shapes.flatMap(fieldsOf).map(({ path }) => path);
+  for (const name of embedded.filter((each) => !paths.includes(each))) {
+    const shared = fieldsAlong(root, name)?.at(-1);
+    reporter.error(
+      name,
+      shared
+        ? `This sub-schema is used more than once, and has one set of options. Name the path as "${shared.path}", which sets them for every use.`
+        : `"fields" names a path that the schema lacks.${didYouMean(name, paths)}`,
+    );
   }
 }

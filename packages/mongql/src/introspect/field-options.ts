@@ -1,7 +1,7 @@
 import type { FieldConfig, FieldDefaults, Nullability } from '../config/options.js';
 import { keepsView, lastSaid, readSwitch } from '../config/switches.js';
-import { INPUTS, VIEWS, recordOf, type Input, type View } from '../config/vocabulary.js';
-import type { Field, FieldType } from '../model/resource.js';
+import { INPUTS, VIEWS, VIEWS_OF, recordOf, type Input, type View } from '../config/vocabulary.js';
+import type { Declared, Field, FieldType } from '../model/resource.js';
 import { innermost, listDepth } from '../model/traverse.js';
 import type { Site } from './reading.js';
 
@@ -18,7 +18,12 @@ export interface Traits {
   /** Whether a value is certain on output, from the innermost type outwards. */
   readonly certain?: readonly boolean[];
   readonly requiredOnCreate?: boolean;
+  readonly isPrivate?: boolean;
+  readonly inside?: readonly string[];
 }
+
+const NOTHING_SAID = Object.freeze({});
+const NO_KEYS: readonly string[] = [];
 
 type Options = Pick<
   Field,
@@ -29,17 +34,19 @@ type Options = Pick<
   | 'nullable'
   | 'inInterface'
   | 'inFragments'
-  | 'forcedWritable'
-  | 'showsOnPurpose'
+  | 'declared'
+  | 'isUnchecked'
 >;
 
-export function resolveFieldOptions(site: Site, type: FieldType, traits: Traits): Options {
+export function resolveFieldOptions(site: Site, key: string, type: FieldType, traits: Traits): Options {
   const { own } = site;
   const levels = traits.ignoresDefaults ? own : [...site.place.levels, ...own];
   const attached = (part: string): boolean =>
     lastSaid(levels, ({ attach }) => readSwitch(attach, [part])) ?? true;
   const deprecated = lastSaid(levels, (level) => level.deprecated);
+  const readers = lastSaid(own, (level) => level.readers);
   const shown = (view: View): boolean =>
+    (readers === undefined || VIEWS_OF[readers].includes(view)) &&
     (!traits.secret || lastSaid(own, (level) => attachesTo(level, view)) === true) &&
     keepsView(
       levels,
@@ -59,8 +66,30 @@ export function resolveFieldOptions(site: Site, type: FieldType, traits: Traits)
     nullable: resolveNullability(site, levels, type, traits),
     inInterface: attached('interface'),
     inFragments: attached('fragment'),
-    forcedWritable: lastSaid(own, (level) => writes(level, 'update')) === true,
-    showsOnPurpose: VIEWS.every((view) => lastSaid(own, (level) => attachesTo(level, view)) !== undefined),
+    isUnchecked: lastSaid(own, (level) => level.checked) === false,
+    declared: declaredAt(site, key, traits),
+  };
+}
+
+export function declaredAt(
+  { place, own }: Pick<Site, 'place' | 'own'>,
+  key: string,
+  traits: Traits,
+): Declared {
+  const readers = lastSaid(own, (level) => level.readers);
+  const shows = (view: View): boolean | undefined =>
+    readers === undefined
+      ? lastSaid(own, (level) => attachesTo(level, view))
+      : VIEWS_OF[readers].includes(view);
+  return {
+    local: place.prefix + key,
+    shows: own.length === 0 ? NOTHING_SAID : recordOf(VIEWS, shows),
+    writes:
+      own.length === 0
+        ? NOTHING_SAID
+        : recordOf(INPUTS, (input) => lastSaid(own, (level) => writes(level, input))),
+    isPrivate: traits.isPrivate ?? false,
+    inside: traits.inside ?? NO_KEYS,
   };
 }
 

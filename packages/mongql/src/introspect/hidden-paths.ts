@@ -25,25 +25,42 @@ export function hiddenElsewhere(site: Site, key: string, type: FieldType): boole
 
 /** A Union is served as JSON, whole, so a `select: false` path inside one would be served too. */
 export function hidesUnionMember(site: Site, layers: readonly Path[]): boolean {
-  const members = layers.flatMap(({ instance, options }) =>
-    instance === 'Union' ? (options?.of as unknown[]) : [],
-  );
-  const hides = hidesAnyPath(
-    members.map((member) => (isRecord(member) ? member.type : member)).filter(isSchema),
-  );
+  const hides = hidesAnyPath(unionSchemasOf(layers));
   if (hides) warnOfHiding(site, 'This Union');
   return hides;
 }
 
+/** The keys that are declared under a Mixed path, or in a Union's sub-schemas. */
+export function keysInsideJson({ place }: Site, key: string, layers: readonly Path[]): string[] | undefined {
+  if (!layers.some(({ instance }) => instance === 'Mixed' || instance === 'Union')) return undefined;
+  const prefix = `${place.prefix + key}.`;
+  const under = Object.keys(internalsOf(place.schema).paths)
+    .filter((name) => name.startsWith(prefix))
+    .map((name) => name.slice(prefix.length));
+  const inMembers = [...withSubSchemas(unionSchemasOf(layers))].flatMap(({ paths }) => Object.keys(paths));
+  return [...under, ...inMembers].flatMap((name) => name.split('.'));
+}
+
+function unionSchemasOf(layers: readonly Path[]): Schema[] {
+  return layers
+    .flatMap(({ instance, options }) => (instance === 'Union' ? (options?.of as unknown[]) : []))
+    .map((member) => (isRecord(member) ? member.type : member))
+    .filter(isSchema);
+}
+
 function hidesAnyPath(roots: readonly Schema[]): boolean {
+  return [...withSubSchemas(roots)].flatMap(layersIn).some(({ selected }) => selected === false);
+}
+
+function withSubSchemas(roots: readonly Schema[]): Set<Schema> {
   const schemas = new Set(roots);
-  for (const schema of schemas) {
-    for (const layer of Object.values(internalsOf(schema).paths).flatMap(layersOf)) {
-      if (layer.selected === false) return true;
-      if (layer.schema) schemas.add(layer.schema);
-    }
-  }
-  return false;
+  for (const schema of schemas)
+    for (const layer of layersIn(schema)) if (layer.schema) schemas.add(layer.schema);
+  return schemas;
+}
+
+function layersIn(schema: Schema): Path[] {
+  return Object.values(internalsOf(schema).paths).flatMap(layersOf);
 }
 
 function warnOfHiding({ place, path }: Site, subject: string): void {

@@ -1,9 +1,9 @@
 import type { Schema } from 'mongoose';
 import type { Field } from '../model/resource.js';
 import { topKey } from '../model/traverse.js';
+import { keyField } from './key-field.js';
 import { internalsOf, type Path } from './mongoose-internals.js';
 import { isAddedOwner } from './ownership.js';
-import { keyField } from './read-field.js';
 import type { Place } from './reading.js';
 import { compoundIdStorage, idStorageOf } from './storage.js';
 

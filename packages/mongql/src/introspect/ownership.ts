@@ -2,13 +2,12 @@ import type { Schema } from 'mongoose';
 import { didYouMean } from '../diagnostics/did-you-mean.js';
 import type { Reporter } from '../diagnostics/reporter.js';
 import type { Owner } from '../model/resource.js';
-import { resourceName } from '../naming/resource-names.js';
 import { discriminatorsOf } from './discriminators.js';
+import { ID_TYPES, isSameName, likelyOwnerPaths } from './likely-owner.js';
 import { internalsOf, type Path } from './mongoose-internals.js';
 import { modelNameOf } from './read-leaf.js';
 import { idStorageOf, untypedIdCast } from './storage.js';
 
-const ID_TYPES = new Set(['ObjectId', 'String', 'Number', 'Int32', 'BigInt', 'UUID', 'Buffer', 'Mixed']);
 /** Stands in when a schema uses `user` for something that is no id. */
 const SPARE_PATH = '_owner';
 const ADDED = 'mongqlOwner';
@@ -50,19 +49,27 @@ export function settleOwner(request: OwnerRequest, reporter: Reporter): Owner | 
     const lack =
       name === SPARE_PATH ? `The path "${wanted}" cannot hold an owner's id` : 'The schema has no owner path';
     const others = Object.keys(paths).filter((other) => other !== name && other !== wanted);
+    const likely = likelyOwnerPaths(schema, request.viewer, name);
     reporter.warn(
       name,
-      `${lack}, so a hidden "${name}" was added, and documents stored without it belong to nobody. Name an indexed path with "owner", or set "owner: false".${option === undefined ? '' : didYouMean(name, others)}`,
+      `${lack}, so a hidden "${name}" was added, and documents stored without it belong to nobody. ${adviceOn(likely)}${option === undefined ? '' : didYouMean(name, others)}`,
     );
   }
   const target = option === undefined && name !== '_id' ? modelNameOf(path.options?.ref) : undefined;
-  if (target !== undefined && resourceName(target).toLowerCase() !== request.viewer.toLowerCase()) {
-    reporter.warn(
+  if (target !== undefined && !isSameName(target, request.viewer)) {
+    reporter.warnOfDanger(
       name,
       `This path is taken for the owner and gets the viewer's id, but it refers to ${target} and viewers are of ${request.viewer}. Name the owner path with "owner", or set "viewer: '${target}'".`,
     );
   }
   return { path: name, storage: idStorageOf(path, schema), isAdded };
+}
+
+function adviceOn(likely: readonly string[]): string {
+  const lines = likely.map((path) => `"owner: '${path}'"`).join(' or ');
+  return likely.length > 0
+    ? `Set ${lines} if that is the owner, or else "owner: false".`
+    : 'Name an indexed path with "owner", or set "owner: false" for shared data.';
 }
 
 export function isAddedOwner({ options }: Path): boolean {

@@ -1,20 +1,17 @@
 import { checkOptions } from '../config/check-options.js';
 import type { FieldConfig } from '../config/options.js';
 import { lastSaid } from '../config/switches.js';
-import { INPUTS, VIEWS, recordOf } from '../config/vocabulary.js';
-import type { Field, FieldType, Storage } from '../model/resource.js';
+import { VIEWS } from '../config/vocabulary.js';
+import type { Field, FieldType } from '../model/resource.js';
 import { innermost, listDepth } from '../model/traverse.js';
 import { fieldName } from '../naming/member-names.js';
 import { pascalCase } from '../naming/words.js';
 import { resolveFieldOptions, type Traits } from './field-options.js';
-import { hiddenElsewhere, hidesUnionMember } from './hidden-paths.js';
+import { hiddenElsewhere, hidesUnionMember, keysInsideJson } from './hidden-paths.js';
 import { hasMiddleware, internalsOf, layersOf, seesDocument, type Path } from './mongoose-internals.js';
 import type { Place, Site } from './reading.js';
 import { readsDifferently } from './redeclared-paths.js';
 import { addScalarValidator } from './scalar-validator.js';
-import { warnOfPluginPath } from './warn-of-plugin-path.js';
-
-const KEY_OPTIONS = ['description', 'writable'];
 
 export type TypeReader = (site: Site, layers: readonly [Path, ...Path[]]) => FieldType;
 
@@ -31,6 +28,9 @@ export function siteOf(
     .map((options) => checkOptions('field', options, path, place.reading.reporter));
   const { fields = {} } = place.config;
   if (Object.hasOwn(fields, local)) own.push(fields[local] ?? {});
+  // The resource's own `fields` reach into its sub-schemas, which may be someone else's to edit.
+  const { fields: fromRoot = {} } = place.reading.levels[1];
+  if (path !== local && Object.hasOwn(fromRoot, path)) own.push(fromRoot[path] ?? {});
   const given = lastSaid(own, (level) => level.name);
   const spoken = spokenKey(place, key);
   const spelling = given === undefined ? place.spellings?.get(spoken) : undefined;
@@ -57,7 +57,7 @@ export function baseField(
     path: site.path,
     role: 'stored',
     type,
-    ...resolveFieldOptions(site, type, traits),
+    ...resolveFieldOptions(site, key, type, traits),
     reads: [key],
     needsDocument: false,
     fallback: undefined,
@@ -76,13 +76,12 @@ export function readField(place: Place, key: string, path: Path, readType: TypeR
 
   const traits = traitsOf(site, key, layers, type, scalar === 'Password');
   const field = baseField(site, key, type, traits);
-  warnOfPluginPath(site, field);
   const inner = innermost(type);
   const chooser = inner.kind === 'reference' ? inner.chooser : undefined;
   const needsDocument =
     chooser?.from === 'root' || needsHydration(layers) || readsDifferently(place, key, path);
   if (layers.some(({ options }) => options?.transform) && VIEWS.some((view) => field.views[view])) {
-    place.reading.reporter.warn(
+    place.reading.reporter.warnOfDanger(
       site.path,
       '"transform" shapes toJSON() only, and GraphQL serves the value without it. Use a getter, or hide the path with "attach".',
     );
@@ -93,7 +92,8 @@ export function readField(place: Place, key: string, path: Path, readType: TypeR
     reads: needsDocument ? undefined : chooser ? [key, chooser.path] : [key],
     needsDocument,
     // mongoose makes `createdAt` immutable too, but that goes with its object.
-    immutable: traits.immutable && !traits.readOnly,
+    isKept: traits.immutable && !traits.readOnly,
+    isSetByServer: traits.readOnly,
     fallback: path.defaultValue === undefined ? undefined : (): unknown => path.getDefault(undefined, true),
     defaultsUncastable:
       place.rootPrefix !== place.prefix ||
@@ -108,43 +108,6 @@ export function refuseScalar({ place, path, own }: Site): void {
     path,
     '"scalar" is for a value, and this is an embedded object. Set it on a path inside, or declare this path as Mixed.',
   );
-}
-
-/** `_id`, which every view has. A client gives it only where neither mongoose nor a plugin makes one. */
-export function keyField(place: Place, name: string, storage: Storage, path: Path | undefined): Field {
-  const generated = path?.defaultValue !== undefined;
-  const setByServer = place.isDocument && place.reading.ownerPath === '_id';
-  // mongoose saves a subdocument that lacks its `_id`.
-  const mayLack = !place.isDocument && !generated && path?.isRequired !== true;
-  const { own, path: rootPath } = siteOf(place, '_id', [path?.options?.mongql]);
-  for (const option of own.flatMap(Object.keys).filter((option) => !KEY_OPTIONS.includes(option))) {
-    place.reading.reporter.warn(
-      rootPath,
-      `The option "${option}" has no effect: _id is an ID in every view.`,
-    );
-  }
-  return {
-    name,
-    key: '_id',
-    path: rootPath,
-    role: 'key',
-    type: { kind: 'scalar', scalar: 'ID', comparedAs: 'ID', storage },
-    description: lastSaid(own, (level) => level.description),
-    deprecated: undefined,
-    views: recordOf(VIEWS, () => true),
-    inputs: {
-      create: !generated && !setByServer && lastSaid(own, (level) => level.writable) !== false,
-      update: true,
-    },
-    nullable: recordOf([...VIEWS, ...INPUTS], (use) => [mayLack || (use === 'update' && !place.isDocument)]),
-    inInterface: true,
-    inFragments: true,
-    forcedWritable: false,
-    showsOnPurpose: true,
-    reads: ['_id'],
-    needsDocument: false,
-    fallback: generated ? (): unknown => path.getDefault(undefined, true) : undefined,
-  };
 }
 
 function traitsOf(
@@ -170,6 +133,8 @@ function traitsOf(
     readOnly:
       timestamps.includes(local) || site.path === place.reading.ownerPath || place.discriminated === local,
     immutable: layers.some(({ options }) => options?.immutable),
+    isPrivate: layers.some(({ options }) => options?.private === true || options?.hide === true),
+    inside: keysInsideJson(site, key, layers),
     certain: place.isOptional ? [] : certain.reverse(),
     requiredOnCreate: !place.isOptional && isAlwaysRequired(path) && path.defaultValue === undefined,
   };

@@ -9,6 +9,7 @@ import type { Field, Resource, Shape } from '../model/resource.js';
 import { fieldsOf, innermost } from '../model/traverse.js';
 import { nounsOf, resourceName } from '../naming/resource-names.js';
 import { DEFAULT_SCALARS } from '../scalars/scalar-catalog.js';
+import { checkEmbeddedOptions } from './check-members.js';
 import { checkScope } from './check-scope.js';
 import { internalsOf } from './mongoose-internals.js';
 import { addUniqueIndex, settleOwner } from './ownership.js';
@@ -16,8 +17,9 @@ import { ShapeReader } from './read-shapes.js';
 import type { ResourceSource } from './read-sources.js';
 import type { Reading } from './reading.js';
 import { rootFieldsOf } from './root-fields.js';
+import { protectSensitive } from './sensitive/protect-sensitive.js';
+import { warnOfSensitive } from './sensitive/warn-of-sensitive.js';
 import { settleShapes } from './settle-shapes.js';
-import { warnOfSecrets } from './warn-of-secrets.js';
 
 export interface Surroundings {
   readonly global: GlobalConfig;
@@ -43,6 +45,8 @@ export function readResource(
   const isViewer = name === viewer;
   // A global `owner` is for the other resources: a viewer owns itself.
   const option = config.owner ?? (isViewer && global.owner !== false ? undefined : global.owner);
+  if (settings.roles.size > 0 && !settings.readers)
+    reporter.error('roles', `"roles" needs "readers". Add "readers: 'private'", 'signedIn' or 'anyone'.`);
   const owner = settleOwner({ schema, option, isViewer, viewer, viewerSchema }, reporter);
   addUniqueIndex(schema, owner, [config.uniqueBy ?? global.uniqueBy ?? []].flat(), reporter);
 
@@ -56,14 +60,16 @@ export function readResource(
     types,
     resourceSchemas,
     ownerPath: owner?.path,
+    isViewer,
     scalarNamed,
     reporter,
   };
   const reader = new ShapeReader(reading);
   const shape = reader.readDocument();
   const { shapes } = reader;
+  checkEmbeddedOptions(shape, shapes, reading);
+  const findings = protectSensitive(shape, shapes, reading);
   settleShapes(shape, shapes, reading);
-  warnOfSecrets(shapes, reporter);
   warnOfMisspeltTypes(reading);
   checkScope(reading);
 
@@ -75,7 +81,7 @@ export function readResource(
     owner,
     isViewer,
   };
-  return {
+  const resource: Resource = {
     ...basis,
     ...rootFieldsOf(basis, reading),
     name,
@@ -87,6 +93,8 @@ export function readResource(
     referenced: [...new Set(shapes.flatMap(fieldsOf).flatMap(modelsNamedBy))].sort(),
     settings,
   };
+  warnOfSensitive(findings, resource, reading);
+  return resource;
 }
 
 function nameFieldOf({ fields }: Shape, { levels: [global, own], reporter }: Reading): Field | undefined {

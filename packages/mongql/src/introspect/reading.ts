@@ -20,6 +20,7 @@ export interface Reading {
   /** The schemas of all resources, any of which may be embedded in this one. */
   readonly resourceSchemas: ReadonlySet<Schema>;
   readonly ownerPath: string | undefined;
+  readonly isViewer: boolean;
   readonly scalarNamed: (name: string) => GraphQLScalarType | undefined;
   readonly reporter: Reporter;
 }

@@ -4,7 +4,7 @@ import { ACTIONS, RANGES, TARGETS, type Action, type Part, type Range } from '..
 import { didYouMean } from '../diagnostics/did-you-mean.js';
 import type { MutationField, QueryField, Resource } from '../model/resource.js';
 import { mutationName, queryName } from '../naming/generated-names.js';
-import { internalsOf } from './mongoose-internals.js';
+import { hasMiddleware, internalsOf } from './mongoose-internals.js';
 import type { Reading } from './reading.js';
 
 const PARTS_OF: Readonly<Record<Range, readonly Part[]>> = {
@@ -62,10 +62,12 @@ function queriesOf({ nouns, views, nameField }: Basis, { levels }: Reading): Que
 function mutationsOf(resource: Basis, reading: Reading): MutationField[] {
   const [view] = resource.views;
   if (view === undefined || (!resource.owner && !reading.settings.authorize)) return [];
-  return ACTIONS.flatMap((action) => {
+  const { can = ACTIONS } = (resource.owner && reading.settings.roles.get('owner')) ?? {};
+  return ACTIONS.filter((action) => can.includes(action)).flatMap((action) => {
     const targets = TARGETS.filter((target) => generates(reading.levels, ['mutation', action, target]));
     if (targets.length === 0 || !isPossible(action, resource, reading)) return [];
     if (action === 'delete') warnOfSoftDelete(reading);
+    if (action === 'delete') warnOfRemoveMiddleware(reading);
     if (action !== 'create') warnOfTimeSeries(action, reading);
     return targets.map((target) => ({
       name: mutationName(action, target, resource.nouns),
@@ -81,9 +83,17 @@ function warnOfSoftDelete({ schema, levels, reporter }: Reading): void {
   const method = ['delete', 'softDelete', 'softdelete'].find((name) => name in schema.methods);
   const isChosen = levels.some(({ generate }) => readSwitch(generate, ['mutation', 'delete']) !== undefined);
   if (method === undefined || isChosen) return;
-  reporter.warn(
+  reporter.warnOfDanger(
     '',
     `The delete mutations remove a document for good, and do not call the schema's ${method}(). Set "generate.mutation.delete" to false and write your own, or to true to accept that.`,
+  );
+}
+
+function warnOfRemoveMiddleware({ schema, reporter }: Reading): void {
+  if (!hasMiddleware(schema, 'remove')) return;
+  reporter.warnOfDanger(
+    '',
+    `The "remove" middleware never runs, since mongoose 7 dropped remove(). Register it as "pre('deleteOne', { document: true, query: false }, ...)", or with "post".`,
   );
 }
 
@@ -104,7 +114,7 @@ function isPossible(
   if (action === 'delete') return true;
   if (!types.input[action]) return false;
   const { paths } = internalsOf(schema);
-  const makesIds = paths._id?.defaultValue !== undefined;
+  const makesIds = paths._id?.defaultValue !== undefined || shape.key?.newId !== undefined;
   const declaresId = Object.keys(paths).some((path) => path === '_id' || path.startsWith('_id.'));
   if (action === 'create' && (isViewer ? !makesIds : !declaresId)) {
     const reason = isViewer

@@ -18,7 +18,11 @@ export function settleShapes(root: Shape, shapes: readonly Shape[], reading: Rea
   const fields = shapes.flatMap(fieldsOf) as Draft<Field>[];
   const objects = recordOf(VIEWS, (view) => settleView(root, shapes, fields, view, reading));
   protectListItems(shapes, fields, reading);
-  const inputs = recordOf(INPUTS, (input) => settleInput(root, shapes, fields, input));
+  if (reading.settings.readers) keepUnwritable(fields);
+  const isClosed = reading.settings.readers !== undefined && VIEWS.every((view) => objects[view].size === 0);
+  const inputs = recordOf(INPUTS, (input) =>
+    isClosed ? new Set() : settleInput(root, shapes, fields, input),
+  );
   for (const shape of shapes as Draft<Shape>[]) {
     const object = recordOf(VIEWS, (view) => objects[view].has(shape));
     const hasObject = VIEWS.some((view) => object[view]);
@@ -72,7 +76,7 @@ function settleInput(
 ): Set<Shape> {
   const filled = shapesWith(shapes, (field, shape, innerFilled) => {
     if (!root.types.input[input] || !shape.types.input[input]) return false;
-    if (shape.variants.length > 0) return true;
+    if (shape.variants.length > 0 && !(input === 'create' && shape.createsBaseOnly)) return true;
     const isContent = field.role !== 'key' || (input === 'create' && shape.kind !== 'entry');
     return field.inputs[input] && (shapeIn(field) ? innerFilled : isContent);
   });
@@ -93,13 +97,19 @@ function protectListItems(shapes: readonly Shape[], fields: Draft<Field>[], { re
   for (const field of fields) {
     const item = shapeIn(field);
     if (field.type.kind !== 'list' || !item || item.key || !guarded.has(item)) continue;
-    if (field.forcedWritable || !field.inputs.update || !item.types.input.update) continue;
+    if (field.declared.writes.update === true || !field.inputs.update || !item.types.input.update) continue;
     field.inputs = { ...field.inputs, update: false };
     reporter.warn(
       field.path,
       'This list is left out of the update input: its items have hidden, read-only or immutable fields and no _id, so replacing it would lose them. Give the items an _id, or set "writable: true".',
     );
   }
+}
+
+/** Otherwise `account: null` would lift a ban that is stored under it. */
+function keepUnwritable(fields: Draft<Field>[]): void {
+  for (const field of fields)
+    field.isKept ||= field.role === 'stored' && !field.inputs.update && !field.isSetByServer;
 }
 
 /** GraphQL forbids an input that must contain itself. */

@@ -16,13 +16,21 @@ export interface Link {
   readonly variant?: Variant;
 }
 
-/** Finds the resource behind a model name that a `ref` gives. */
-export type Links = (model: string) => Link | undefined;
+/** Finds the resource behind a model name that a `ref` gives, if it has a view. */
+export interface Links extends Finder {
+  /** The same for a resource that has no view, and so that nobody can read. */
+  readonly closed: Finder;
+}
+
+type Finder = (model: string) => Link | undefined;
 
 export function linkResources(resources: readonly Resource[]): Links {
-  const links = resources
-    .filter(({ views }) => views.length > 0)
-    .map((resource) => ({ resource, link: linkTo(resource) }));
+  const closed = finderOf(resources.filter(({ views }) => views.length === 0));
+  return Object.assign(finderOf(resources.filter(({ views }) => views.length > 0)), { closed });
+}
+
+function finderOf(resources: readonly Resource[]): Finder {
+  const links = resources.map((resource) => ({ resource, link: linkTo(resource) }));
   const exact = new Map<string, Link>();
   const loose = new Map<string, Link>();
   for (const { resource, link } of links) {
@@ -39,11 +47,12 @@ export function linkResources(resources: readonly Resource[]): Links {
 /** Takes every other model for a resource with the default types, so the result depends on names alone. */
 export function assumeLinks(resource: Resource): Links {
   const own = linkResources([resource]);
-  return (model) => {
+  const find: Finder = (model) => {
     const name = resourceName(model);
     if (name === '' || name === resource.name) return own(model);
     return own(model) ?? { name, hasInterface: true, views: VIEWS, stems: [name], resource: undefined };
   };
+  return Object.assign(find, { closed: own.closed });
 }
 
 /** The view of a target without an interface: the parent's, or else the next there is. */

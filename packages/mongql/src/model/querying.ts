@@ -4,6 +4,12 @@ import type { Field, FieldType } from './resource.js';
 /** The members of a `where` input that combine conditions. A field of such a name is reached by `filter` alone. */
 export const WHERE_LOGIC: ReadonlySet<string> = new Set(['and', 'or', 'not']);
 
+/** Whether a view gives a field's stored value. A withheld field is in the view's type, and reads as empty. */
+export function isReadable(field: Field, view: View): boolean {
+  return field.views[view] && !field.withheldFrom?.includes(view);
+}
+
+/** Whether a view's `where` and `orderBy` inputs have a field. */
 export function isFilterable(field: Field, view: View): boolean {
   return field.views[view] && field.role !== 'virtual';
 }

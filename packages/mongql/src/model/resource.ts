@@ -76,6 +76,21 @@ export interface RelationType {
 export type LeafType = ScalarType | EnumType | ReferenceType;
 export type FieldType = LeafType | ListType | MapType | ObjectType | RelationType;
 
+/** What a path holds that needs care, as its name or its declaration tells. */
+export type Sensitivity = 'password' | 'credential' | 'suspect' | 'privilege' | 'pluginState';
+
+/** What a path's own declaration says, with no wider level's defaults. */
+export interface Declared {
+  /** The path within its own schema. */
+  readonly local: string;
+  readonly shows: Readonly<Partial<Record<View, boolean>>>;
+  readonly writes: Readonly<Partial<Record<Input, boolean>>>;
+  /** `private: true` or `hide: true`, which plugins read to keep it out of JSON. */
+  readonly isPrivate: boolean;
+  /** The keys that are declared inside a value that is served as one JSON. */
+  readonly inside: readonly string[];
+}
+
 export interface Field {
   /** The GraphQL name. */
   readonly name: string;
@@ -94,12 +109,22 @@ export interface Field {
   readonly nullable: Readonly<Record<View | Input, Nullability>>;
   readonly inInterface: boolean;
   readonly inFragments: boolean;
-  /** Declared `immutable`, so it outlives the clearing of an object around it. */
-  readonly immutable?: boolean;
-  /** Whether the field's own options say `writable: true`. */
-  readonly forcedWritable: boolean;
-  /** Whether the field's own options decide on every view. */
-  readonly showsOnPurpose: boolean;
+  /** It outlives the clearing of an object around it. */
+  readonly isKept?: boolean;
+  readonly declared: Declared;
+  readonly sensitivity?: Sensitivity;
+  /** On a viewer: people must not give it to themselves. It may be a secret as well. */
+  readonly isPrivilege?: boolean;
+  /** The owner path, a timestamp or a discriminator key. */
+  readonly isSetByServer?: boolean | undefined;
+  /** The views that have the field in their type, and never its value. */
+  readonly withheldFrom?: readonly View[];
+  /** On a reference: a write may add any id, even one that the writer cannot read. */
+  readonly isUnchecked?: boolean;
+  /** On a key: its default cannot be known before the document is built. */
+  readonly defaultSeesDocument?: boolean;
+  /** On a key: makes the id of a new object, where neither mongoose nor a client does. */
+  readonly newId?: (() => unknown) | undefined;
   /** The keys of its parent that reading it takes, or `undefined` for all of them. */
   readonly reads: readonly string[] | undefined;
   /** Whether only a mongoose document gives the right value, as with a getter. */
@@ -134,6 +159,8 @@ export interface Shape {
   readonly fields: readonly Field[];
   readonly discriminatorKey: string;
   readonly variants: readonly Variant[];
+  /** A create cannot name a variant, since that would give a privilege. */
+  readonly createsBaseOnly?: boolean;
   /** The types that exist: those that are switched on, have a field, and are reached from the document. */
   readonly types: TypeSettings;
   readonly fragments: Readonly<Record<string, readonly FragmentField[]>>;

@@ -5,7 +5,7 @@ import type { Reporter } from '../diagnostics/reporter.js';
 import type { Field } from '../model/resource.js';
 import { fieldsOf } from '../model/traverse.js';
 import { FragmentPlanner } from './fragment-planner.js';
-import { GENERATED_KINDS } from './sketches.js';
+import { GENERATED_KINDS, listedName } from './sketches.js';
 import { needsArguments, TypeGraph, type Typedefs } from './type-graph.js';
 
 /** One entry of the `Fragments` option, with every type that it applies to. */
@@ -68,7 +68,8 @@ function checkList(listed: readonly FragmentField[], types: readonly string[], c
   ]);
   const seen = new Set<string>();
   for (const entry of listed) {
-    const [name, selection] = typeof entry === 'string' ? [entry] : entry;
+    const [given, selection] = typeof entry === 'string' ? [entry] : entry;
+    const name = listedName(given, fields);
     const definitions = fields.filter((field) => field.name.value === name);
     if (!known.has(name)) fail(`There is no field "${name}".${didYouMean(name, known)}`);
     else if (seen.has(name)) fail(`"${name}" is listed twice. Keep one.`);

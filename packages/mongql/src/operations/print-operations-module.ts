@@ -44,6 +44,11 @@ export function printOperationsModule(document: DocumentNode, options: ModuleOpt
       `${target} = ${importGql ? `$gql(${text})` : text};`,
     ];
   });
+  const members = definitions
+    .map(nameOf)
+    .map((name) => (identifierOf(name) === name ? name : `${name}: ${identifierOf(name)}`));
+  // `require()` gives all of them by name already, and so does an `import` of that file.
+  if (!commonJs) statements.push(`export default {\n${members.map((member) => `  ${member},\n`).join('')}};`);
   const preamble = extension === '.ts' ? TYPED_PREAMBLE : PREAMBLE;
   return `${[...(importGql ? [importLine] : []), preamble, ...statements].join('\n\n')}\n`;
 }

@@ -104,7 +104,8 @@ export class Sketches {
     return this.pick(type, (parent, fields) =>
       listed.flatMap((entry) => {
         const [name, selection] = typeof entry === 'string' ? [entry] : entry;
-        const definition = fields.find((field) => field.name.value === name);
+        const wanted = listedName(name, this.graph.fieldsOf(parent));
+        const definition = fields.find((field) => field.name.value === wanted);
         return definition && !needsArguments(definition)
           ? this.listedField(parent, definition, selection)
           : [];
@@ -134,6 +135,11 @@ export class Sketches {
     const declared = this.graph.outlines.get(parent)?.references.has(name.value) ?? false;
     return declared || this.graph.holdsDocuments(namedTypeOf(type));
   }
+}
+
+/** `_id` stands for `id`, as it does in a filter. */
+export function listedName(name: string, fields: readonly FieldDefinitionNode[]): string {
+  return name === '_id' && !fields.some((field) => field.name.value === name) ? 'id' : name;
 }
 
 /** The fragments that a sketch spreads. */

@@ -38,15 +38,17 @@ function emitInput(emission: Emission, shape: Shape, input: Input): void {
           )
         : [];
     });
-  const variants = shape.variants.map(({ name, stem, fields }) => {
-    const members = membersOf(fields);
-    const type = members.length > 0 ? define(stem, `${noun} (${inWords(name)})`, members) : 'Boolean';
-    return inputValue(
-      variantMember(name),
-      named(type),
-      `Says that this is the variant ${name}. Name one variant at most.`,
-    );
-  });
+  const variants = (input === 'create' && shape.createsBaseOnly ? [] : shape.variants).map(
+    ({ name, stem, fields }) => {
+      const members = membersOf(fields);
+      const type = members.length > 0 ? define(stem, `${noun} (${inWords(name)})`, members) : 'Boolean';
+      return inputValue(
+        variantMember(name),
+        named(type),
+        `Says that this is the variant ${name}. Name one variant at most.`,
+      );
+    },
+  );
   define(shape.stem, noun, [...membersOf(shape.fields), ...variants]);
 }
 

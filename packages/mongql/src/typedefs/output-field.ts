@@ -80,7 +80,7 @@ function referenceTypeName(
 ): string {
   const links = type.models.flatMap((model) => {
     const link = emission.links(model);
-    if (!link) {
+    if (!link && !emission.links.closed(model)) {
       const outcome =
         type.models.length === 1 ? 'the field stays an ID' : 'such a reference cannot be followed';
       emission.reporter.warn(
@@ -124,6 +124,7 @@ function relationTypeName(
     );
     return undefined;
   };
+  if (!link && emission.links.closed(type.model)) return undefined;
   if (!link) return leaveOut(`the model "${type.model}" is not a resource of this API. Add that resource`);
   if (!local) return leaveOut(`its localField "${type.localField}" is no path here. Correct it`);
   if (link.resource && relationViews(type, link.resource).length === 0) {

@@ -7,7 +7,8 @@ import { errorsOf, generated } from '../support/inspect.js';
 import { refTo, resource } from '../support/serve.js';
 
 const { Schema } = mongoose;
-const PATHS = { name: String, role: { type: String, enum: ['admin'] }, address: { city: String } };
+const role = { type: String, enum: ['admin'], mongql: { writable: true } };
+const PATHS = { name: String, role, address: { city: String } };
 const users = (config: SchemaConfig = {}, global: GlobalConfig = {}, paths: object = PATHS) =>
   generated({ ...global, Schemas: [resource('user', paths, config)] });
 const field = (mongql: object, type: unknown = String) => ({ name: String, value: { type, mongql } });

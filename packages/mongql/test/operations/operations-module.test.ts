@@ -33,7 +33,9 @@ describe('printOperationsModule', () => {
   describe.each(['.js', '.ts'] as const)('%s', (extension) => {
     it.each(['esm', 'cjs'] as const)('exports complete texts and documents as %s', (module) => {
       const texts = load({ extension, module, importGql: false });
-      expect(Object.keys(texts).sort()).toEqual(['Find', 'Inner', 'Outer']);
+      const { default: all = texts, ...named } = texts;
+      expect(Object.keys(named).sort()).toEqual(['Find', 'Inner', 'Outer']);
+      expect(all).toEqual(named);
       expect(print(sortDocument(parse(texts.Find)))).toBe(whole);
       expect(print(sortDocument(load({ extension, module, importGql: true }).Find))).toBe(whole);
     });

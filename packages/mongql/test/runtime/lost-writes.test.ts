@@ -251,7 +251,9 @@ it("a plugin's marker path gets a warning, whose advice closes it", () => {
     return generated({ Schemas: [schema] });
   };
   expect(withMarker({}).warnings.filter((line) => line.includes('__enc_memo'))).toEqual([
-    `Item|__enc_memo|This looks like a plugin's own path, and clients can set it. Close it with "fields: { '__enc_memo': { attach: false } }", or confirm it with "writable: true".`,
+    expect.stringContaining(
+      `Clients can set what looks like a plugin's own path, "__enc_memo". Settle it with "fields: { __enc_memo: { attach: false } }".`,
+    ),
   ]);
   const closed = withMarker({ fields: { __enc_memo: { attach: false } } });
   expect(closed.warnings.filter((line) => line.includes('__enc_memo'))).toEqual([]);

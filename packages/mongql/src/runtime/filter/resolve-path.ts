@@ -1,6 +1,6 @@
 import type { Filter } from '../../config/options.js';
 import type { View } from '../../config/vocabulary.js';
-import { isFilterable } from '../../model/querying.js';
+import { isFilterable, isReadable } from '../../model/querying.js';
 import type { Field, FieldType, Shape, Variant } from '../../model/resource.js';
 import { innermost, valueFieldOf } from '../../model/traverse.js';
 import { variantMember } from '../../naming/generated-names.js';
@@ -21,7 +21,7 @@ export interface ResolvedPath {
 }
 
 export function isVisible(field: Field, views: readonly View[]): boolean {
-  return views.every((view) => isFilterable(field, view));
+  return views.every((view) => isFilterable(field, view) && isReadable(field, view));
 }
 
 export function isSafeKey(key: string): boolean {

@@ -12,7 +12,7 @@ import { compileOrder, type ClientOrder } from '../filter/compile-order.js';
 import { viewerIdOf } from '../policy/viewer.js';
 import { atLeast, pageSize } from '../read/page-size.js';
 import { ViewReader } from '../read/view-reader.js';
-import { openDoor } from '../request/door.js';
+import { Doors } from '../request/door.js';
 import { trustedFilter } from '../store/cast-filter.js';
 import { WHOLE_DOCUMENTS } from '../store/reads.js';
 import { writeOne } from '../write/mutate.js';
@@ -99,7 +99,7 @@ export function access<Doc = Document<unknown>>(
   };
   const write = async (action: Action, input: unknown): Promise<Doc> => {
     assertMayMutate(runtime, context, info);
-    const door = openDoor(resource, context, true);
+    const door = new Doors(runtime.blueprint.links, context, true).to(resource);
     return (await writeOne(door, info, action, input).finally(() => runtime.forget(info))) as Doc;
   };
   return {

@@ -4,6 +4,7 @@ import { fieldsOf, innermost, shapeIn, shapesReached } from '../../model/travers
 import type { Waits } from '../read/batch.js';
 import { documentsIn, type FollowerFactory } from '../read/follower.js';
 import type { Reader } from '../read/read-value.js';
+import { WITHHELD, withheldValue } from '../read/withheld.js';
 import { missingValue, noteRootId } from './missing-value.js';
 import { occurrencesOf, prefetchLoaded } from './prefetch.js';
 import type { GraphqlRequest } from './request.js';
@@ -20,6 +21,13 @@ export function fieldResolver(runtime: Runtime, entry: ObjectEntry, field: Field
 }
 
 function assemble(runtime: Runtime, entry: ObjectEntry, field: Field): Resolver {
+  const resolve = valueResolver(runtime, entry, field);
+  if (entry.shape.kind === 'document' || entry.view === 'self') return resolve;
+  return (parent, args, context, info) =>
+    parent === WITHHELD ? withheldValue(field, entry.view) : resolve(parent, args, context, info);
+}
+
+function valueResolver(runtime: Runtime, entry: ObjectEntry, field: Field): Resolver {
   const route = runtime.routes.of(entry, field);
   const resolve =
     'read' in route

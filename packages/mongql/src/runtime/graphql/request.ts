@@ -4,6 +4,7 @@ import type { Resource } from '../../model/resource.js';
 import type { Budget } from '../request/budget.js';
 import { Request } from '../request/request.js';
 import type { Fetch } from '../store/reads.js';
+import type { Blueprint } from './blueprint.js';
 import type { FieldRoutes } from './field-routes.js';
 import { keepFilterLiteral } from './filter-literals.js';
 import type { Plan } from './plan.js';
@@ -12,6 +13,7 @@ import { refuseUnsetVariables } from './unset-variables.js';
 
 /** What a request needs of its API. */
 export interface Api {
+  readonly blueprint: Blueprint;
   readonly index: TypeIndex;
   readonly routes: FieldRoutes;
   planOf(info: GraphQLResolveInfo): Plan;
@@ -28,7 +30,7 @@ export class GraphqlRequest extends Request {
     readonly info: GraphQLResolveInfo,
     budget: Budget,
   ) {
-    super(context, budget, info.operation.operation === OperationTypeNode.MUTATION);
+    super(api.blueprint.links, context, budget, info.operation.operation === OperationTypeNode.MUTATION);
   }
 
   get plan(): Plan {

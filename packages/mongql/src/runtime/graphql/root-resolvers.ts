@@ -1,5 +1,5 @@
 import type { MutationField, QueryField, Resource } from '../../model/resource.js';
-import { openDoor } from '../request/door.js';
+import { Doors } from '../request/door.js';
 import { writeMany, writeOne } from '../write/mutate.js';
 import { assertMayMutate, lendRuntime } from './access.js';
 import { RANGE_READERS } from './ranges.js';
@@ -31,7 +31,7 @@ export function mutationResolver(
     const { repeats } = plan.selectionUnder(info);
     // Before the write, which a refusal of its answer would not undo.
     if (repeats > 1) budget.count('served', inputs.length * repeats, resource);
-    const door = openDoor(resource, context ?? {}, true);
+    const door = new Doors(runtime.blueprint.links, context ?? {}, true).to(resource);
     return target === 'single'
       ? writeOne(door, info, action, inputs[0])
       : writeMany(door, info, action, inputs);

@@ -151,6 +151,7 @@ export class Policy {
   async authorize(request: Omit<WriteRequest, 'resource' | 'context'>): Promise<Permit> {
     const { name, owner, settings } = this.resource;
     const refusal = (): Error => apiError('FORBIDDEN', `You may not ${request.action} this ${name}.`);
+    if (owner && settings.roles.get('owner')?.can.includes(request.action) === false) throw refusal();
     let isAllowed: unknown = owner !== undefined;
     try {
       if (settings.authorize)

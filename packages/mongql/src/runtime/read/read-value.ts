@@ -1,9 +1,11 @@
 import type { View } from '../../config/vocabulary.js';
+import { isReadable } from '../../model/querying.js';
 import type { Field, FieldType, LeafType, Row, Shape } from '../../model/resource.js';
 import { innermost, valueFieldOf } from '../../model/traverse.js';
 import { idText, jsonValue, plainValue } from '../../scalars/plain-value.js';
 import { isHydrated, valueAt } from '../store/documents.js';
 import { beforePopulation, referencedId } from '../store/population.js';
+import { withheldValue } from './withheld.js';
 
 export type Reader = (parent: Row) => unknown;
 type Convert = (value: unknown, isLean: boolean) => unknown;
@@ -21,6 +23,7 @@ const PRIMITIVES: Readonly<Record<string, string>> = {
  */
 export function readerOf(field: Field, view: View): Reader {
   const { key, fallback, type } = field;
+  if (field.withheldFrom?.includes(view)) return () => withheldValue(field, view);
   // An `_id` is served as it is stored, whether or not the schema could cast it.
   const convert: Convert = field.role === 'key' ? idText : converterOf(type, view);
   const isNested = type.kind === 'object' && type.shape.kind === 'nested';
@@ -103,7 +106,7 @@ function converterOf(type: FieldType, view: View): Convert {
 /** A nested object is there when the view has a value in it. Whether it is stored would tell of hidden paths. */
 function nestedConverter({ fields }: Shape, view: View): Convert {
   const readers = fields
-    .filter((field) => field.views[view] && field.role !== 'virtual')
+    .filter((field) => isReadable(field, view) && field.role !== 'virtual')
     .map((field) => readerOf(field, view));
   return (value) => {
     if (typeof value !== 'object') return null;

@@ -38,12 +38,14 @@ export function relationFollower(
   link: Link,
   target: Resource,
 ): FollowerFactory {
-  const possible = relationViews(type, target);
+  const foreignFields = fieldsAlong(target.shape, type.foreignField) ?? [];
+  const possible = relationViews(type, target).filter((each) => !isWithheld(foreignFields, each));
   const offered = viewsThrough(link, view, type.result === 'count').filter((each) => possible.includes(each));
   // The only local field that is no path is mongoose's virtual `id`.
   const localFields = fieldsAlong(shape, type.localField);
   const localField = localFields ? type.localField : '_id';
   const localDefault = localFields?.length === 1 ? localFields[0]?.fallback : undefined;
+  const hasNoValues = isWithheld(localFields ?? [], view);
   const isFromList = localFields?.some((each) => listDepth(each.type) > 0) ?? false;
   const ofVariant = link.variant
     ? { [target.shape.discriminatorKey]: { $eq: link.variant.value } }
@@ -73,7 +75,7 @@ export function relationFollower(
       const local =
         (isHydrated(parent) ? beforePopulation(parent, localField) : undefined) ??
         valueAt(parent, localField);
-      const values = idsIn(local === undefined ? localDefault?.() : local);
+      const values = hasNoValues ? [] : idsIn(local === undefined ? localDefault?.() : local);
       const text = values.length === 1 ? `=${idText(values[0])}` : idText(values);
       return { batch: batchOf(parent), text, values };
     };
@@ -98,6 +100,11 @@ export function relationFollower(
     last.set(place, [args, follower]);
     return follower;
   };
+}
+
+/** A join by a credential would tell who holds the same one. */
+function isWithheld(fields: readonly Field[], view: View): boolean {
+  return fields.some(({ withheldFrom }) => withheldFrom?.includes(view));
 }
 
 /** Parents for which the virtual's `match` gives the same filter share a batch. */

@@ -1,4 +1,5 @@
 import type { Context } from '../../config/context.js';
+import type { Links } from '../../model/links.js';
 import type { Resource } from '../../model/resource.js';
 import { Policy } from '../policy/policy.js';
 import { modelFor } from '../store/models.js';
@@ -10,10 +11,28 @@ export interface Door {
   readonly context: Context;
   readonly policy: Policy;
   readonly store: Store;
+  /** The same viewer's ways to the other resources. */
+  readonly doors: Doors;
 }
 
-/** `isWriting` keeps its reads to the primary. */
-export function openDoor(resource: Resource, context: Context, isWriting: boolean): Door {
-  const store = new Store(modelFor(resource, context), resource, context.dbSession, isWriting);
-  return { resource, context, store, policy: new Policy(resource, context, store) };
+/** One viewer's doors, each opened when it is first needed. `isWriting` keeps their reads to the primary. */
+export class Doors {
+  private readonly opened = new Map<Resource, Door>();
+
+  constructor(
+    readonly links: Links,
+    private readonly context: Context,
+    private readonly isWriting: boolean,
+  ) {}
+
+  to(resource: Resource): Door {
+    let door = this.opened.get(resource);
+    if (!door) {
+      const { context } = this;
+      const store = new Store(modelFor(resource, context), resource, context.dbSession, this.isWriting);
+      door = { resource, context, store, policy: new Policy(resource, context, store), doors: this };
+      this.opened.set(resource, door);
+    }
+    return door;
+  }
 }

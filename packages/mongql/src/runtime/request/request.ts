@@ -1,14 +1,17 @@
 import type { Context } from '../../config/context.js';
+import type { Links } from '../../model/links.js';
 import type { Resource } from '../../model/resource.js';
 import type { Fetch } from '../store/reads.js';
 import type { Budget } from './budget.js';
-import { openDoor, type Door } from './door.js';
+import { Doors, type Door } from './door.js';
 
 /** What the reads of one request share: its viewer, its budget, and what it has loaded. */
 export abstract class Request {
   private readonly remembered = new Map<object, Map<string, unknown>>();
+  private doors: Doors | undefined;
 
   constructor(
+    private readonly links: Links,
     readonly context: Context,
     readonly budget: Budget,
     private readonly isWriting: boolean,
@@ -18,7 +21,7 @@ export abstract class Request {
   abstract fetchFor(resource: Resource, paths?: readonly string[]): Fetch;
 
   doorTo(resource: Resource): Door {
-    return this.remember(resource, 'door', () => openDoor(resource, this.context, this.isWriting));
+    return (this.doors ??= new Doors(this.links, this.context, this.isWriting)).to(resource);
   }
 
   /** Makes a value once for this request, or until the next write. */
@@ -33,5 +36,6 @@ export abstract class Request {
   /** After a write, so that the rest of the request reads what it wrote. */
   forget(): void {
     this.remembered.clear();
+    this.doors = undefined;
   }
 }

@@ -51,6 +51,13 @@ export function callOn(
   return Reflect.apply((typeof own === 'function' ? own : row[`$${method}`]) as () => unknown, row, given);
 }
 
+/** A document's values as they would be stored, whatever its schema's `toObject` options are. */
+export function plainCopyOf(document: Row): Row {
+  const off = { getters: false, virtuals: false, transform: false, minimize: false, flattenObjectIds: false };
+  const { toObject } = Object.getPrototypeOf(document) as Document;
+  return toObject.call(document, { ...off, depopulate: true, flattenMaps: true }) as Row;
+}
+
 /** The top-level document that a hydrated object belongs to. */
 export function rootOf(row: Row): Row {
   const internals = row as unknown as Part;

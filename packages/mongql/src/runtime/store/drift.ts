@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { VIEWS, isRecord } from '../../config/vocabulary.js';
+import { isReadable } from '../../model/querying.js';
 import type { Field, FieldType, Row, ScalarType, Shape, Storage } from '../../model/resource.js';
 import { fieldsOf, shapeIn, valueFieldOf } from '../../model/traverse.js';
 import { idText } from '../../scalars/plain-value.js';
@@ -111,8 +112,8 @@ function isOdd({ instance, cast }: Storage, id: unknown): boolean {
  * of them, and so do those that only the server changes.
  */
 function openValuesOf({ fields, types }: Shape, item: Row): unknown[] {
-  const isOpen = ({ views, inputs }: Field): boolean =>
-    inputs.create && VIEWS.every((view) => views[view] || !types.object[view]);
+  const isOpen = (field: Field): boolean =>
+    field.inputs.create && VIEWS.every((view) => isReadable(field, view) || !types.object[view]);
   return fields.filter((field) => !shapeIn(field) && isOpen(field)).map(({ key }) => item[key] ?? null);
 }
 

@@ -9,8 +9,10 @@ import type { Permit } from '../policy/policy.js';
 import type { Door } from '../request/door.js';
 import { asDocument, callOn, valueAt } from '../store/documents.js';
 import type { LoadedDocument } from '../store/loaded-document.js';
+import { referenceCheckOf } from './check-references.js';
 import { withEveryConflict } from './conflicts.js';
 import { mergeUpdate } from './merge-update.js';
+import { addServerValues, withoutServerValues } from './server-values.js';
 import { storedObject, type Data } from './stored-input.js';
 
 /** One document's write, after its access check. */
@@ -50,17 +52,22 @@ async function admitCreate(door: Door, info: unknown, input: unknown): Promise<D
   const { resource, store, policy } = door;
   const data = copyOf(input as Data);
   const permit = await policy.authorize({ action: 'create', data, document: undefined });
+  const checkReferences = referenceCheckOf(door, 'create', data);
   let document: Row = {};
   return {
     async prepare(): Promise<Row> {
+      const given = 'precreate' in store.model ? addServerValues(door, data) : undefined;
       await runHook(door, 'precreate', data, info);
-      const stored = storedObject(resource.shape, data, '');
-      if (resource.isViewer) delete stored._id;
+      const stored = storedObject(resource.shape, withoutServerValues(data, given), '');
+      // No input and no hook chooses a viewer's id.
+      if (resource.isViewer || stored._id === undefined) stored._id = given?._id ?? resource.key.newId?.();
+      if (stored._id === undefined) delete stored._id;
       // The owner comes first, so that defaults and setters can read it.
       const owned = resource.owner && !resource.isViewer ? { [resource.owner.path]: policy.ownerId } : {};
       document = store.build({ ...owned, ...stored });
       assignOwner(door, document);
       await callOn(document, 'validate');
+      await checkReferences?.(document);
       return document;
     },
     async commit(): Promise<Row> {
@@ -79,9 +86,11 @@ async function admitUpdate(door: Door, info: unknown, input: unknown): Promise<D
   const data = copyOf(input as Data);
   const admit = (): Promise<Admitted> => admitStored(door, 'update', idIn(door, 'update', input), data);
   let { loaded, permit } = await admit();
+  const checkReferences = referenceCheckOf(door, 'update', input);
   const apply = async (): Promise<Row> => {
     mergeUpdate(door.resource, loaded, data);
     await loaded.validate();
+    await checkReferences?.(loaded.document, loaded.stored);
     return loaded.document;
   };
   return {

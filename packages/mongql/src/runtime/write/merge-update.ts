@@ -104,7 +104,7 @@ class Merge {
           `${path}.`,
         );
       const kept = type.shape.fields
-        .filter(({ immutable }) => immutable)
+        .filter(({ isKept }) => isKept)
         .map(({ key }) => [key, valueAt(part, key)]);
       return set({ ...(storedValue(type, value, path) as Data), ...Object.fromEntries(kept) });
     }
@@ -147,14 +147,14 @@ class Merge {
     this.replace({ set: (next) => this.loaded.set(place.part, local, next), stored }, clearedValue(field));
   }
 
-  private isKept({ immutable, key }: Field, parent: string | undefined): boolean {
-    return immutable === true || (parent !== undefined && `${parent}.${key}` === this.resource.owner?.path);
+  private isKept({ isKept, key }: Field, parent: string | undefined): boolean {
+    return isKept === true || (parent !== undefined && `${parent}.${key}` === this.resource.owner?.path);
   }
 
   private mayHoldKept(shape: Shape, stored: string | undefined): boolean {
     if (stored !== undefined && this.resource.owner?.path.startsWith(`${stored}.`)) return true;
     const objects = shapesReached(shape, ({ type }) => type.kind === 'object');
-    return [...objects].flatMap(fieldsOf).some(({ immutable }) => immutable);
+    return [...objects].flatMap(fieldsOf).some(({ isKept }) => isKept);
   }
 
   private holdsKept(shape: Shape, object: unknown, stored: string | undefined): boolean {

@@ -4,7 +4,7 @@ import type { Row } from '../../model/resource.js';
 import { idText } from '../../scalars/plain-value.js';
 import { NOT_COMPLETED, badInput, limitExceeded } from '../errors.js';
 import { castId } from '../ids.js';
-import { openDoor, type Door } from '../request/door.js';
+import { Doors, type Door } from '../request/door.js';
 import { valueAt } from '../store/documents.js';
 import { hasTransactions, inTransaction } from '../store/transaction.js';
 import { awaitUniqueIndexes } from '../store/unique-indexes.js';
@@ -89,7 +89,9 @@ export async function writeMany(
     await awaitUniqueIndexes(store.model);
     if (context.dbSession?.inTransaction()) return await inSession(door);
     if (!(await hasTransactions(store.model))) return await checkedFirst();
-    return await inTransaction(store.model.db, context, (copy) => inSession(openDoor(resource, copy, true)));
+    return await inTransaction(store.model.db, context, (copy) =>
+      inSession(new Doors(door.doors.links, copy, true).to(resource)),
+    );
   } catch (error) {
     throw withProgress(explainWriteError(error, resource), progress);
   }

@@ -62,6 +62,7 @@ export function storedObject(shape: Shape, input: unknown, prefix: string): Data
         : storedValue(field.type, value, path);
     if (storedMember !== undefined) stored[key] = storedMember;
   }
+  if (shape.kind !== 'document' && shape.key?.newId) stored._id ??= shape.key.newId();
   return stored;
 }
 

@@ -1,4 +1,5 @@
 import type { View } from '../../config/vocabulary.js';
+import { isReadable } from '../../model/querying.js';
 import type { Field, FieldType, Resource } from '../../model/resource.js';
 import { fieldsOf, innermost, valueFieldOf } from '../../model/traverse.js';
 import { isDatabaseError, isDuplicateKey, transientIn, withoutDriverText } from '../database-errors.js';
@@ -111,7 +112,7 @@ function knownPath({ shape, views }: Resource, stored: string): KnownPath | unde
   const view: View = views[0] ?? 'self';
   const names: string[] = [];
   let type: FieldType = { kind: 'object', shape };
-  let isReadable = true;
+  let isShown = true;
   for (const step of stored.split('.')) {
     const inner = innermost(type);
     if (inner.kind !== 'object' || (type.kind === 'list' && /^\d+$/.test(step))) {
@@ -122,8 +123,8 @@ function knownPath({ shape, views }: Resource, stored: string): KnownPath | unde
     const field: Field | undefined = fieldsOf(inner.shape).find(({ key }) => key === step);
     if (!field || !(field.views[view] || field.inputs.create || field.inputs.update)) return undefined;
     names.push(field.name);
-    isReadable &&= field.views[view];
+    isShown &&= isReadable(field, view);
     type = field.type;
   }
-  return { path: names.join('.'), isReadable };
+  return { path: names.join('.'), isReadable: isShown };
 }
