@@ -1,4 +1,5 @@
 import { didYouMean } from '../diagnostics/did-you-mean.js';
+import { groupWarnings, type Warning } from '../diagnostics/group-warnings.js';
 import { Generation } from '../workspace/outputs/generation.js';
 import type { Project } from '../workspace/projects/project.js';
 import { findWorkspaceRoot, readWorkspace, type Workspace } from '../workspace/projects/workspace.js';
@@ -83,7 +84,7 @@ async function runEach(
   task: Task,
 ): Promise<Set<Project>> {
   const failed = new Set<Project>();
-  const told = new Set<string>();
+  const all: Warning[] = [];
   for (const [index, project] of projects.entries()) {
     const blocker = chain?.upstreamOf(project).find((other) => failed.has(other));
     terminal.progress(`[${index + 1}/${projects.length}] ${project.name}`);
@@ -91,13 +92,12 @@ async function runEach(
       ? { success: false, report: `skipped, since ${blocker.name} failed`, warnings: [] }
       : await task(project);
     terminal.progress('');
-    // The link step finds its resources' warnings again.
-    for (const warning of warnings.filter((line) => !told.has(line))) terminal.error(warning);
-    for (const warning of warnings) told.add(warning);
+    all.push(...warnings);
     if (success) terminal.out(report);
     else terminal.error(`${project.name}: ${report}`);
     if (!success) failed.add(project);
   }
+  for (const warning of groupWarnings(all)) terminal.error(warning);
   return failed;
 }
 

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import type { ExecutorContext, PromiseExecutor, TaskGraph } from '@nx/devkit';
+import { groupWarnings } from '../diagnostics/group-warnings.js';
 import { Generation } from '../workspace/outputs/generation.js';
 import { MARKER, type Project } from '../workspace/projects/project.js';
 import { readWorkspace } from '../workspace/projects/workspace.js';
@@ -65,7 +66,12 @@ async function run<Options>(
   const project = generation.workspace.projects.find((candidate) => candidate.root === root);
   if (!project) return { success: false, terminalOutput: `error: ${nxName} has no ${MARKER}.\n` };
   const { success, report, warnings } = await task(generation, project, options, nxName);
-  return { success, terminalOutput: `${[...warnings, report].join('\n')}\n`, startTime, endTime: Date.now() };
+  return {
+    success,
+    terminalOutput: `${[...groupWarnings(warnings), report].join('\n')}\n`,
+    startTime,
+    endTime: Date.now(),
+  };
 }
 
 /** Nx has already found the projects, so no folder is searched again. */

@@ -1,7 +1,7 @@
 import type { GeneratorCallback, Tree } from '@nx/devkit';
 import { formatChanges } from '../workspace/scaffold/format-changes.js';
 import { installTask } from '../workspace/scaffold/install.js';
-import type { Notes } from '../workspace/scaffold/tree.js';
+import type { Notes, Tell } from '../workspace/scaffold/tree.js';
 
 export interface CommonOptions {
   readonly skipFormat?: boolean;
@@ -12,10 +12,10 @@ export type Generator<Options> = (tree: Tree, options: Options & CommonOptions) 
 
 /** Makes an Nx generator of a scaffolding step. */
 export function asGenerator<Options>(
-  scaffold: (tree: Tree, options: Options) => Promise<Notes>,
+  scaffold: (tree: Tree, options: Options, tell: Tell) => Promise<Notes>,
 ): Generator<Options> {
   return async (tree, options) => {
-    const notes = await scaffold(tree, options);
+    const notes = await scaffold(tree, options, console.log);
     if (!options.skipFormat) await format(tree);
     const install = await installTask(tree);
     return () => {

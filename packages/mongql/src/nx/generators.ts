@@ -1,3 +1,4 @@
+import { adoptModels, type AdoptOptions } from '../workspace/scaffold/adopt.js';
 import { scaffoldApp, type AppOptions } from '../workspace/scaffold/app.js';
 import { scaffoldClient, type ClientOptions } from '../workspace/scaffold/client.js';
 import { scaffoldInit } from '../workspace/scaffold/init.js';
@@ -7,6 +8,7 @@ import { asGenerator, type Generator } from './as-generator.js';
 
 export const init: Generator<object> = asGenerator(scaffoldInit);
 export const resource: Generator<ResourceOptions> = asGenerator(scaffoldResource);
+export const adopt: Generator<AdoptOptions> = asGenerator(adoptModels);
 export const app: Generator<AppOptions> = asGenerator(scaffoldApp);
 export const client: Generator<ClientOptions> = asGenerator(scaffoldClient);
 export const remove: Generator<RemoveOptions> = asGenerator(removeResource);

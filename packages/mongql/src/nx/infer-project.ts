@@ -7,7 +7,7 @@ type Targets = Record<string, TargetConfiguration>;
 /** By name, not the folder: Nx empties an output folder when it restores it, and the user may keep files there. */
 const OUTPUTS: Readonly<Record<Kind, readonly string[]>> = {
   resource: ['index.ts', 'operations.graphql', 'schema.graphql', 'types.ts'],
-  app: ['index.ts', 'schema.graphql'],
+  app: ['access.md', 'index.ts', 'schema.graphql'],
   client: ['document.ts', 'fragments.ts', 'index.ts', 'inputs.ts', 'operations.ts', 'own.ts'],
 };
 

@@ -18,7 +18,7 @@ describe('output', () => {
       [
         `${POST}/generated: wrote schema.graphql, operations.graphql, types.ts, index.ts`,
         `${USER}/generated: wrote schema.graphql, operations.graphql, types.ts, index.ts`,
-        `${API}/generated: wrote schema.graphql, index.ts`,
+        `${API}/generated: wrote schema.graphql, access.md, index.ts`,
       ].join('\n'),
     );
     expect(validateSchema(buildSchema(box.read(`${API}/generated/schema.graphql`)))).toEqual([]);

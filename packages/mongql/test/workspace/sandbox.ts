@@ -9,7 +9,7 @@ import { onTestFinished } from 'vitest';
 import { runCli } from '../../src/cli/run-cli.js';
 
 const installed = fileURLToPath(new URL('../../../../node_modules', import.meta.url));
-const SCAFFOLDING = ['init', 'resource', 'app', 'client', 'remove'];
+const SCAFFOLDING = ['init', 'resource', 'adopt', 'app', 'client', 'remove'];
 
 type Files = Record<string, string | Uint8Array | object>;
 
@@ -82,6 +82,8 @@ export class Sandbox {
 
   start(args: string[], interrupted: Promise<unknown> = Promise.resolve()) {
     const lines: string[] = [];
+    // Each command is a process of its own for users.
+    mongoose.deleteModel(/./);
     const flags = SCAFFOLDING.includes(args[0] ?? '') ? ['--skip-install'] : [];
     const exit = runCli([...args, ...flags], {
       cwd: this.root,

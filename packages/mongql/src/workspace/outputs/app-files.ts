@@ -1,4 +1,5 @@
-import type { Compilation } from '../../engine/compilation.js';
+import { accessReportOf } from '../../engine/access-report-of.js';
+import type { LinkedApi } from '../../engine/compile.js';
 import { camelCase, guardDigit } from '../../naming/words.js';
 import { literal } from '../../typescript/type-text.js';
 import { BASE_TSCONFIG, importName } from '../projects/import-name.js';
@@ -20,7 +21,7 @@ export function appFiles(
   workspace: Workspace,
   app: AppProject,
   resources: readonly LinkedResource[],
-  compilation: Compilation,
+  compilation: LinkedApi,
 ): Map<string, string> {
   const folder = `${app.root}/${GENERATED}`;
   const baseTsconfig = readJson(workspace.path(BASE_TSCONFIG));
@@ -52,6 +53,7 @@ export function appFiles(
   ];
   return new Map([
     ['schema.graphql', printSdl(compilation)],
+    ['access.md', accessReportOf(compilation)],
     ['index.ts', index.join('\n')],
   ]);
 }

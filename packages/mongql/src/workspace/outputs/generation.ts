@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import type { GlobalConfig } from '../../config/options.js';
-import type { Diagnostic } from '../../diagnostics/diagnostic.js';
+import type { Warning } from '../../diagnostics/group-warnings.js';
 import type { Compilation } from '../../engine/compilation.js';
-import { compileApi, compileLibrary } from '../../engine/compile.js';
+import { compileApi, compileLibrary, type LinkedApi } from '../../engine/compile.js';
 import { printClientFiles } from '../../typescript/client-files.js';
 import { isInside } from '../projects/paths.js';
 import { GLOBAL_CONFIG, type AppProject, type Project, type ResourceProject } from '../projects/project.js';
@@ -21,11 +21,11 @@ import { libraryFiles } from './library-files.js';
 export interface Output {
   /** What src/generated/ should hold, by file name. */
   readonly files: ReadonlyMap<string, string>;
-  readonly warnings: readonly Diagnostic[];
+  readonly warnings: readonly Warning[];
 }
 
 interface Api {
-  readonly compilation: Compilation;
+  readonly compilation: LinkedApi;
   readonly linked: readonly LinkedResource[];
 }
 
@@ -46,11 +46,11 @@ export class Generation {
       case 'resource': {
         const compilation = await this.libraryOf(project);
         const files = libraryFiles(project.name, await this.load(project), compilation);
-        return finish(files, compilation.diagnostics);
+        return finish(files, warningsOf(compilation));
       }
       case 'app': {
         const { compilation, linked } = await this.link(project);
-        return finish(appFiles(this.workspace, project, linked, compilation), compilation.diagnostics);
+        return finish(appFiles(this.workspace, project, linked, compilation), warningsOf(compilation));
       }
       case 'client': {
         const { compilation } = await this.link(this.workspace.appOf(project));
@@ -141,7 +141,11 @@ function assertDistinctNames(linked: readonly LinkedResource[]): void {
   }
 }
 
+function warningsOf({ diagnostics, dangers }: Compilation): Warning[] {
+  return diagnostics.map((diagnostic) => ({ ...diagnostic, isDangerous: dangers.has(diagnostic) }));
+}
+
 /** An empty output is a file too: a cache hit restores files and deletes none, so the set must never change. */
-function finish(texts: ReadonlyMap<string, string>, warnings: readonly Diagnostic[]): Output {
+function finish(texts: ReadonlyMap<string, string>, warnings: readonly Warning[]): Output {
   return { files: new Map([...texts].map(([file, text]) => [file, withBanner(file, text)])), warnings };
 }

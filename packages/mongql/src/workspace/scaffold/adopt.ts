@@ -1,48 +1,108 @@
-import { join } from 'node:path';
-import { isModel } from '../../introspect/read-sources.js';
-import { propertyKey } from '../outputs/source-text.js';
-import { relativePath, relativeSpecifier } from '../projects/paths.js';
-import { findSchemaExport } from '../sources/find-schema-export.js';
-import { CODE_FILE, ImportGraph } from '../sources/import-graph.js';
+import { statSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import type { GlobalConfig } from '../../config/options.js';
+import { compileLibrary } from '../../engine/compile.js';
+import type { Resource } from '../../model/resource.js';
+import { kebabCase } from '../../naming/words.js';
+import { resourceFile, type ResourceProject } from '../projects/project.js';
+import type { Workspace } from '../projects/workspace.js';
+import { findModels, type FoundModel } from '../sources/find-models.js';
+import { ImportGraph } from '../sources/import-graph.js';
 import { ModuleLoader } from '../sources/module-loader.js';
-import { WorkspaceError } from '../workspace-error.js';
-import { pathInWorkspace } from './place-project.js';
-import { appendJson } from './tree-json.js';
-import type { Tree } from './tree.js';
+import { WorkspaceError, messageOf } from '../workspace-error.js';
+import { adoptionNotes } from './adoption-notes.js';
+import { planAdoptions, type Adoption } from './adoption-plan.js';
+import { ensureInit } from './init.js';
+import { generateCommand, generatorCommand, readLayout, workspaceOf } from './layout.js';
+import { pathInWorkspace, placeProject } from './place-project.js';
+import { addProject } from './project-files.js';
+import { readGlobalConfig, renderResource } from './resource-files.js';
+import { schemaSourceOf } from './schema-source.js';
+import { chooseApps, serveResource } from './serve-resource.js';
+import type { Notes, Tell, Tree } from './tree.js';
 
-export interface Adopted {
-  readonly specifier: string;
-  /** As it stands in an export list. */
-  readonly exportName: string;
-  readonly isModel: boolean;
-  readonly paths: readonly string[];
+export interface AdoptOptions {
+  /** The folder of models, from the workspace root. */
+  readonly folder: string;
+  /** Where the new projects go, from the workspace root. */
+  readonly directory?: string | undefined;
+  /** The apps that serve them, between commas. */
+  readonly project?: string | undefined;
 }
 
-/** Finds the schema or the model in `--from`. The file stays where it is, as it is. */
-export async function adopt(
-  tree: Tree,
-  from: string,
-  project: { name: string; root: string },
-): Promise<Adopted> {
-  const file = pathInWorkspace(tree, '--from', from);
-  if (!CODE_FILE.test(file) || !tree.exists(file)) {
+/** Makes a private, read-only resource of each model in a folder. The models stay where they are, as they are. */
+export async function adoptModels(tree: Tree, options: AdoptOptions, tell: Tell): Promise<Notes> {
+  const folder = pathInWorkspace(tree, 'The folder', options.folder);
+  if (!statSync(join(tree.root, folder), { throwIfNoEntry: false })?.isDirectory())
     throw new WorkspaceError(
-      `--from: ${file} is no TypeScript or JavaScript file. Give its path from the workspace root.`,
+      `${folder} is no folder. Give the folder of your models, from the workspace root.`,
     );
-  }
+  await ensureInit(tree);
+  const layout = await readLayout(tree);
+  const workspace = workspaceOf(tree);
+  const apps = chooseApps(workspace, options.project);
+  const global = await readGlobalConfig(tree);
   const graph = new ImportGraph(tree.root);
-  const exports = await new ModuleLoader(tree.root, graph).load(join(tree.root, file));
-  const { name, value } = findSchemaExport(exports, project.name, file);
-  // Turborepo hashes a package's own files and those of its dependencies, and these are neither.
-  if (tree.exists('turbo.json')) {
-    for (const source of graph.reachOf([join(tree.root, file)]).files) {
-      appendJson(tree, 'turbo.json', ['globalDependencies'], relativePath(tree.root, source));
+  const search = { root: tree.root, graph, loader: new ModuleLoader(tree.root, graph), tell };
+  const { models, looseSchemas, failures } = await findModels(join(tree.root, folder), search);
+  // Some frameworks compile the models themselves, and the files export only schemas.
+  const plan = planAdoptions(models.length > 0 ? models : looseSchemas, global);
+  const left = [...failures, ...(models.length > 0 ? looseSchemas.map(describeLooseSchema) : [])];
+
+  const adopted = new Map<ResourceProject, Resource>();
+  const kept: string[] = [];
+  for (const adoption of plan.adoptions) {
+    try {
+      const project = placeAdoption(tree, workspace, adoption, options.directory);
+      if ([...adopted.keys()].some(({ name }) => name === project.name))
+        throw new WorkspaceError(`another model is already named ${adoption.name}. Rename one of them.`);
+      if (tree.exists(resourceFile(project, 'schema.ts'))) kept.push(project.name);
+      else {
+        adopted.set(project, compileAdoption(adoption, global));
+        const source = schemaSourceOf(tree, graph, adoption.found, project);
+        renderResource(tree, project, { resource: adoption.name, source, options: adoption.options });
+      }
+      addProject(tree, layout, project);
+      for (const app of apps) serveResource(tree, layout, app, project);
+    } catch (error) {
+      left.push(`${adoption.found.file}: ${messageOf(error)}`);
     }
   }
-  return {
-    specifier: relativeSpecifier(`${project.root}/src`, file),
-    exportName: propertyKey(name),
-    isModel: isModel(value),
-    paths: Object.keys(('modelName' in value ? value.schema : value).paths),
+  if (adopted.size + kept.length === 0)
+    throw new WorkspaceError([`No model in ${folder} could be adopted.`, ...left].join('\n- '));
+  const next = apps[0] ? generateCommand(layout, apps[0].name) : `${generatorCommand(layout, 'app')} api`;
+  return adoptionNotes({ adopted, kept, left, otherViewer: plan.otherViewer, next });
+}
+
+/** A model may have the name of a project that is no resource, such as `App`. */
+function placeAdoption(
+  tree: Tree,
+  workspace: Workspace,
+  { name }: Adoption,
+  parent: string | undefined,
+): ResourceProject {
+  const place = (typed: string): ResourceProject => {
+    const isKnown = workspace.find(kebabCase(typed))?.kind === 'resource';
+    const directory = parent && !isKnown ? posix.join(parent, kebabCase(typed)) : undefined;
+    return { kind: 'resource', ...placeProject(tree, workspace, 'resource', { name: typed, directory }) };
   };
+  try {
+    return place(name);
+  } catch {
+    return place(`${name}Model`);
+  }
+}
+
+/** So that a model that cannot be generated is told of now, and holds no app back later. */
+function compileAdoption({ name, found, options }: Adoption, global: GlobalConfig): Resource {
+  const [resource] = compileLibrary(
+    { schema: found.value, config: { resource: name, ...options } },
+    global,
+  ).resources;
+  if (!resource) throw new WorkspaceError('its options say "skip".');
+  return resource;
+}
+
+function describeLooseSchema({ file, exportName }: FoundModel): string {
+  return `${file}: "${exportName}" is a schema with no model. If it has a collection, adopt it with "resource --from".`;
 }

@@ -1,26 +1,27 @@
-import { join } from 'node:path';
-import type { GlobalConfig } from '../../config/options.js';
-import { nounsOf, resourceName } from '../../naming/resource-names.js';
-import { camelCase, guardDigit } from '../../naming/words.js';
-import { GLOBAL_CONFIG, resourceFile, type ResourceProject } from '../projects/project.js';
+import { READERS, type Readers } from '../../config/vocabulary.js';
+import { likelyOwnerPaths } from '../../introspect/likely-owner.js';
+import { resourceName } from '../../naming/resource-names.js';
+import { camelCase } from '../../naming/words.js';
+import { resourceFile, type ResourceProject } from '../projects/project.js';
+import { schemaOf } from '../sources/find-models.js';
 import { ImportGraph } from '../sources/import-graph.js';
-import { globalConfigOf } from '../sources/load-config.js';
-import { ModuleLoader } from '../sources/module-loader.js';
 import { WorkspaceError } from '../workspace-error.js';
-import { adopt } from './adopt.js';
 import { ensureInit } from './init.js';
 import { generateCommand, generatorCommand, readLayout, workspaceOf } from './layout.js';
 import { placeProject, type ProjectOptions } from './place-project.js';
 import { addProject } from './project-files.js';
+import { readGlobalConfig, renderResource } from './resource-files.js';
 import { ownershipOf, schemaPaths } from './schema-paths.js';
+import { findInFile, schemaSourceOf } from './schema-source.js';
 import { chooseApps, serveResource } from './serve-resource.js';
-import { renderTemplates } from './templates.js';
 import type { Notes, Tree } from './tree.js';
 
 export interface ResourceOptions extends ProjectOptions {
   readonly fields?: string | undefined;
   /** A file that already exports the schema or the model. */
   readonly from?: string | undefined;
+  /** `private`, `signedIn` or `anyone`. */
+  readonly readers?: string | undefined;
   /** The apps that serve it, between commas. */
   readonly project?: string | undefined;
 }
@@ -58,27 +59,27 @@ async function writeSources(
   const resource = resourceName(options.name);
   const config = await readGlobalConfig(tree);
   const ownership = ownershipOf(resource, config, others);
-  const adopted = options.from ? await adopt(tree, options.from, project) : undefined;
-  renderTemplates(tree, 'resource', project.root, {
-    name: project.name,
+  const graph = new ImportGraph(tree.root);
+  const found = options.from ? await findInFile(tree, graph, options.from, project.name) : undefined;
+  // An existing schema brings real data with it.
+  const readers = readersIn(options.readers) ?? (found && config.readers ? 'private' : undefined);
+  renderResource(tree, project, {
     resource,
-    singular: nounsOf(resource).singular,
-    identifier: `${guardDigit(camelCase(resource))}${adopted?.isModel ? 'Model' : 'Schema'}`,
-    example: `hello${resource}`,
-    adopted,
-    paths: schemaPaths(options.fields, ownership),
-    isViewer: ownership.isViewer,
-    ownerOption: ownership.isViewer && typeof config.owner === 'string' ? '_id' : undefined,
+    source: found ? schemaSourceOf(tree, graph, found, project) : schemaPaths(options.fields, ownership),
+    options: { readers, owner: ownership.isViewer && typeof config.owner === 'string' ? '_id' : undefined },
+    offersSignUp: ownership.isViewer,
   });
-  if (!adopted || ownership.path === undefined || adopted.paths.includes(ownership.path)) return [];
+  const schema = found && schemaOf(found.value);
+  if (!schema || ownership.path === undefined || ownership.path in schema.paths) return [];
+  const likely = likelyOwnerPaths(schema, ownership.viewer).map((path) => `'${path}'`);
   return [
-    `The schema has no "${ownership.path}" path. Unless it has the option already, set "owner" in ${resourceFile(project, 'config.ts')} to the path that holds the owner's id, or to false for shared data.`,
+    `The schema has no "${ownership.path}" path. Unless it has the option already, set "owner" in ${resourceFile(project, 'config.ts')} to the path that holds the owner's id${likely.length > 0 ? `, probably ${likely.join(' or ')}` : ''}, or to false for shared data.`,
   ];
 }
 
-async function readGlobalConfig(tree: Tree): Promise<GlobalConfig> {
-  const loader = new ModuleLoader(tree.root, new ImportGraph(tree.root));
-  return globalConfigOf(
-    await loader.load(join(tree.root, GLOBAL_CONFIG), tree.read(GLOBAL_CONFIG, 'utf-8') ?? ''),
-  );
+function readersIn(typed: string | undefined): Readers | undefined {
+  if (typed === undefined) return undefined;
+  const readers = READERS.find((word) => word.toLowerCase() === camelCase(typed).toLowerCase());
+  if (!readers) throw new WorkspaceError(`--readers must be ${READERS.join(' or ')}, not "${typed}".`);
+  return readers;
 }

@@ -16,6 +16,9 @@ export interface TreeChange {
 /** What a generator has to tell the user. */
 export type Notes = readonly string[];
 
+/** Shows a line of progress at once. */
+export type Tell = (line: string) => void;
+
 export function writeIfMissing(tree: Tree, file: string, text: string): void {
   if (!tree.exists(file)) tree.write(file, text);
 }

@@ -51,6 +51,8 @@ export class ModuleLoader {
     const jiti = createJiti(file, {
       fsCache: this.compiledFolder,
       moduleCache: false,
+      // jiti's proxy remembers each member as it first was, which breaks `require('./base').discriminator(...)`.
+      interopDefault: this.graph.importsOf(file).some(({ isRequire }) => !isRequire),
       virtualModules: this.importsOf(file, async),
       transform: (options) => compile(file, options),
     });

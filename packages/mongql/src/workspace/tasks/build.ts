@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type { Plugin } from 'esbuild';
+import type { Warning } from '../../diagnostics/group-warnings.js';
 import { GENERATED, type AppProject } from '../projects/project.js';
 import type { Workspace } from '../projects/workspace.js';
 import { ImportResolver, packageName } from '../sources/import-resolver.js';
@@ -34,10 +35,11 @@ export function build(workspace: Workspace, app: AppProject): Promise<TaskResult
       logLevel: 'silent',
       plugins: [workspaceSources(workspace, app), keepSourcePlaces(workspace.path(outfile))],
     });
-    const lines = warnings.map(
-      ({ location, text }) => `warning: ${location?.file}:${location?.line}: ${text}`,
-    );
-    return { success: true, report: `wrote ${outfile}`, warnings: lines };
+    const told = warnings.map(({ location, text }): Warning => {
+      const path = `${location?.file}:${location?.line}`;
+      return { severity: 'warning', resource: '', path, message: text, isDangerous: false };
+    });
+    return { success: true, report: `wrote ${outfile}`, warnings: told };
   });
 }
 

@@ -7,7 +7,7 @@ import { breakingChanges } from './breaking-changes.js';
 import { isIgnoredByGit } from './git.js';
 import { leftOverFiles } from './left-over-files.js';
 import { printDiff } from './print-diff.js';
-import { runTask, STRICT_FAILURE, warningsOf, type TaskResult } from './task.js';
+import { runTask, STRICT_FAILURE, type TaskResult } from './task.js';
 
 export interface CheckOptions {
   /** Fail on a warning. */
@@ -24,7 +24,7 @@ export function check(generation: Generation, project: Project, options: CheckOp
   const { base, mend, strict } = options;
   return runTask(workspace.root, async () => {
     const output = await generation.outputOf(project);
-    const warnings = warningsOf(output.warnings);
+    const { warnings } = output;
     const folder = `${project.root}/${GENERATED}`;
     // A fresh clone of a workspace that ignores its generated folders has nothing that could be stale.
     const isKept =

@@ -4,7 +4,7 @@ import { writeTexts } from '../../files/write-text.js';
 import type { Generation } from '../outputs/generation.js';
 import { GENERATED, type Project } from '../projects/project.js';
 import { leftOverFiles } from './left-over-files.js';
-import { runTask, STRICT_FAILURE, warningsOf, type TaskResult } from './task.js';
+import { runTask, STRICT_FAILURE, type TaskResult } from './task.js';
 
 export interface GenerateOptions {
   /** Fail on a warning, and write nothing. */
@@ -20,7 +20,7 @@ export function generate(
   const { workspace } = generation;
   return runTask(workspace.root, async () => {
     const output = await generation.outputOf(project);
-    const warnings = warningsOf(output.warnings);
+    const { warnings } = output;
     if (options.strict && warnings.length > 0) return { success: false, report: STRICT_FAILURE, warnings };
 
     const folder = workspace.path(project.root, GENERATED);

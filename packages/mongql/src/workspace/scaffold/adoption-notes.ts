@@ -1,0 +1,53 @@
+import type { Resource } from '../../model/resource.js';
+import { fieldsOf } from '../../model/traverse.js';
+import { GLOBAL_CONFIG, resourceFile, type ResourceProject } from '../projects/project.js';
+import type { Notes } from './tree.js';
+
+export interface Outcome {
+  readonly adopted: ReadonlyMap<ResourceProject, Resource>;
+  /** The projects that were there already. */
+  readonly kept: readonly string[];
+  /** What was not adopted, each with its file and the reason. */
+  readonly left: readonly string[];
+  readonly otherViewer: string | undefined;
+  readonly next: string;
+}
+
+/** Who can now read what, what was left, and how to open more. */
+export function adoptionNotes({ adopted, kept, left, otherViewer, next }: Outcome): Notes {
+  const resources = [...adopted.values()];
+  const [first] = adopted.keys();
+  const width = Math.max(...resources.map(({ name }) => name.length));
+  return [
+    ...(first
+      ? [
+          `Adopted ${resources.length} ${resources.length === 1 ? 'model' : 'models'}. Nobody can write, and these can read:`,
+          ...resources.map((resource) => `  ${resource.name.padEnd(width)}  ${readersOf(resource)}`),
+          `To open more, edit a config file, such as ${resourceFile(first, 'config.ts')}:`,
+          `  to let others read:      readers: 'signedIn', or 'anyone'`,
+          `  to let the owner write:  roles: { owner: { can: ['create', 'update', 'delete'] } }`,
+          `  to name an owner path:   owner: 'author'`,
+        ]
+      : []),
+    ...(otherViewer
+      ? [
+          `People seem to sign in as ${otherViewer}. If so, set "viewer: '${otherViewer}'" in ${GLOBAL_CONFIG}.`,
+        ]
+      : []),
+    ...(kept.length > 0 ? [`Already there, and kept as they are: ${kept.join(', ')}.`] : []),
+    ...(left.length > 0
+      ? ['Not adopted:', ...left.map((line) => `  ${line.replaceAll('\n', '\n    ')}`)]
+      : []),
+    `Next: ${next}`,
+  ];
+}
+
+function readersOf({ owner, shapes, views }: Resource): string {
+  if (!owner || views.length === 0) return 'nobody, since it has no owner';
+  const hidden = shapes
+    .flatMap(fieldsOf)
+    .filter(({ sensitivity, views: has }) => sensitivity && sensitivity !== 'privilege' && !has.self)
+    .map(({ path }) => path);
+  const who = owner.path === '_id' ? 'each person their own' : `its owner, in "${owner.path}"`;
+  return hidden.length > 0 ? `${who}, apart from ${hidden.join(', ')}` : who;
+}
