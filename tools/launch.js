@@ -5,7 +5,7 @@ import { existsSync } from 'node:fs';
 import { clearInterval, setInterval } from 'node:timers';
 import { fileURLToPath } from 'node:url';
 
-const projectsOfNpmTest = ['engine', 'mongoose8', 'example', 'e2e'];
+const projectsOfNpmTest = ['engine', 'mongoose8', 'example'];
 const parentAtLaunch = process.ppid;
 
 /**
@@ -92,6 +92,7 @@ const commands = new Map([
   ['start', start],
   ['test', () => test(projectsOfNpmTest, args)],
   ['test:long', () => testLong(args)],
+  ['test:e2e', () => test(['e2e'], args)],
   ['test:browser', () => test(['browser'], args)],
 ]);
 const command = commands.get(name) ?? fail(`Usage: node tools/launch.js <${[...commands.keys()].join('|')}>`);

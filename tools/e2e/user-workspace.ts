@@ -7,7 +7,7 @@ export interface Outcome {
   readonly output: string;
 }
 
-// What `npm test`, or an Nx task around it, tells its children about this repository.
+// What `npm run`, or an Nx task around it, tells its children about this repository.
 const INHERITED =
   /^(NX_|TURBO_|GIT_DIR|GIT_INDEX_FILE|GITHUB_|npm_(package|lifecycle|config_local_prefix)|INIT_CWD|NODE_PATH|NODE_ENV|FORCE_COLOR)/;
 
