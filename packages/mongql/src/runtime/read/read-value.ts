@@ -105,11 +105,10 @@ function converterOf(type: FieldType, view: View): Convert {
 
 /** A nested object is there when the view has a value in it. Whether it is stored would tell of hidden paths. */
 function nestedConverter({ fields }: Shape, view: View): Convert {
-  const readers = fields
-    .filter((field) => isReadable(field, view) && field.role !== 'virtual')
-    .map((field) => readerOf(field, view));
+  const readable = fields.filter((field) => isReadable(field, view));
+  const readers = readable.filter(({ role }) => role !== 'virtual').map((field) => readerOf(field, view));
   return (value) => {
-    if (typeof value !== 'object') return null;
+    if (typeof value !== 'object' || readable.length === 0) return null;
     const object = objectOf(value);
     const isCleared = isHydrated(object) && (object as { toJSON(): unknown }).toJSON() === null;
     return !isCleared && (readers.length === 0 || readers.some((read) => read(object) !== null))
