@@ -28,7 +28,7 @@ async function accounts(paths: object, values: object, { config, options, change
   ]);
   const idIn = (view: string) => (view === 'Self' ? mine : theirs);
   const read = (view: string, selection: string) =>
-    api.value(`{ getId${view}AccountsWhole(id: "${idIn(view)}") { ${selection} } }`);
+    api.value(`{ getId${view}AccountsWhole(id: "${String(idIn(view))}") { ${selection} } }`);
   const counting = (view: string, args: string) => `{ getFiltered${view}AccountsCount(${args}) }`;
   return { ...api, mine, theirs, read, counting };
 }
@@ -55,7 +55,7 @@ describe('a credential, with no readers', () => {
           all: getAll${name} { ${field} }
           filtered: getFiltered${name}(where: { name: { exists: true } }) { ${field} }
           page: getPaginated${name}(pagination: { limit: 5 }) { data { ${field} } }
-          one: getId${name}(id: "${view === 'Self' ? mine : theirs}") { ${field} }
+          one: getId${name}(id: "${String(view === 'Self' ? mine : theirs)}") { ${field} }
         }`);
         expect(answer).toEqual({
           data: { all: rows(row), filtered: rows(row), page: { data: rows(row) }, one: row },

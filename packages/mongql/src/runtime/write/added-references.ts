@@ -1,6 +1,14 @@
 import { isRecord, type Input } from '../../config/vocabulary.js';
 import type { Field, FieldType, ReferenceType, Row, Shape } from '../../model/resource.js';
-import { fieldsOf, innermost, shapeIn, valueFieldOf } from '../../model/traverse.js';
+import {
+  fieldsAlong,
+  fieldsOf,
+  innermost,
+  shapeIn,
+  shapesReached,
+  topKey,
+  valueFieldOf,
+} from '../../model/traverse.js';
 import { variantMember } from '../../naming/generated-names.js';
 import { idText } from '../../scalars/plain-value.js';
 import { valueAt } from '../store/documents.js';
@@ -16,35 +24,45 @@ export interface HeldReference {
   readonly path: string;
 }
 
-/** The reference fields that an input names. A `refPath` is always among them, since its model may change instead. */
-export function referencesNamed(
-  shape: Shape,
-  input: unknown,
-  action: Input,
-  into = new Set<Field>(),
-): Set<Field> {
+/** The checked reference fields that an input names, or whose model it names, as with a `refPath`. */
+export function referencesNamed(root: Shape, input: unknown, action: Input): Set<Field> {
+  const named = fieldsNamed(root, input, action, new Set());
+  const isChanged = (field: Field, shape: Shape): boolean => {
+    const type = innermost(field.type);
+    if (type.kind !== 'reference' || field.isUnchecked) return false;
+    const chooser =
+      type.chooser && fieldsAlong(type.chooser.from === 'root' ? root : shape, type.chooser.path);
+    return [field, ...(chooser ?? [])].some((each) => named.has(each));
+  };
+  const shapes = [...shapesReached(root, ({ isUnchecked }) => !isUnchecked)];
+  return new Set(shapes.flatMap((shape) => fieldsOf(shape).filter((field) => isChanged(field, shape))));
+}
+
+function fieldsNamed(shape: Shape, input: unknown, action: Input, into: Set<Field>): Set<Field> {
   for (const values of [input].flat(Infinity).filter(isRecord)) {
-    for (const { name } of shape.variants) referencesNamed(shape, values[variantMember(name)], action, into);
+    for (const { name } of shape.variants) fieldsNamed(shape, values[variantMember(name)], action, into);
     for (const field of fieldsOf(shape)) {
-      const type = innermost(field.type);
-      const isNamed = field.inputs[action] && values[field.name] !== undefined;
+      if (!field.inputs[action] || values[field.name] === undefined) continue;
+      into.add(field);
       const inner = shapeIn(field);
-      if (inner && isNamed && !field.isUnchecked) referencesNamed(inner, values[field.name], action, into);
-      if (type.kind === 'reference' && (isNamed || type.chooser) && !field.isUnchecked) into.add(field);
-      // A `refPath` in an embedded object may take its model from the document's root.
-      if (inner && !isNamed && shape.kind === 'document') addChosenFromRoot(inner, into, new Set());
+      if (inner) fieldsNamed(inner, values[field.name], action, into);
     }
   }
   return into;
 }
 
-function addChosenFromRoot(shape: Shape, into: Set<Field>, seen: Set<Shape>): void {
-  if (seen.size === seen.add(shape).size) return;
-  for (const field of fieldsOf(shape)) {
-    const [type, inner] = [innermost(field.type), shapeIn(field)];
-    if (type.kind === 'reference' && type.chooser?.from === 'root' && !field.isUnchecked) into.add(field);
-    if (inner) addChosenFromRoot(inner, into, seen);
-  }
+/** The keys of a document that hold these references, or the models that they lead to. */
+export function keysBehind(root: Shape, references: ReadonlySet<Field>): string[] {
+  return fieldsOf(root).flatMap((top) => {
+    const inner = shapeIn(top);
+    const fields = inner ? [...shapesReached(inner, () => true)].flatMap(fieldsOf) : [top];
+    return fields
+      .filter((field) => references.has(field))
+      .flatMap(({ type }) => {
+        const { chooser } = innermost(type) as ReferenceType;
+        return chooser && (chooser.from === 'root' || !inner) ? [top.key, topKey(chooser.path)] : [top.key];
+      });
+  });
 }
 
 /** The references of these fields that a document holds and did not hold before. */
@@ -66,7 +84,7 @@ function referencesIn(root: Shape, wanted: ReadonlySet<Field>, document: Row): H
       ? (valueAt(chooser.from === 'root' ? document : parent, chooser.path) ?? chooser.fallback())
       : models[0];
   const inValue = (field: Field, type: FieldType, value: unknown, parent: Row, path: string): void => {
-    if (value === null || value === undefined) return;
+    if (value === null || value === undefined || field.isUnchecked) return;
     if (type.kind === 'list') {
       const items = Array.isArray(value) ? Array.from(value as unknown[]) : [value];
       items.forEach((item, index) => inValue(field, type.item, item, parent, `${path}.${index}`));

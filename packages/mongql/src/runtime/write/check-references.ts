@@ -7,11 +7,12 @@ import { castId, storedForms } from '../ids.js';
 import { inParts } from '../read/in-parts.js';
 import type { Door } from '../request/door.js';
 import { plainCopyOf, storedAt } from '../store/documents.js';
+import type { LoadedDocument } from '../store/loaded-document.js';
 import { variantOf } from '../store/variant-of.js';
-import { addedReferences, referencesNamed, type HeldReference } from './added-references.js';
+import { addedReferences, keysBehind, referencesNamed, type HeldReference } from './added-references.js';
 
-/** Checks a document that is about to be saved, against what was stored before. */
-export type ReferenceCheck = (document: Row, stored?: Row) => Promise<void>;
+/** Checks a document that is about to be saved, and in an update against what was `loaded`. */
+export type ReferenceCheck = (document: Row, loaded?: LoadedDocument) => Promise<void>;
 
 /**
  * With `readers`, a reference that a write adds must lead to a document that the writer can read. `input` is the
@@ -21,10 +22,12 @@ export function referenceCheckOf(door: Door, action: Input, input: unknown): Ref
   const { resource, doors } = door;
   const fields = resource.settings.readers && referencesNamed(resource.shape, input, action);
   if (!fields?.size) return undefined;
-  return async (document, stored) => {
+  return async (document, loaded) => {
+    // Another write may take out an id that passes here as held, or change the model of a `refPath`.
+    if (loaded) for (const key of keysBehind(resource.shape, fields)) loaded.relyOn(key);
     const after = plainCopyOf(document);
     const byModel = new Map<string, HeldReference[]>();
-    for (const each of addedReferences(resource.shape, fields, stored, after))
+    for (const each of addedReferences(resource.shape, fields, loaded?.stored, after))
       if (!byModel.get(each.model)?.push(each)) byModel.set(each.model, [each]);
     const refused: HeldReference[] = [];
     for (const [model, references] of byModel) {

@@ -58,9 +58,9 @@ async function admitCreate(door: Door, info: unknown, input: unknown): Promise<D
     async prepare(): Promise<Row> {
       const given = 'precreate' in store.model ? addServerValues(door, data) : undefined;
       await runHook(door, 'precreate', data, info);
-      const stored = storedObject(resource.shape, withoutServerValues(data, given), '');
+      const stored = storedObject(resource.shape, withoutServerValues(data, given?.added), '');
       // No input and no hook chooses a viewer's id.
-      if (resource.isViewer || stored._id === undefined) stored._id = given?._id ?? resource.key.newId?.();
+      if (resource.isViewer || stored._id === undefined) stored._id = given?.madeId ?? resource.key.newId?.();
       if (stored._id === undefined) delete stored._id;
       // The owner comes first, so that defaults and setters can read it.
       const owned = resource.owner && !resource.isViewer ? { [resource.owner.path]: policy.ownerId } : {};
@@ -76,7 +76,8 @@ async function admitCreate(door: Door, info: unknown, input: unknown): Promise<D
     },
     async finish(): Promise<Row> {
       const id = valueAt(document, '_id');
-      await runHook(door, 'postcreate', { ...data, [resource.key.name]: idText(id) }, info);
+      const ids = { ...('_id' in data && { _id: id }), [resource.key.name]: idText(id) };
+      await runHook(door, 'postcreate', { ...data, ...ids }, info);
       return (await store.readAgain(permit, id, 'created')) ?? document;
     },
   };
@@ -90,7 +91,7 @@ async function admitUpdate(door: Door, info: unknown, input: unknown): Promise<D
   const apply = async (): Promise<Row> => {
     mergeUpdate(door.resource, loaded, data);
     await loaded.validate();
-    await checkReferences?.(loaded.document, loaded.stored);
+    await checkReferences?.(loaded.document, loaded);
     return loaded.document;
   };
   return {

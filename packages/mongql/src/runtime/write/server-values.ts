@@ -3,20 +3,32 @@ import { fieldsAlong } from '../../model/traverse.js';
 import type { Door } from '../request/door.js';
 import type { Data } from './stored-input.js';
 
-/** Puts the new document's `_id` and its owner into the data that `precreate` gets, and gives what was added at its top. */
-export function addServerValues({ resource, policy }: Door, data: Data): Data {
+interface ServerValues {
+  /** What was added at the top of the data. */
+  readonly added: Data;
+  /** The id to store unless the hook gives one. A client's is never that, since the hook may take it away. */
+  readonly madeId: unknown;
+}
+
+/** Puts the new document's `_id` and its owner into the data that `precreate` gets. */
+export function addServerValues({ resource, policy }: Door, data: Data): ServerValues {
   const { key, owner, isViewer, shape } = resource;
-  const chosen = isViewer ? undefined : (data[key.name] ?? data._id);
-  const id = chosen ?? (key.newId ?? (key.defaultSeesDocument ? undefined : key.fallback))?.();
+  const fixedId = !isViewer && owner?.path === '_id' ? policy.ownerId : undefined;
+  const chosen = isViewer ? undefined : (fixedId ?? data._id ?? data[key.name] ?? undefined);
+  const madeId =
+    chosen === undefined
+      ? (key.newId ?? (key.defaultSeesDocument ? undefined : key.fallback))?.()
+      : undefined;
+  const id = chosen ?? madeId;
   const ownerId = isViewer ? id : policy.ownerId;
-  const added: Data = id === undefined ? {} : { _id: id };
+  const added: Data = id === data._id ? {} : { _id: id };
   if (owner && owner.path !== '_id' && ownerId !== undefined) {
     const [top = owner.path, ...inner] = fieldsAlong(shape, owner.path)?.map(({ name }) => name) ?? [];
     if (inner.length === 0) added[top] = ownerId;
     else putAt(data, [top, ...inner], ownerId);
   }
   Object.assign(data, added);
-  return added;
+  return { added, madeId };
 }
 
 /** What the hook left alone is set as ever, so that an `id` of its own is not overruled by the `_id` beside it. */
