@@ -7,11 +7,11 @@ export type Content = 'text' | 'json' | 'number' | 'flag' | 'date' | 'choice' | 
 /** A `password` is the credential that its owner chooses, and so may write. */
 export type Secrecy = 'password' | 'credential' | 'suspect';
 
-const BARE_SUSPECTS = new Set(['token', 'hash', 'key']);
+const BARE_SUSPECTS = new Set(['token', 'hash', 'key', 'nonce']);
 
 /**
  * Whether a name says that its path holds a secret. `parent` is the name of the object around it, which tells
- * `twoFactor.code` from `country.code`. For a document's own path `resource` does that, for codes alone.
+ * `twoFactor.code` from `country.code`. For a document's own path `resource` does that, for `code` and `value` alone.
  */
 export function secrecyOfName(
   name: string,
@@ -20,6 +20,7 @@ export function secrecyOfName(
 ): Secrecy | undefined {
   if (!['text', 'json', 'number'].includes(content)) return undefined;
   const all = splitName(name);
+  if (all.join() === 'value' && resource) return secrecyOfValueIn(resource, content);
   const words = withoutLast(all, WORDS.form);
   const last = words.at(-1) ?? '';
   const isAlone = words.length === 1;
@@ -30,7 +31,10 @@ export function secrecyOfName(
     (last === 'pin' || last === 'pass') && (isAlone || follows(WORDS.account) || follows(WORDS.oneTime));
 
   const isOneTime = follows(WORDS.oneTime) || isAfterSecret;
-  const isCode = ['otp', 'passcode'].includes(last) || (isOneTime && ['code', 'token', 'pin'].includes(last));
+  // `authErrorCode` names an error, and proves nothing.
+  const isLabel = last === 'code' && WORDS.about.has(words.at(-2) ?? '');
+  const isCode =
+    ['otp', 'passcode'].includes(last) || (isOneTime && !isLabel && ['code', 'token', 'pin'].includes(last));
   if (isCode || (isShortPassword && last === 'pin' && !isAlone)) return 'credential';
   if (content === 'number') return undefined;
 
@@ -46,14 +50,22 @@ export function secrecyOfName(
       : 'suspect';
   }
   if (isQualifiedCredential(all, words)) return 'credential';
+  if (WORDS.sealed.has(all[0] ?? '') && !WORDS.about.has(last)) return 'suspect';
   return content === 'json' && WORDS.signInData.has(last) ? 'suspect' : undefined;
+}
+
+/** The `value` of an `ApiKey` is the key. The server makes it, so it is never a password that its owner writes. */
+function secrecyOfValueIn(resource: string, content: Content): Secrecy | undefined {
+  const secrecy = secrecyOfName(resource, content, {});
+  if (secrecy) return secrecy === 'suspect' ? secrecy : 'credential';
+  return content !== 'number' && splitName(resource).at(-1) === 'auth' ? 'suspect' : undefined;
 }
 
 function isQualifiedCredential(all: readonly string[], words: readonly string[]): boolean {
   const [qualifier = '', last = ''] = words.slice(-2);
   const proves = (word: string): boolean => WORDS.oneTime.has(word) || WORDS.signIn.has(word);
   if (last === 'token') return !WORDS.harmlessToken.has(qualifier);
-  if (last === 'key') return proves(qualifier) || WORDS.form.has(qualifier);
+  if (last === 'key') return qualifier === 'token' || proves(qualifier) || WORDS.sealed.has(qualifier);
   if (last === 'link') return WORDS.oneTime.has(qualifier);
   // `resetHash`, and the other order of words: `tokenReset`.
   if (all.at(-1) === 'hash') return WORDS.oneTime.has(words.at(-1) ?? '');
@@ -75,6 +87,15 @@ export function isPrivilegeName(name: string, content: Content): boolean {
   const last = words.at(-1) ?? '';
   const isEveryday = words.slice(0, -1).some((word) => WORDS.everyday.has(word));
   if (WORDS.privilege.has(last)) return !isEveryday;
+  // A `company` that is text is often only a name, and `groups` are roles by another word.
+  if (WORDS.membership.has(last))
+    return (
+      !isEveryday &&
+      (content === 'reference' ||
+        (content === 'number' && all.length === 1) ||
+        all.at(-1) === 'id' ||
+        /^(user_?)?groups$/i.test(name))
+    );
   if (!WORDS.standing.has(last)) return all[0] === 'can' && content === 'flag';
   // `emailVerified` is one, and `emailDisabled` and `blockedUsers` are not.
   const isProof = last === 'verified' || last === 'confirmed';
