@@ -72,7 +72,7 @@ describe('adopt', () => {
     expect(output).toContain('server/models/seed.js: no model');
     expect(output).toMatch(/Article +its owner, in "author"/);
     expect(output).toMatch(/Api +its owner, in "user_id"/);
-    expect(output).toMatch(/Message +nobody, since it has no owner/);
+    expect(output).toContain('Nobody can read these, which have no owner: Message, Tag.');
     expect(output).toMatch(/User +each person their own, apart from password/);
     expect(output).not.toContain('Not adopted');
 
@@ -89,13 +89,24 @@ describe('adopt', () => {
 
   test('says which files would not load or generate, and why, and adopts the rest', async () => {
     const { box, output } = await adopted({ ...MODELS, ...BROKEN });
-    const [, left] = output.split('Not adopted:');
+    const [, left] = output.split('Not adopted');
     expect(left).toMatch(/payment.js.*no-such-package/);
     expect(left).toMatch(/db.js.*connects to the database/);
     expect(left).toMatch(/twins.js: .*would both be the field "a"/);
     expect(left).toMatch(/spare.js: "spareSchema" is a schema with no model/);
     expect(box.json('apps/api/mongql.json').resources).toHaveLength(6);
     await box.succeeds('generate');
+  });
+
+  test('of two models with one name it adopts neither, and names both files', async () => {
+    const { box, output } = await adopted({
+      'server/models/user.js': MODELS['server/models/user.js'],
+      'server/models/address.js': MODELS['server/models/address.js'],
+      'server/models/note.js': commonJs('Note', 'text: String'),
+      'server/models/old-note.js': commonJs('Note', 'body: String'),
+    });
+    expect(output).toContain('server/models/note.js: server/models/old-note.js also has a model named Note');
+    expect(box.json('apps/api/mongql.json').resources).toEqual(['user']);
   });
 
   test('run again, it adds new models and keeps the configs', async () => {

@@ -53,9 +53,8 @@ export async function adoptModels(tree: Tree, options: AdoptOptions, tell: Tell)
   const kept: string[] = [];
   for (const adoption of plan.adoptions) {
     try {
+      refuseNamesake(adoption, plan.adoptions);
       const project = placeAdoption(tree, workspace, adoption, options.directory);
-      if ([...adopted.keys()].some(({ name }) => name === project.name))
-        throw new WorkspaceError(`another model is already named ${adoption.name}. Rename one of them.`);
       if (tree.exists(resourceFile(project, 'schema.ts'))) kept.push(project.name);
       else {
         adopted.set(project, compileAdoption(adoption, global));
@@ -72,6 +71,15 @@ export async function adoptModels(tree: Tree, options: AdoptOptions, tell: Tell)
     throw new WorkspaceError([`No model in ${folder} could be adopted.`, ...left].join('\n- '));
   const next = apps[0] ? generateCommand(layout, apps[0].name) : `${generatorCommand(layout, 'app')} api`;
   return adoptionNotes({ adopted, kept, left, otherViewer: plan.otherViewer, next });
+}
+
+/** Two resources of one name cannot be linked, and nothing tells which of the two the application uses. */
+function refuseNamesake(adoption: Adoption, all: readonly Adoption[]): void {
+  const other = all.find((each) => each !== adoption && kebabCase(each.name) === kebabCase(adoption.name));
+  if (other)
+    throw new WorkspaceError(
+      `${other.found.file} also has a model named ${other.name}. Adopt the right one with "resource --from".`,
+    );
 }
 
 /** A model may have the name of a project that is no resource, such as `App`. */

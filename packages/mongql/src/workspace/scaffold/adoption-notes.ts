@@ -17,12 +17,16 @@ export interface Outcome {
 export function adoptionNotes({ adopted, kept, left, otherViewer, next }: Outcome): Notes {
   const resources = [...adopted.values()];
   const [first] = adopted.keys();
-  const width = Math.max(...resources.map(({ name }) => name.length));
+  const open = resources.filter(({ owner, views }) => owner && views.length > 0);
+  const closed = resources.filter((resource) => !open.includes(resource)).map(({ name }) => name);
+  const width = Math.max(...open.map(({ name }) => name.length));
   return [
     ...(first
       ? [
-          `Adopted ${resources.length} ${resources.length === 1 ? 'model' : 'models'}. Nobody can write, and these can read:`,
-          ...resources.map((resource) => `  ${resource.name.padEnd(width)}  ${readersOf(resource)}`),
+          `Adopted ${resources.length} ${resources.length === 1 ? 'model' : 'models'}. Nobody can write.`,
+          ...(open.length > 0 ? ['Who can read:'] : []),
+          ...open.map((resource) => `  ${resource.name.padEnd(width)}  ${readersOf(resource)}`),
+          ...(closed.length > 0 ? [`Nobody can read these, which have no owner: ${closed.join(', ')}.`] : []),
           `To open more, edit a config file, such as ${resourceFile(first, 'config.ts')}:`,
           `  to let others read:      readers: 'signedIn', or 'anyone'`,
           `  to let the owner write:  roles: { owner: { can: ['create', 'update', 'delete'] } }`,
@@ -36,18 +40,20 @@ export function adoptionNotes({ adopted, kept, left, otherViewer, next }: Outcom
       : []),
     ...(kept.length > 0 ? [`Already there, and kept as they are: ${kept.join(', ')}.`] : []),
     ...(left.length > 0
-      ? ['Not adopted:', ...left.map((line) => `  ${line.replaceAll('\n', '\n    ')}`)]
+      ? [
+          'Not adopted (run this again once they are mended):',
+          ...left.map((line) => `  ${line.replaceAll('\n', '\n    ')}`),
+        ]
       : []),
     `Next: ${next}`,
   ];
 }
 
-function readersOf({ owner, shapes, views }: Resource): string {
-  if (!owner || views.length === 0) return 'nobody, since it has no owner';
+function readersOf({ owner, shapes }: Resource): string {
   const hidden = shapes
     .flatMap(fieldsOf)
     .filter(({ sensitivity, views: has }) => sensitivity && sensitivity !== 'privilege' && !has.self)
     .map(({ path }) => path);
-  const who = owner.path === '_id' ? 'each person their own' : `its owner, in "${owner.path}"`;
+  const who = owner?.path === '_id' ? 'each person their own' : `its owner, in "${owner?.path}"`;
   return hidden.length > 0 ? `${who}, apart from ${hidden.join(', ')}` : who;
 }
