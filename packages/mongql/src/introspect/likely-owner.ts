@@ -24,7 +24,7 @@ const OWNER_NAMES = [
 ];
 /** Someone who acted on the document, or whom it is about. */
 const BYSTANDER =
-  /^(last-)?(updated|modified|edited|deleted|approved|reviewed|verified|resolved|closed|invited|referred)-by|^(reported|target|blocked|banned|approver|reviewer|moderator|assignee|assigned)\b/;
+  /^(last-)?(updated|modified|edited|deleted|approved|reviewed|verified|resolved|closed|invited|referred|granted|revoked|banned|locked)-by|^(reported|target|blocked|banned|approver|reviewer|moderator|assignee|assigned)\b/;
 const ID_WORDS = /-(id|ref|uid|uuid)$/;
 
 /** The paths that may hold the owner's id. There is exactly one when the schema leaves little doubt. */

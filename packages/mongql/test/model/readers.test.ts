@@ -230,7 +230,7 @@ describe('warnings', () => {
     [{ user_id: String, editor: refTo('User') }, `"owner: 'user_id'"`],
     [{ author: { id: refTo('User'), name: String } }, `"owner: 'author.id'"`],
     [
-      { seller: refTo('User'), updatedBy: refTo('User'), buyers: [refTo('User')] },
+      { seller: refTo('User'), updatedBy: refTo('User'), grantedBy: refTo('User'), buyers: [refTo('User')] },
       `Set "owner: 'seller'" if`,
     ],
     [{ from: refTo('User'), to: refTo('User') }, `"owner: 'from'" or "owner: 'to'"`],
