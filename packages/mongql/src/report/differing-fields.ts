@@ -51,6 +51,8 @@ function remarksOn(field: Field, own: Allowed, allowed: Allowed, resource: Resou
   const widest = own.views.at(-1);
   const hidesMore = own.views.length < allowed.views.length;
   const locksMore = own.inputs.length < allowed.inputs.length && role === 'stored' && !field.isSetByServer;
+  const isShut = hidesMore && locksMore && !widest && own.inputs.length === 0;
+  if (isShut) return ['nobody reads or sets'];
   const remarks = [
     isSecret && own.views.some((view) => view !== 'self') && '**strangers read the likely secret**',
     field.isPrivilege && own.inputs.length > 0 && '**people set their own**',

@@ -66,6 +66,11 @@ test('it says who may do what, under which scope, and which fields differ', () =
   `);
 });
 
+test('a path that is closed both ways is named once', () => {
+  const hook = resource('hook', { url: String, secret: String }, { readers: 'private' });
+  expect(report(hook)).toContain('- Hook: nobody reads or sets `secret`\n');
+});
+
 test('it takes two lines at most for each resource', () => {
   const address = new Schema({ city: String, street: { type: String, mongql: { readers: 'private' } } });
   const many = Array.from({ length: 50 }, (_, index) =>
