@@ -107,6 +107,11 @@ describe('adopt', () => {
     });
     expect(output).toContain('server/models/note.js: server/models/old-note.js also has a model named Note');
     expect(box.json('apps/api/mongql.json').resources).toEqual(['user']);
+
+    await box.succeeds('resource', 'note', '--from', 'server/models/note.js');
+    const again = await box.succeeds('adopt', 'server/models');
+    expect(again).toContain('kept as they are: note, user.');
+    expect(again).not.toContain('Not adopted');
   });
 
   test('run again, it adds new models and keeps the configs', async () => {

@@ -50,13 +50,13 @@ export async function adoptModels(tree: Tree, options: AdoptOptions, tell: Tell)
   const left = [...failures, ...(models.length > 0 ? looseSchemas.map(describeLooseSchema) : [])];
 
   const adopted = new Map<ResourceProject, Resource>();
-  const kept: string[] = [];
+  const kept = new Set<string>();
   for (const adoption of plan.adoptions) {
     try {
-      refuseNamesake(adoption, plan.adoptions);
       const project = placeAdoption(tree, workspace, adoption, options.directory);
-      if (tree.exists(resourceFile(project, 'schema.ts'))) kept.push(project.name);
+      if (tree.exists(resourceFile(project, 'schema.ts'))) kept.add(project.name);
       else {
+        refuseNamesake(adoption, plan.adoptions);
         adopted.set(project, compileAdoption(adoption, global));
         const source = schemaSourceOf(tree, graph, adoption.found, project);
         renderResource(tree, project, { resource: adoption.name, source, options: adoption.options });
@@ -67,10 +67,10 @@ export async function adoptModels(tree: Tree, options: AdoptOptions, tell: Tell)
       left.push(`${adoption.found.file}: ${messageOf(error)}`);
     }
   }
-  if (adopted.size + kept.length === 0)
+  if (adopted.size + kept.size === 0)
     throw new WorkspaceError([`No model in ${folder} could be adopted.`, ...left].join('\n- '));
   const next = apps[0] ? generateCommand(layout, apps[0].name) : `${generatorCommand(layout, 'app')} api`;
-  return adoptionNotes({ adopted, kept, left, otherViewer: plan.otherViewer, next });
+  return adoptionNotes({ adopted, kept: [...kept], left, otherViewer: plan.otherViewer, next });
 }
 
 /** Two resources of one name cannot be linked, and nothing tells which of the two the application uses. */
