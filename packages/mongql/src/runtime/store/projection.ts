@@ -22,6 +22,11 @@ function isInclusive(projection: Projection): boolean {
   return values.some(keeps) && values.every(Boolean);
 }
 
+/** MongoDB keeps `_id` unless told otherwise, and the `hydrate()` of mongoose 8 drops it unless it is named. */
+export function namingId(projection: Projection): Projection {
+  return isInclusive(projection) ? { _id: 1, ...projection } : projection;
+}
+
 export function isExcluded(projection: Projection, path: string): boolean {
   return Object.entries(projection).some(([named, isKept]) => !isKept && isWithin(path, named));
 }

@@ -7,7 +7,7 @@ import { copyOf } from '../copy-of.js';
 import { Commands } from './commands.js';
 import { STORED, restoreId } from './documents.js';
 import { withoutDrift, type OddId } from './drift.js';
-import { widen, without, type Projection } from './projection.js';
+import { namingId, widen, without, type Projection } from './projection.js';
 import { readTraitsOf, throughMiddleware, type DriverOptions } from './query-middleware.js';
 
 /** How much of each document a read needs, and in what form. */
@@ -130,7 +130,7 @@ export class Reads {
     const oddIds: OddId[] = [];
     const row = this.model.hydrate(
       this.forMongoose(stored, oddIds),
-      projection as Record<string, 1>,
+      projection && (namingId(projection) as Record<string, 1>),
     ) as object as Row;
     linkTo(row, stored, oddIds);
     return row;
