@@ -1,3 +1,4 @@
+import { isReadable } from '../../model/querying.js';
 import type { Field, FieldType, ListType, Resource, Row, Shape } from '../../model/resource.js';
 import { fieldsOf, innermost, shapesReached, valueFieldOf } from '../../model/traverse.js';
 import { variantMember } from '../../naming/generated-names.js';
@@ -159,12 +160,24 @@ class Merge {
 
   private holdsKept(shape: Shape, object: unknown, stored: string | undefined): boolean {
     if (typeof object !== 'object' || object === null) return false;
+    if (shape.kind !== 'nested' && this.mayHoldHidden(shape)) return true;
     return fieldsIn(shape, object as Row).some((field) => {
       const { key, type } = field;
       const value = valueAt(object as Row, key);
       if (this.isKept(field, stored)) return value !== undefined && value !== null;
       return type.kind === 'object' && this.holdsKept(type.shape, value, stored && `${stored}.${key}`);
     });
+  }
+
+  /** Such a subdocument stays whatever it holds, or its going would tell the writer that it held no hidden value. */
+  private mayHoldHidden(shape: Shape): boolean {
+    const {
+      settings,
+      views: [view = 'self'],
+    } = this.resource;
+    if (!settings.readers) return false;
+    const fields = [...shapesReached(shape, ({ type }) => type.kind === 'object')].flatMap(fieldsOf);
+    return fields.some((field) => field.isKept && !isReadable(field, view));
   }
 
   /** A list is replaced. An item that names a stored one by its id is that item, with all that the input leaves out. */
