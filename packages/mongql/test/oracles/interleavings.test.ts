@@ -9,7 +9,7 @@ import { ACTIONS, modelled } from './interleavings/actions.js';
 import type { State } from './interleavings/model.js';
 import { interleaver } from './interleavings/scheduling.js';
 import { hasSerialOrder, type Sent } from './interleavings/serial-order.js';
-import { writesOf, type Write } from './interleavings/writes.js';
+import { LINKED, writesOf, type Write } from './interleavings/writes.js';
 import { VIEWER, withIds } from './random/ids.js';
 import { listOf, record, sometimes, yes, type Plain } from './random/plain.js';
 import { documentOf } from './random/rows.js';
@@ -38,16 +38,29 @@ const races = (names: string[]) =>
 const cases = record<Case>({
   // Without the traits that the model would have to copy from mongoose.
   traits: fc
-    .tuple(openTraits, sometimes(40, fc.constant({ 'meta.s': 'immutable' } as const)))
-    .map(([{ defaults, selects, postFind, ...traits }, marks]) => ({ ...traits, ...(marks && { marks }) })),
+    .tuple(
+      openTraits,
+      sometimes(40, fc.constant({ 'meta.s': 'immutable' } as const)),
+      sometimes(60, fc.constant({ readers: true, closed: 'both' } as const)),
+    )
+    .map(([{ defaults, selects, postFind, ...traits }, marks, readers]) => ({
+      ...traits,
+      ...readers,
+      ...(marks && { marks }),
+    })),
   races: fc.oneof(races(actions), races(actions.filter((name) => !ACTIONS[name]!.needsTransaction))),
 });
 
 function startOf({ sparse }: Race, traits: Traits) {
   const pair = { n: 0, s: 'go' };
+  const [mine, theirs] = LINKED;
   const objects = sparse ? {} : { box: pair, meta: pair, dict: { a: 0 } };
-  const values = { ...pair, ...objects, tags: ['go'], items: [pair, pair] };
-  return ['#0', '#2'].map((id) => documentOf({ id, owner: VIEWER, values }, traits));
+  const values = { ...pair, ...objects, tags: ['go'], items: [pair, pair], link: theirs, links: [theirs] };
+  return [
+    ...['#0', '#2'].map((id) => documentOf({ id, owner: VIEWER, values }, traits)),
+    documentOf({ id: mine, owner: VIEWER }, traits),
+    documentOf({ id: theirs, owner: '@1' }, traits),
+  ];
 }
 
 const stateOf = (stored: Plain[]): State =>

@@ -5,7 +5,7 @@ import { serveThings, type Api, type Ask, type Exchange } from './harness/api.js
 import { TIMEOUT, check, type Finding, type Tally } from './harness/check.js';
 import { database } from './harness/database.js';
 import { filter, objectFilter } from './random/conditions.js';
-import { THINGS, VIEWER, idText, withoutNewIds } from './random/ids.js';
+import { THINGS, VIEWER, idText, thingToken, withoutNewIds } from './random/ids.js';
 import { listOf, record, sometimes, yes, type Plain } from './random/plain.js';
 import { content, idOf, rowsWith, storable } from './random/rows.js';
 import { guardedTraits, viewsOf, type Traits } from './random/traits.js';
@@ -33,22 +33,47 @@ const probe = record<Pick<Request, 'door' | 'view' | 'key' | 'pageSize' | 'filte
   filter: fc.oneof(filter, objectFilter, objectFilter),
 });
 
+// A write that is nothing but a reference, so that no other refusal comes first.
+const linking = record<Pick<Request, 'door' | 'view' | 'key' | 'pageSize' | 'aimsAtOwn' | 'data'>>({
+  door: fc.constantFrom('create', 'update'),
+  view: fc.constant('Self'),
+  key: fc.constant(0),
+  pageSize: fc.constant(1),
+  aimsAtOwn: fc.constant(true),
+  data: thingToken.chain((id) => fc.constantFrom<Plain>({ link: id }, { links: [id] })),
+});
+
 const cases = record<Case>({
   traits: guardedTraits,
   rows: rowsWith(
     record<Pick<TwinRow, 'twin' | 'vanishes'>>({ twin: sometimes(90, content), vanishes: yes(50) }),
   ),
   setting: record<Case['setting']>({ visitor: yes(20), transactions: yes(30) }),
-  requests: fc.tuple(listOf(request, 14, 14), listOf(probe, 14, 14)).map((lists) => lists.flat()),
+  requests: fc
+    .tuple(listOf(request, 14, 14), listOf(probe, 14, 14), listOf(linking, 2, 2))
+    .map((lists) => lists.flat()),
 });
+
+const linksOf = (thing: Plain | undefined) => [thing?.link, thing?.links].flat().filter(Boolean).map(String);
+
+/** The ids that things refer to, and did not before. */
+function addedLinks(before: Plain[], after: Plain[]) {
+  return after.flatMap((thing) => {
+    const held = linksOf(before.find(({ _id }) => isDeepStrictEqual(_id, thing._id)));
+    return linksOf(thing).filter((id) => !held.includes(id));
+  });
+}
 
 /** Sends each request to one world, as it was loaded. */
 async function visit(api: Api, world: Plain[], { traits, rows, requests }: Case, viewer: string | undefined) {
   const own = rows
     .filter((row) => viewsOn(row, traits, viewer).includes('Self'))
     .map((row) => idOf(row, traits));
+  const readable = rows
+    .filter((row) => viewsOn(row, traits, viewer).length > 0)
+    .map((row) => idOf(row, traits));
   const all = THINGS.map((id) => idOf(rows.find((row) => row.id === id) ?? { id }, traits));
-  const outcomes: { exchanges: Exchange[]; harmed: Plain[] }[] = [];
+  const outcomes: { exchanges: Exchange[]; harmed: Plain[]; unreadable: string[] }[] = [];
   await api.load(world);
   for (const each of requests) {
     const { writes, enter } = DOORS[each.door]!;
@@ -75,7 +100,11 @@ async function visit(api: Api, world: Plain[], { traits, rows, requests }: Case,
 
     const after = writes ? await api.read() : world;
     const changed = world.filter((before) => !after.some((now) => isDeepStrictEqual(now, before)));
-    outcomes.push({ exchanges, harmed: changed.filter(({ _id }) => !own.includes(String(_id))) });
+    outcomes.push({
+      exchanges,
+      harmed: changed.filter(({ _id }) => !own.includes(String(_id))),
+      unreadable: addedLinks(world, after).filter((id) => !readable.includes(id)),
+    });
     if (changed.length > 0 || after.length !== world.length) await api.load(world);
   }
   return outcomes;
@@ -112,6 +141,12 @@ async function judge(given: Case, tally: Tally): Promise<Finding | undefined> {
       return {
         claim: 'A write changed a document that is not the viewer’s.',
         evidence: { ...evidence, harmed },
+      };
+    const unreadable = [...one.unreadable, ...other.unreadable];
+    if (traits.readers && unreadable.length > 0)
+      return {
+        claim: 'A write added a reference to what the viewer may not read.',
+        evidence: { ...evidence, unreadable },
       };
     if (!isDeepStrictEqual(answers(one), answers(other)))
       return { claim: 'The answers differ by what the viewer may not read.', evidence };

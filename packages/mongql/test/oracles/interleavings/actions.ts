@@ -2,7 +2,7 @@ import type { Api } from '../harness/api.js';
 import { VIEWER, idText, storedId, withIds, withoutNewIds } from '../random/ids.js';
 import { essence, type Plain } from '../random/plain.js';
 import { ownerPathOf, type Traits } from '../random/traits.js';
-import { merge, writable, type State } from './model.js';
+import { checkLinks, merge, writable, type State } from './model.js';
 import { targetsOf, type Write } from './writes.js';
 
 /** What the sender of a write learns. The server's own write also learns what it found. */
@@ -43,10 +43,13 @@ function mutation(verb: 'update' | 'delete', many: boolean, weight: number): Act
       return errors ? { refused: errors[0]!.extensions?.code ?? errors[0]!.message } : {};
     },
     apply(write, traits, state) {
+      const [sender, data] = [idText(write.sender ?? VIEWER, traits), withIds(write.data ?? {}, traits)];
       for (const id of idsOf(write, traits)) {
-        const thing = writable(state, id, idText(write.sender ?? VIEWER, traits), traits);
-        if (verb === 'update') merge(thing, withIds(write.data ?? {}, traits), traits);
-        else delete state[id];
+        const thing = writable(state, id, sender, traits);
+        if (verb === 'update') {
+          checkLinks(state, thing, data, sender, traits);
+          merge(thing, data, traits);
+        } else delete state[id];
       }
       return {};
     },

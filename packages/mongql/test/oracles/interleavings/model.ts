@@ -15,6 +15,16 @@ export function writable(state: State, id: string, sender: string, traits: Trait
   return thing;
 }
 
+/** With `readers: 'private'`, a reference that an update adds must lead to a thing of its sender's. */
+export function checkLinks(state: State, thing: Plain, data: Plain, sender: string, traits: Traits) {
+  if (!traits.readers) return;
+  for (const name of ['link', 'links']) {
+    const added = [data[name] ?? []].flat().filter((id) => ![thing[name]].flat().includes(id));
+    if (added.some((id) => valueAt(state[id as string]!, ownerPathOf(traits)) !== sender))
+      throw new Refusal('BAD_USER_INPUT');
+  }
+}
+
 function mergedItem(stored: Plain[], { id, ...values }: Plain) {
   if (id === undefined) return { _id: 'new', ...values };
   const item = stored.find(({ _id }) => _id === id);

@@ -28,6 +28,10 @@ const items = fc
     ),
   );
 
+/** What references lead to. No write changes these things: the first is the viewer's, and the second another's. */
+export const LINKED = ['#4', '#6'] as const;
+const linked = fc.constantFrom(...LINKED);
+
 const parts = {
   top: pair,
   box: record<Plain>({ box: orNull(pair) }),
@@ -35,21 +39,26 @@ const parts = {
   tags: record<Plain>({ tags: listOf(word, 0, 2) }),
   dict: record<Plain>({ dict: listOf(record<Plain>({ key: mapKey, value: orNull(number) }), 1, 1) }),
   items: record<Plain>({ items }),
+  links: fc.oneof(record<Plain>({ link: orNull(linked) }), record<Plain>({ links: listOf(linked, 0, 2) })),
 };
 
 /** Two to four writes. Most of them meet at one part of one thing, or they would seldom race. */
 export function writesOf(actions: string[]) {
   const all = Object.values(parts);
-  return fc.constantFrom(...all, parts.items, parts.box, parts.top).chain((shared) =>
-    listOf(
-      record<Write>({
-        action: fc.constantFrom(...actions),
-        id: fc.constantFrom('#0', '#0', '#0', '#0', '#2'),
-        sender: fc.constantFrom(...Array<string>(7).fill(VIEWER), '@1'),
-        data: fc.tuple(shared, sometimes(40, fc.oneof(...all))).map(([one, other]) => ({ ...other, ...one })),
-      }),
-      2,
-      4,
-    ),
-  );
+  return fc
+    .constantFrom(...all, parts.items, parts.box, parts.top, parts.links, parts.links)
+    .chain((shared) =>
+      listOf(
+        record<Write>({
+          action: fc.constantFrom(...actions),
+          id: fc.constantFrom('#0', '#0', '#0', '#0', '#2'),
+          sender: fc.constantFrom(...Array<string>(7).fill(VIEWER), '@1'),
+          data: fc
+            .tuple(shared, sometimes(40, fc.oneof(...all)))
+            .map(([one, other]) => ({ ...other, ...one })),
+        }),
+        2,
+        4,
+      ),
+    );
 }

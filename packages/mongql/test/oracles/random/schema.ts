@@ -27,7 +27,12 @@ const MARKS: Record<Mark, { mongql: FieldConfig; mongoose?: object }> = {
   unselected: { mongql: { attach: false }, mongoose: { select: false } },
   readOnly: { mongql: { writable: false } },
   immutable: { mongql: { writable: false }, mongoose: { immutable: true } },
+  readByOwner: { mongql: { readers: 'private' } },
+  readBySignedIn: { mongql: { readers: 'signedIn' } },
+  credential: { mongql: { readers: 'private' }, mongoose: { private: true } },
 };
+
+const READERS = { both: 'private', Mixed: 'signedIn', none: 'anyone' } as const;
 
 const shout = (value: unknown) => (typeof value === 'string' ? `${value}!` : value);
 
@@ -114,7 +119,9 @@ function configOf(traits: Traits): SchemaConfig {
     owner: ownerPathOf(traits),
     nameField: 'title',
     fields: Object.fromEntries(nestedMarks),
-    global_excludePartitions: { base: VIEWS.filter((view) => !viewsOf(traits).includes(view)) },
+    ...(traits.readers
+      ? { readers: READERS[traits.closed ?? 'none'] }
+      : { global_excludePartitions: { base: VIEWS.filter((view) => !viewsOf(traits).includes(view)) } }),
     scope: {
       ...(traits.selfScope && { self: without('archived') }),
       ...(hidesDrafts('others') && { others: without('draft') }),

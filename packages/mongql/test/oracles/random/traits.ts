@@ -2,7 +2,17 @@ import fc from 'fast-check';
 import { ALL_FIELDS, type Field } from './fields.js';
 import { record, sometimes, yes } from './plain.js';
 
-const MARKS = ['selfOnly', 'notMixed', 'unselected', 'detached', 'readOnly', 'immutable'] as const;
+const MARKS = [
+  'selfOnly',
+  'notMixed',
+  'unselected',
+  'detached',
+  'readOnly',
+  'immutable',
+  'readByOwner',
+  'readBySignedIn',
+  'credential',
+] as const;
 export type Mark = (typeof MARKS)[number];
 
 /** How a schema differs from the plainest one. Every trait may be left out, which is how a case shrinks. */
@@ -29,6 +39,8 @@ export interface Traits {
   selfScope?: boolean;
   scopeFunctions?: boolean;
   closed?: 'Mixed' | 'both';
+  /** `readers` says which views are closed. References are then checked, and credentials are in no view. */
+  readers?: boolean;
   marks?: Record<string, Mark | undefined>;
 }
 
@@ -52,18 +64,26 @@ export const openTraits = record<Omit<Traits, keyof Rules>>({
   initHook: yes(20),
 });
 
-type Rules = Pick<Traits, 'draftsHiddenIn' | 'selfScope' | 'scopeFunctions' | 'closed' | 'marks'>;
+type Rules = Pick<Traits, 'draftsHiddenIn' | 'selfScope' | 'scopeFunctions' | 'closed' | 'readers' | 'marks'>;
 
 // A mark on an object hides all under it, so those are rarer. `meta` may hold the owner, and takes none.
 const markable = ALL_FIELDS.filter(({ path }) => path !== 'meta');
 const markOf = ({ kind, path }: Field) =>
-  oneOf(kind === 'object' ? 10 : path.includes('.') ? 40 : 20, 'selfOnly', 'selfOnly', ...MARKS);
+  oneOf(
+    kind === 'object' ? 10 : path.includes('.') ? 40 : 20,
+    'selfOnly',
+    'credential',
+    'credential',
+    'credential',
+    ...MARKS,
+  );
 
 const rules = record<Rules>({
   draftsHiddenIn: oneOf(75, 'both', 'both', 'others', 'mixed'),
   selfScope: yes(40),
   scopeFunctions: yes(30),
   closed: oneOf(25, 'Mixed', 'both'),
+  readers: yes(45),
   marks: record(Object.fromEntries(markable.map((field) => [field.path, markOf(field)]))),
 });
 

@@ -17,7 +17,16 @@ const SHOWN_IN: Record<Mark, View[]> = {
   detached: [],
   readOnly: ['Self', 'Others', 'Mixed'],
   immutable: ['Self', 'Others', 'Mixed'],
+  readByOwner: ['Self'],
+  readBySignedIn: ['Self', 'Others'],
+  credential: ['Self'],
 };
+
+function isShown(field: Field, traits: Traits, view: View) {
+  const mark = traits.marks?.[field.path];
+  if (mark === 'credential' && traits.readers && !isNested(traits, field)) return false;
+  return !mark || SHOWN_IN[mark].includes(view);
+}
 
 /** The views in which a viewer may read a row, as docs/access.md has it. */
 export function viewsOn(row: Row, traits: Traits, viewer: string | undefined): View[] {
@@ -35,8 +44,7 @@ export function viewsOn(row: Row, traits: Traits, viewer: string | undefined): V
 function blend(fields: readonly Field[], seen: Plain, other: unknown, traits: Traits, views: View[]): Plain {
   const blended = { ...seen };
   for (const field of fields) {
-    const mark = traits.marks?.[field.path];
-    const shownIn = views.filter((view) => !mark || SHOWN_IN[mark].includes(view));
+    const shownIn = views.filter((view) => isShown(field, traits, view));
     const value = seen[field.name];
     const otherValue = isPlain(other) ? other[field.name] : undefined;
     const inside = (object: unknown, otherObject: unknown) =>
