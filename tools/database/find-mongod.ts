@@ -8,6 +8,8 @@ import { repositoryRoot } from '../repository.js';
 
 const run = promisify(execFile);
 const cache = join(repositoryRoot, '.cache', 'mongod');
+// Of the wheel's series, so that each opens the data that the other has stored.
+const condaVersion = '6.0.16';
 
 /** One way to get a mongod. `locate` gives its path, or throws the reason why not. */
 export interface MongodSource {
@@ -21,12 +23,38 @@ function fromEnvironment(): string {
   return resolve(path);
 }
 
-function fromPath(): string {
-  const file = process.platform === 'win32' ? 'mongod.exe' : 'mongod';
+function onPath(program: string): string {
+  const file = process.platform === 'win32' ? `${program}.exe` : program;
   const folders = (process.env.PATH ?? '').split(delimiter).filter(Boolean);
   const path = folders.map((folder) => resolve(folder, file)).find((candidate) => existsSync(candidate));
-  if (!path) throw new Error('not found');
+  if (!path) throw new Error(`${program} is not on the PATH`);
   return path;
+}
+
+/** Keeps the environment in `folder`, and gives its mongod. */
+export async function fromCondaForge(folder: string): Promise<string> {
+  if (process.platform === 'win32') throw new Error('not for Windows');
+  const environment = join(folder, 'conda-forge');
+  const binary = join(environment, 'bin', 'mongod');
+  if (existsSync(binary)) return binary;
+  const micromamba = onPath('micromamba');
+
+  console.error(`Fetching MongoDB ${condaVersion} with micromamba (once)`);
+  await mkdir(folder, { recursive: true });
+  const staging = await mkdtemp(join(folder, 'conda-'));
+  try {
+    const prefix = join(staging, 'environment');
+    const flags = ['--yes', '--quiet', '--override-channels', '--channel', 'conda-forge'];
+    await run(micromamba, ['create', ...flags, '--prefix', prefix, `mongodb==${condaVersion}`]);
+    // mongod finds its libraries by a relative path, so the whole folder can move in one atomic step.
+    await rename(prefix, environment).catch((error: unknown) => {
+      // A concurrent run may have got there first.
+      if (!existsSync(binary)) throw error;
+    });
+    return binary;
+  } finally {
+    await rm(staging, { recursive: true, force: true });
+  }
 }
 
 async function fromWheel(): Promise<string> {
@@ -53,7 +81,8 @@ async function fromWheel(): Promise<string> {
 
 const defaultSources: readonly MongodSource[] = [
   { name: 'MONGOMS_SYSTEM_BINARY', locate: fromEnvironment },
-  { name: 'mongod on the PATH', locate: fromPath },
+  { name: 'mongod on the PATH', locate: () => onPath('mongod') },
+  { name: 'conda-forge', locate: () => fromCondaForge(cache) },
   { name: 'the PyPI wheel', locate: fromWheel },
   { name: "MongoDB's own download", locate: () => MongoBinary.getPath({ downloadDir: cache }) },
 ];
@@ -76,7 +105,7 @@ export async function findMongod(sources: readonly MongodSource[] = defaultSourc
       'Found no mongod that runs. Tried:',
       ...failures,
       'Install MongoDB 6.0 or later and put mongod on the PATH, or set MONGOMS_SYSTEM_BINARY to it.',
-      'On Linux x64, python3 with pip, libssl3 and libcurl4 are enough.',
+      'On Linux x64, micromamba is enough, or else python3 with pip, libssl3 and libcurl4.',
     ].join('\n'),
   );
 }

@@ -1,9 +1,9 @@
-import { mkdtemp, rm } from 'node:fs/promises';
+import { mkdtemp, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import mongoose from 'mongoose';
-import { expect, inject, onTestFinished, test } from 'vitest';
-import { findMongod } from './find-mongod.js';
+import { describe, expect, inject, onTestFinished, test, vi } from 'vitest';
+import { findMongod, fromCondaForge } from './find-mongod.js';
 import { startMongod } from './mongod.js';
 
 async function using<Result>(uri: string, work: (database: mongoose.mongo.Db) => Promise<Result>) {
@@ -45,4 +45,40 @@ test('a binary that does not run is passed over', async () => {
 test('with no binary to be had, the error gives each reason and what to install', async () => {
   const search = findMongod([{ name: 'the wheel', locate: () => Promise.reject(new Error('no pip')) }]);
   await expect(search).rejects.toThrow(/the wheel: no pip\nInstall MongoDB 6\.0 or later/);
+});
+
+describe('conda-forge', () => {
+  /** Puts first on the PATH a micromamba that writes its arguments as the mongod, and ends with `code`. */
+  async function withMicromamba(code: number) {
+    const folder = await mkdtemp(join(tmpdir(), 'mongql conda '));
+    const script = `#!/bin/sh
+      for arg; do [ "$last" = --prefix ] && prefix=$arg; last=$arg; done
+      mkdir -p "$prefix/bin" && echo "$@" > "$prefix/bin/mongod"
+      exit ${code}`;
+    await writeFile(join(folder, 'micromamba'), script, { mode: 0o755 });
+    vi.stubEnv('PATH', `${folder}${delimiter}${process.env.PATH}`);
+    onTestFinished(async () => {
+      vi.unstubAllEnvs();
+      await rm(folder, { recursive: true });
+    });
+    return join(folder, 'cache');
+  }
+
+  test('two fetches at once leave one environment, which then needs no micromamba', async () => {
+    const cache = await withMicromamba(0);
+    const binary = join(cache, 'conda-forge/bin/mongod');
+    expect(await Promise.all([fromCondaForge(cache), fromCondaForge(cache)])).toEqual([binary, binary]);
+    expect(await readdir(cache)).toEqual(['conda-forge']);
+    expect(await readFile(binary, 'utf8')).toMatch(/--override-channels --channel conda-forge .*==6\.0\./);
+
+    vi.stubEnv('PATH', '');
+    expect(await fromCondaForge(cache)).toBe(binary);
+    await expect(fromCondaForge(join(cache, 'other'))).rejects.toThrow('micromamba is not on the PATH');
+  });
+
+  test('a fetch that fails halfway leaves nothing behind', async () => {
+    const cache = await withMicromamba(1);
+    await expect(fromCondaForge(cache)).rejects.toThrow('micromamba create');
+    expect(await readdir(cache)).toEqual([]);
+  });
 });
