@@ -2,8 +2,9 @@ import { existsSync, mkdirSync, mkdtempSync, realpathSync, rmSync } from 'node:f
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { build } from 'esbuild';
+import mongoose from 'mongoose';
 import { afterAll, afterEach, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
-import { httpClient } from '../../apps/api/test/http-client.js';
+import { codesOf, httpClient } from '../../apps/api/test/http-client.js';
 import { launchServer } from '../../apps/api/test/server-process.js';
 import { repositoryRoot } from '../repository.js';
 import { environment, UserWorkspace } from './user-workspace.js';
@@ -49,7 +50,8 @@ async function scaffold(workspace: UserWorkspace, command: string, skip: string)
   workspace.replace(note, 'name:', 'address,\n    name:');
 }
 
-async function expectToServe(workspace: UserWorkspace, script = ['apps/api/dist/main.mjs']) {
+/** Starts the app on a new database. */
+async function serve(workspace: UserWorkspace, script = ['apps/api/dist/main.mjs']) {
   const env = {
     ...environment,
     TOKEN_SECRET: '',
@@ -61,6 +63,11 @@ async function expectToServe(workspace: UserWorkspace, script = ['apps/api/dist/
   onTestFinished(async () => void (await server.stop()));
   const api = httpClient(await server.url());
   const token = /Bearer (\S+)/.exec(server.output())?.[1];
+  return { api, token, uri: env.MONGODB_URI };
+}
+
+async function expectToServe(workspace: UserWorkspace, script?: string[]) {
+  const { api, token } = await serve(workspace, script);
   await api.value('mutation { createPost(data: { title: "First", status: live }) { id } }', {}, token);
   expect(await api.value('{ getSelfPostsWhole { title status } }', {}, token)).toEqual([
     { title: 'First', status: 'live' },
@@ -153,6 +160,38 @@ describe('Nx with package workspaces', () => {
     await packages.run('nx g mongql:remove tag');
     expect(ranInNx(await packages.run('nx run-many -t mongql-generate --outputStyle=static'))).toEqual([]);
     expect(await packages.run('git status --porcelain -- . ":!package-lock.json"')).toBe('');
+  });
+
+  test('adopted models compile and build, and serve what is stored to its owner alone', async () => {
+    packages.write({
+      'server/models/invoice.js': `const { Schema, model } = require('mongoose');
+        const user = { type: Schema.Types.ObjectId, ref: 'User', index: true };
+        module.exports = model('Invoice', new Schema({ total: Number, user }, { collection: 'bills' }));`,
+      'server/models/rate.ts': `import { Schema, model } from 'mongoose';
+        export const Rate = model('Rate', new Schema({ percent: Number }));`,
+    });
+    const output = await packages.run('nx g mongql:adopt server/models');
+    expect(output).toMatch(/Invoice +its owner, in "user"/);
+    expect(output).toMatch(/Rate +nobody, since it has no owner/);
+
+    const built = await packages.run('nx run-many -t typecheck build --outputStyle=static');
+    expect(ranInNx(built)).toEqual(['api', 'api-client', 'invoice', 'rate']);
+    expect(packages.read('apps/api/src/generated/access.md')).toContain(
+      '| Invoice | `user` | owner | nobody | nobody | nobody |',
+    );
+
+    const { api, token, uri } = await serve(packages);
+    const viewer = /trialViewerId = '(\w+)'/.exec(packages.read('apps/api/src/graphiql-tabs.ts'))![1];
+    const database = await mongoose.mongo.MongoClient.connect(uri);
+    onTestFinished(() => database.close());
+    const bills = [
+      { total: 1, user: new mongoose.Types.ObjectId(viewer) },
+      { total: 2, user: new mongoose.Types.ObjectId() },
+    ];
+    await database.db().collection('bills').insertMany(bills);
+    const query = '{ getSelfInvoicesWhole { total } }';
+    expect(await api.value(query, {}, token)).toEqual([{ total: 1 }]);
+    expect(codesOf(await api.request(query))).toEqual(['UNAUTHENTICATED']);
   });
 });
 
