@@ -172,7 +172,7 @@ describe('Nx with package workspaces', () => {
     });
     const output = await packages.run('nx g mongql:adopt server/models');
     expect(output).toMatch(/Invoice +its owner, in "user"/);
-    expect(output).toMatch(/Rate +nobody, since it has no owner/);
+    expect(output).toContain('Nobody can read these, which have no owner: Rate.');
 
     const built = await packages.run('nx run-many -t typecheck build --outputStyle=static');
     expect(ranInNx(built)).toEqual(['api', 'api-client', 'invoice', 'rate']);

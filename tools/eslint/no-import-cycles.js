@@ -50,8 +50,9 @@ function chainBetween(from, to) {
  */
 export const noImportCycles = {
   create: (context) => ({
+    /** @param {import('estree').Node & { source: import('estree').Literal }} declaration */
     'ImportDeclaration, ExportAllDeclaration, ExportNamedDeclaration[source]'({ source }) {
-      const [target] = targetsOf(context.filename, source.value);
+      const [target] = targetsOf(context.filename, String(source.value));
       const chain = target && chainBetween(target, context.filename);
       if (!chain) return;
       const names = chain.map((file) => relative(dirname(context.filename), file));

@@ -4,7 +4,7 @@ import { ACTIONS, VIEWS, type Action, type View } from '../config/vocabulary.js'
 import type { Resource } from '../model/resource.js';
 import { code } from './markdown.js';
 
-export const AUDIENCE_OF: Readonly<Record<View, string>> = {
+const AUDIENCE_OF: Readonly<Record<View, string>> = {
   self: 'owner',
   others: 'signed in',
   mixed: '**anyone**',

@@ -54,8 +54,8 @@ export function callOn(
 /** A document's values as they would be stored, whatever its schema's `toObject` options are. */
 export function plainCopyOf(document: Row): Row {
   const off = { getters: false, virtuals: false, transform: false, minimize: false, flattenObjectIds: false };
-  const { toObject } = Object.getPrototypeOf(document) as Document;
-  return toObject.call(document, { ...off, depopulate: true, flattenMaps: true }) as Row;
+  const prototype = Object.getPrototypeOf(document) as { toObject(options: object): Row };
+  return prototype.toObject.call(document, { ...off, depopulate: true, flattenMaps: true });
 }
 
 /** The top-level document that a hydrated object belongs to. */

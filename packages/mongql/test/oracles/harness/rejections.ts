@@ -1,8 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
-import type { Finding } from './check.js';
 
 /** The judge's finding, or else a rejection that nothing handled meanwhile: that would end a server's process. */
-export async function watchingRejections(each: unknown, judge: () => Promise<Finding | undefined>) {
+export async function watchingRejections<Finding>(each: unknown, judge: () => Promise<Finding | undefined>) {
   const rejections: unknown[] = [];
   const note = (reason: unknown) => void rejections.push(reason);
   process.on('unhandledRejection', note);
