@@ -43,6 +43,11 @@ function restrictionsOn(folder, later) {
         allowTypeImports: true,
         message: 'At run time only store/ talks to mongoose.',
       },
+    isRuntime && {
+      regex: '/policy/(bound|permit)\\.js$',
+      allowTypeImports: true,
+      message: 'Only the policy makes a bound or a permit.',
+    },
     isRuntime &&
       folder !== 'runtime/graphql' && {
         regex: '^graphql$',

@@ -5,7 +5,7 @@ export { Mongql, type Generated } from './engine/mongql.js';
 export default Mongql;
 
 export * from './ast/index.js';
-export type { Context, Viewer } from './config/context.js';
+export type { Context, Viewer, ViewerContext } from './config/context.js';
 export type {
   FieldConfig,
   Filter,
@@ -13,6 +13,7 @@ export type {
   Limits,
   MongqlOptions,
   ResourceDefinition,
+  RoleConfig,
   SchemaConfig,
   Scope,
   SubSchemaConfig,

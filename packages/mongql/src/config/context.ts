@@ -12,3 +12,6 @@ export interface Context {
   /** Present in the hooks of a multi mutation that runs as a transaction. */
   readonly dbSession?: ClientSession | undefined;
 }
+
+/** What a role's functions get. They are never called for a visitor. */
+export type ViewerContext = Context & { readonly user: NonNullable<Context['user']> };

@@ -1,7 +1,18 @@
 import type { Rule } from './rule.js';
 import { anyObject, boolean, callable, either, keys, listOf, mapOf, matching, oneOf, text } from './rule.js';
 import { DEFAULT_LIMITS } from './settings.js';
-import { ACTIONS, INPUTS, PARTS, RANGES, READERS, TARGETS, VIEWS, isRecord, recordOf } from './vocabulary.js';
+import {
+  ACTIONS,
+  INPUTS,
+  PARTS,
+  RANGES,
+  READERS,
+  STYLES,
+  TARGETS,
+  VIEWS,
+  isRecord,
+  recordOf,
+} from './vocabulary.js';
 
 type Rules = Record<string, Rule>;
 
@@ -44,7 +55,8 @@ const fieldDefaults = {
 const readers = oneOf(...READERS);
 const field = {
   ...fieldDefaults,
-  readers,
+  readers: either(readers, { ...listOf(text), expected: 'a list of roles' }),
+  writers: { ...listOf(text), expected: 'a list of roles' },
   checked: boolean,
   scalar: graphqlName,
   name: graphqlName,
@@ -72,6 +84,18 @@ const typeDefaults = {
 };
 const pathOptions = { fields: mapOf(keys(field)), description: text };
 
+const filter = either({ expected: 'a filter', fits: isRecord }, callable);
+const role = keys({
+  when: callable,
+  listedIn: text,
+  where: filter,
+  through: text,
+  role: either(text, listOf(text)),
+  can: listOf(oneOf(...ACTIONS)),
+});
+// A role is a value of an enum.
+const roleName = matching(/^(?!__|(true|false|null)$)[_A-Za-z]\w*$/, graphqlName.expected);
+
 const operations = keys({ module: oneOf('esm', 'cjs'), importGql: boolean });
 const resourceDefaults = {
   ...typeDefaults,
@@ -81,7 +105,7 @@ const resourceDefaults = {
     mutation: switches({ ...each(ACTIONS, either(boolean, targetPair, keys(targets))), ...targets }),
   }),
   readers,
-  roles: keys({ owner: keys({ can: listOf(oneOf(...ACTIONS)) }) }),
+  roles: mapOf(role, roleName),
   generateInterface: boolean,
   global_excludePartitions: keys({ base: viewList, extra: viewList }),
   output: switches({
@@ -96,7 +120,7 @@ const resourceDefaults = {
   appendRTypeToEmbedTypesKey: boolean,
   skip: boolean,
   owner: either(text, oneOf(false)),
-  scope: keys(each(VIEWS, either({ expected: 'a filter', fits: isRecord }, callable))),
+  scope: keys(each(VIEWS, filter)),
   authorize: callable,
   unAuthOpsList: listOf(text),
   uniqueBy: either(text, listOf(text)),
@@ -117,6 +141,11 @@ export const OPTION_RULES = {
   global: keys({
     ...resourceDefaults,
     viewer: text,
+    styles: {
+      ...listOf(oneOf(...STYLES)),
+      expected: 'a list of "classic", "compact" or both',
+      fits: (value) => Array.isArray(value) && value.length > 0,
+    },
     Schemas: either(text, { expected: 'a list', fits: Array.isArray }),
     Typedefs: either(text, keys({ init: either(text, mapOf(typedefs)), base: typedefs })),
     Resolvers: either(text, keys({ init: either(text, mapOf(resolvers)), base: either(text, resolvers) })),

@@ -1,7 +1,7 @@
 import type { DocumentNode } from 'graphql';
 import type { Document } from 'mongoose';
-import type { Context } from './context.js';
-import type { Action, Input, Part, Range, Readers, Target, View } from './vocabulary.js';
+import type { Context, ViewerContext } from './context.js';
+import type { Action, Input, Part, Range, Readers, Style, Target, View } from './vocabulary.js';
 
 type Switches<Key extends string, Below = never> = { readonly [K in Key]?: boolean | Below };
 type PartSwitches = Switches<Part | 'nameandid'>;
@@ -64,6 +64,8 @@ export interface Limits {
   readonly batch: number;
   /** Documents served to one request, references included. Default 100,000. */
   readonly documents: number;
+  /** The ids that one hop of a role's `through` may lead to. Default 100,000. */
+  readonly related: number;
   /** A filter's nesting. Default 20. */
   readonly filterDepth: number;
   /** A filter's values. Default 10,000. */
@@ -75,6 +77,29 @@ export interface Limits {
 /** A MongoDB filter over stored paths. */
 export type Filter = Readonly<Record<string, unknown>>;
 export type Scope = Filter | ((context: Context) => Filter | Promise<Filter>);
+
+/** Who stands in for the owner of a document. With several conditions, all must hold. */
+export interface RoleConfig {
+  /** The viewer holds the role when this gives `true`, as in `({ user }) => user.role === 'admin'`. */
+  readonly when?: (context: ViewerContext) => boolean | Promise<boolean>;
+  /** The stored path that holds the viewer's id, alone or in a list: `'editors'`, `'members.user'`. */
+  readonly listedIn?: string;
+  /** A filter that the document matches. From a function, `undefined` and null match nothing, also as values. */
+  readonly where?:
+    Filter | ((context: ViewerContext) => Filter | null | undefined | Promise<Filter | null | undefined>);
+  /** A reference or a populate virtual that leads to a document on which the viewer holds `role`. */
+  readonly through?: string;
+  /** The role, or one of the roles, to hold at the other end of `through`. */
+  readonly role?: string | readonly string[];
+  /** The writes that the role allows. None by default, and every role reads. */
+  readonly can?: readonly Action[];
+}
+
+export interface RolesConfig {
+  /** Built in. Only its writes can be narrowed, from all three. */
+  readonly owner?: Pick<RoleConfig, 'can'>;
+  readonly [name: string]: RoleConfig | undefined;
+}
 
 export interface WriteRequest {
   readonly action: Action;
@@ -109,8 +134,13 @@ export interface FieldDefaults {
 
 /** `mongql` in a path's options. */
 export interface FieldConfig extends FieldDefaults {
-  /** Who may read the field. It narrows the resource's `readers`, and shows a path that looks like a secret. */
-  readonly readers?: Readers;
+  /**
+   * Who may read the field: a word, or a list of roles such as `['owner', 'admin']`. It narrows the resource's
+   * `readers`, and shows a path that looks like a secret.
+   */
+  readonly readers?: Readers | readonly string[];
+  /** The roles that may set the field. On the owner path, those that may give a document to someone else. */
+  readonly writers?: readonly string[];
   /** `false` lets a reference take any id. With `readers`, a write may otherwise add only what the writer can read. */
   readonly checked?: boolean;
   /** Any of graphql-scalars, `Password`, `Username` or your own. It also becomes a mongoose validator. */
@@ -155,8 +185,8 @@ export interface SubSchemaConfig extends TypeDefaults, PathOptions {
 export interface ResourceDefaults extends TypeDefaults {
   /** Who may read the documents. It also closes the paths that look like secrets or privileges. */
   readonly readers?: Readers;
-  /** What the owner may do. It needs `readers`. */
-  readonly roles?: { readonly owner?: { readonly can: readonly Action[] } };
+  /** Who stands in for the owner, by name. It needs `readers`. A schema's keys win over those of the global role. */
+  readonly roles?: RolesConfig;
   /** Which queries, mutations and types exist. All do by default. */
   readonly generate?: boolean | GenerateOptions;
   /** Same as `generate.type.interface`. */
@@ -212,6 +242,8 @@ export interface SchemaConfig extends ResourceDefaults, PathOptions {
 export interface GlobalConfig extends ResourceDefaults {
   /** The resource whose documents are the viewers. Default `User`. */
   readonly viewer?: string;
+  /** `classic` has a type and queries for each view, and is the default. `compact` has `Post`, `post` and `posts`. */
+  readonly styles?: readonly Style[];
   /** A folder, or `init` by resource and `base` for what belongs to none. */
   readonly Typedefs?:
     | string

@@ -1,13 +1,15 @@
-import type { Limits, OperationsOptions, ResourceDefaults, Scope } from './options.js';
+import type { GlobalConfig, Limits, OperationsOptions, ResourceDefaults, Scope } from './options.js';
 import { keepsView, lastSaid, listsView, readSwitch } from './switches.js';
 import {
   INPUTS,
   VIEWS,
   VIEWS_OF,
   recordOf,
-  type Action,
+  withCompact,
+  type Face,
   type Input,
   type Readers,
+  type Style,
   type View,
 } from './vocabulary.js';
 
@@ -16,6 +18,7 @@ export const DEFAULT_LIMITS: Limits = {
   page: 1_000,
   batch: 1_000,
   documents: 100_000,
+  related: 100_000,
   filterDepth: 20,
   filterSize: 10_000,
   timeMs: 10_000,
@@ -30,7 +33,7 @@ export interface Output extends Required<OperationsOptions> {
 /** A resource's options, with the levels merged and the defaults filled in. */
 export interface Settings {
   readonly readers: Readers | undefined;
-  readonly roles: ReadonlyMap<string, { readonly can: readonly Action[] }>;
+  readonly styles: readonly Style[];
   readonly output: Output;
   readonly sort: { readonly fields: boolean; readonly nodes: boolean };
   readonly scalars: ReadonlyMap<string, string>;
@@ -45,7 +48,7 @@ export interface Settings {
 
 /** The kinds of type that a schema or a sub-schema generates. */
 export interface TypeSettings {
-  readonly object: Readonly<Record<View, boolean>>;
+  readonly object: Readonly<Record<Face, boolean>>;
   readonly input: Readonly<Record<Input, boolean>>;
   readonly interface: boolean;
   readonly enum: boolean;
@@ -53,13 +56,13 @@ export interface TypeSettings {
   readonly fragment: boolean;
 }
 
-export function resolveSettings(levels: readonly ResourceDefaults[]): Settings {
+export function resolveSettings(levels: readonly [GlobalConfig, ...ResourceDefaults[]]): Settings {
   const entries = (
     read: (level: ResourceDefaults) => Readonly<Record<string, string>> | undefined,
   ): Map<string, string> => new Map(levels.flatMap((level) => Object.entries(read(level) ?? {})));
   return {
     readers: lastSaid(levels, ({ readers }) => readers),
-    roles: new Map(levels.flatMap(({ roles = {} }) => Object.entries(roles))),
+    styles: levels[0].styles ?? ['classic'],
     output: resolveOutput(levels),
     sort: recordOf(
       ['fields', 'nodes'],
@@ -83,18 +86,16 @@ export function resolveTypeSettings(levels: readonly ResourceDefaults[]): TypeSe
     readSwitch(level.generate, ['type', ...address]);
   const on = (read: (level: ResourceDefaults) => boolean | undefined): boolean =>
     lastSaid(levels, read) ?? true;
+  const has = (view: View): boolean =>
+    VIEWS_OF[lastSaid(levels, ({ readers }) => readers) ?? 'anyone'].includes(view) &&
+    keepsView(
+      levels,
+      view,
+      (level) => level.global_excludePartitions?.base,
+      (level) => said(level, 'object', view),
+    );
   return {
-    object: recordOf(
-      VIEWS,
-      (view) =>
-        VIEWS_OF[lastSaid(levels, ({ readers }) => readers) ?? 'anyone'].includes(view) &&
-        keepsView(
-          levels,
-          view,
-          (level) => level.global_excludePartitions?.base,
-          (level) => said(level, 'object', view),
-        ),
-    ),
+    object: withCompact(has),
     input: recordOf(INPUTS, (input) => on((level) => said(level, 'input', input))),
     interface: on((level) => level.generateInterface ?? said(level, 'interface')),
     ...recordOf(['enum', 'union', 'fragment'], (kind) => on((level) => said(level, kind))),

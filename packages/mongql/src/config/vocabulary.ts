@@ -1,5 +1,8 @@
 /** Richest first. */
 export const VIEWS = ['self', 'others', 'mixed'] as const;
+/** Each has types of its own: the classic style's three views, and the compact style's one over all of them. */
+export const FACES = [...VIEWS, 'compact'] as const;
+export const STYLES = ['classic', 'compact'] as const;
 export const RANGES = ['all', 'filtered', 'paginated', 'id', 'cursor'] as const;
 export const PARTS = ['whole', 'nameAndId', 'count'] as const;
 export const ACTIONS = ['create', 'update', 'delete'] as const;
@@ -9,6 +12,8 @@ export const READERS = ['private', 'signedIn', 'anyone'] as const;
 
 /** `self`: the viewer's documents. `others`: other people's, when signed in. `mixed`: all, for anyone. */
 export type View = (typeof VIEWS)[number];
+export type Face = (typeof FACES)[number];
+export type Style = (typeof STYLES)[number];
 export type Range = (typeof RANGES)[number];
 export type Part = (typeof PARTS)[number];
 export type Action = (typeof ACTIONS)[number];
@@ -23,6 +28,13 @@ export const VIEWS_OF: Readonly<Record<Readers, readonly View[]>> = {
   anyone: VIEWS,
 };
 
+/** The built-in role of the viewer whose id the owner path holds. */
+export const OWNER = 'owner';
+
+export function styleOf(face: Face): Style {
+  return face === 'compact' ? 'compact' : 'classic';
+}
+
 export function recordOf<Key extends string, Value>(
   keys: readonly Key[],
   valueOf: (key: Key) => Value,
@@ -30,6 +42,12 @@ export function recordOf<Key extends string, Value>(
   const record = {} as Record<Key, Value>;
   for (const key of keys) record[key] = valueOf(key);
   return record;
+}
+
+/** The compact style has what any view has. */
+export function withCompact(has: (view: View) => boolean): Record<Face, boolean> {
+  const [self, others, mixed] = [has('self'), has('others'), has('mixed')];
+  return { self, others, mixed, compact: self || others || mixed };
 }
 
 export function isRecord(value: unknown): value is Record<string, unknown> {

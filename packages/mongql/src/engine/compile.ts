@@ -22,6 +22,7 @@ import type { Blueprint } from '../runtime/graphql/blueprint.js';
 import { SCALAR_CATALOG } from '../scalars/scalar-catalog.js';
 import { emitTypedefs } from '../typedefs/emit-typedefs.js';
 import { openMutationsOf } from './check-open-mutations.js';
+import { checkRoles } from './check-roles.js';
 import { checkOwnTypedefs, checkScalars } from './check-typedefs.js';
 import type { Compilation } from './compilation.js';
 import { OwnResolvers } from './own-resolvers.js';
@@ -30,6 +31,7 @@ import { schemaEntries } from './schema-entries.js';
 import { stitchTypedefs } from './stitch-typedefs.js';
 import { collectUserPieces } from './user-code.js';
 import { warnOfMissingIndexes } from './warn-of-missing-indexes.js';
+import { warnOfTwins } from './warn-of-twins.js';
 
 /** A whole API, with all that serving it takes. */
 export interface LinkedApi extends Compilation, Blueprint {
@@ -119,6 +121,8 @@ function compile(options: MongqlOptions, isLinked: boolean): LinkedApi {
     // An API may well leave its viewer resource out, so only a near miss is reported.
     if (viewerHint) reporter.warn('viewer', `There is no resource "${global.viewer}".${viewerHint}`);
     warnOfMissingIndexes(resources, links, reporter);
+    checkRoles(global, resources, links, reporter);
+    warnOfTwins(resources, resolvers.entries, reporter);
   }
   reporter.throwOnErrors();
 

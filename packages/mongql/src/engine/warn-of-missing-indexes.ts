@@ -1,3 +1,4 @@
+import { OWNER } from '../config/vocabulary.js';
 import type { Reporter } from '../diagnostics/reporter.js';
 import { discriminatorsOf } from '../introspect/discriminators.js';
 import { leadsAnIndex } from '../introspect/mongoose-internals.js';
@@ -11,7 +12,7 @@ export function warnOfMissingIndexes(resources: readonly Resource[], links: Link
     const { name, owner, shapes, queries } = resource;
     if (
       owner &&
-      queries.some(({ view }) => view === 'self') &&
+      queries.some(({ views }) => views.includes('self')) &&
       !isIndexed(resource, owner.path) &&
       !owner.isAdded
     ) {
@@ -20,6 +21,16 @@ export function warnOfMissingIndexes(resources: readonly Resource[], links: Link
         .warn(
           owner.path,
           'The owner path has no index, so Self queries scan the collection. Add "index: true".',
+        );
+    }
+    for (const { name: role, listedIn, through } of resource.roles) {
+      const paths = role === OWNER ? [] : [listedIn, through?.hop.local].flatMap((each) => each?.path ?? []);
+      if (paths[0] === undefined || paths.some((path) => isIndexed(resource, path))) continue;
+      reporter
+        .about(name)
+        .warn(
+          paths[0],
+          'This path decides a role and has no index, so its holders\' queries scan the collection. Add "index: true".',
         );
     }
     for (const { type, path, views } of shapes.flatMap(fieldsOf)) {

@@ -1,4 +1,4 @@
-import { INPUTS, VIEWS, recordOf } from '../config/vocabulary.js';
+import { FACES, INPUTS, recordOf } from '../config/vocabulary.js';
 import type { Field, FieldType } from '../model/resource.js';
 import { baseField } from './read-field.js';
 import type { Site } from './reading.js';
@@ -18,7 +18,7 @@ export function entryFields(site: Site, valueType: FieldType): [Field, Field] {
     {
       ...field('key', 'The key.', KEY_TYPE),
       role: 'key',
-      nullable: recordOf([...VIEWS, ...INPUTS], () => [false]),
+      nullable: recordOf([...FACES, ...INPUTS], () => [false]),
     },
     field('value', 'The value. In an update, null removes the key.', valueType),
   ];

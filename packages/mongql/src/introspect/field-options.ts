@@ -1,6 +1,16 @@
 import type { FieldConfig, FieldDefaults, Nullability } from '../config/options.js';
 import { keepsView, lastSaid, readSwitch } from '../config/switches.js';
-import { INPUTS, VIEWS, VIEWS_OF, recordOf, type Input, type View } from '../config/vocabulary.js';
+import {
+  FACES,
+  INPUTS,
+  VIEWS,
+  VIEWS_OF,
+  recordOf,
+  withCompact,
+  type Face,
+  type Input,
+  type View,
+} from '../config/vocabulary.js';
 import type { Declared, Field, FieldType } from '../model/resource.js';
 import { innermost, listDepth } from '../model/traverse.js';
 import type { Site } from './reading.js';
@@ -12,6 +22,7 @@ export interface Traits {
   /** Only the field's own options can make it writable. */
   readonly guarded?: boolean;
   readonly readOnly?: boolean;
+  readonly isSetByServer?: boolean;
   readonly immutable?: boolean;
   /** A nested object is there when its paths are, whatever wider levels say. */
   readonly ignoresDefaults?: boolean;
@@ -36,6 +47,8 @@ type Options = Pick<
   | 'inFragments'
   | 'declared'
   | 'isUnchecked'
+  | 'readRoles'
+  | 'writers'
 >;
 
 export function resolveFieldOptions(site: Site, key: string, type: FieldType, traits: Traits): Options {
@@ -46,7 +59,7 @@ export function resolveFieldOptions(site: Site, key: string, type: FieldType, tr
   const deprecated = lastSaid(levels, (level) => level.deprecated);
   const readers = lastSaid(own, (level) => level.readers);
   const shown = (view: View): boolean =>
-    (readers === undefined || VIEWS_OF[readers].includes(view)) &&
+    (readers === undefined || viewsOf(readers).includes(view)) &&
     (!traits.secret || lastSaid(own, (level) => attachesTo(level, view)) === true) &&
     keepsView(
       levels,
@@ -61,12 +74,14 @@ export function resolveFieldOptions(site: Site, key: string, type: FieldType, tr
   return {
     description: lastSaid(own, (level) => level.description),
     deprecated: deprecated === true ? 'No longer supported' : deprecated || undefined,
-    views: recordOf(VIEWS, shown),
+    views: withCompact(shown),
     inputs: recordOf(INPUTS, writable),
     nullable: resolveNullability(site, levels, type, traits),
     inInterface: attached('interface'),
     inFragments: attached('fragment'),
     isUnchecked: lastSaid(own, (level) => level.checked) === false,
+    readRoles: typeof readers === 'object' ? readers : undefined,
+    writers: lastSaid(own, (level) => level.writers),
     declared: declaredAt(site, key, traits),
   };
 }
@@ -80,7 +95,7 @@ export function declaredAt(
   const shows = (view: View): boolean | undefined =>
     readers === undefined
       ? lastSaid(own, (level) => attachesTo(level, view))
-      : VIEWS_OF[readers].includes(view);
+      : viewsOf(readers).includes(view);
   return {
     local: place.prefix + key,
     shows: own.length === 0 ? NOTHING_SAID : recordOf(VIEWS, shows),
@@ -100,13 +115,24 @@ export function wantsEnum({ place, own }: Site): boolean {
   return place.types.enum && attached !== false;
 }
 
+/** Whoever holds a role on a document reads it in the Self view. */
+function viewsOf(readers: NonNullable<FieldConfig['readers']>): readonly View[] {
+  if (typeof readers === 'string') return VIEWS_OF[readers];
+  return readers.length > 0 ? ['self'] : [];
+}
+
 function attachesTo({ attach }: FieldDefaults, view: View): boolean | undefined {
   return readSwitch(attach, ['object', view]);
 }
 
-function writes({ attach, writable }: FieldDefaults, input: Input): boolean | undefined {
+function writes({ attach, writable, writers }: FieldConfig, input: Input): boolean | undefined {
   const explicit = typeof attach === 'object' ? readSwitch(attach.input, [input]) : undefined;
-  return explicit ?? writable ?? (typeof attach === 'boolean' ? attach : undefined);
+  return (
+    explicit ??
+    writable ??
+    (writers && writers.length > 0) ??
+    (typeof attach === 'boolean' ? attach : undefined)
+  );
 }
 
 function resolveNullability(
@@ -126,9 +152,9 @@ function resolveNullability(
   );
   const input = layers((index) => index > 0 || depth === 0 || kind === 'scalar' || kind === 'enum');
   const create = input.with(depth, !traits.requiredOnCreate);
-  const defaults = { self: output, others: output, mixed: output, create, update: input };
+  const defaults = { self: output, others: output, mixed: output, compact: output, create, update: input };
 
-  const resolve = (key: View | Input): Nullability => {
+  const resolve = (key: Face | Input): Nullability => {
     const group = key === 'create' || key === 'update' ? 'input' : 'object';
     const given = lastSaid(levels, (level) => {
       const option = level.nullable?.[group];
@@ -149,5 +175,5 @@ function resolveNullability(
     return defaults[key].map((nullable, index) => given[index] ?? nullable);
   };
   if (leadsAway && depth === 0) output[0] = true;
-  return levels.some(({ nullable }) => nullable) ? recordOf([...VIEWS, ...INPUTS], resolve) : defaults;
+  return levels.some(({ nullable }) => nullable) ? recordOf([...FACES, ...INPUTS], resolve) : defaults;
 }

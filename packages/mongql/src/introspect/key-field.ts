@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { FieldConfig } from '../config/options.js';
 import { lastSaid, readSwitch } from '../config/switches.js';
-import { INPUTS, VIEWS, isRecord, recordOf } from '../config/vocabulary.js';
+import { FACES, INPUTS, isRecord, recordOf } from '../config/vocabulary.js';
 import type { Field, Storage } from '../model/resource.js';
 import { declaredAt } from './field-options.js';
 import { internalsOf, seesDocument, type Path } from './mongoose-internals.js';
@@ -29,7 +29,7 @@ export function keyField(place: Place, name: string, storage: Storage, path: Pat
     type: { kind: 'scalar', scalar: 'ID', comparedAs: 'ID', storage },
     description: lastSaid(site.own, (level) => level.description),
     deprecated: undefined,
-    views: recordOf(VIEWS, () => true),
+    views: recordOf(FACES, () => true),
     inputs: {
       create:
         !generated &&
@@ -38,7 +38,7 @@ export function keyField(place: Place, name: string, storage: Storage, path: Pat
         lastSaid(site.own, (level) => level.writable) !== false,
       update: true,
     },
-    nullable: recordOf([...VIEWS, ...INPUTS], (use) => [mayLack || (use === 'update' && !place.isDocument)]),
+    nullable: recordOf([...FACES, ...INPUTS], (use) => [mayLack || (use === 'update' && !place.isDocument)]),
     inInterface: true,
     inFragments: true,
     declared: declaredAt(site, '_id', {}),

@@ -92,8 +92,8 @@ export function readField(place: Place, key: string, path: Path, readType: TypeR
     reads: needsDocument ? undefined : chooser ? [key, chooser.path] : [key],
     needsDocument,
     // mongoose makes `createdAt` immutable too, but that goes with its object.
-    isKept: traits.immutable && !traits.readOnly,
-    isSetByServer: traits.readOnly,
+    isKept: traits.immutable && !traits.isSetByServer,
+    isSetByServer: traits.isSetByServer,
     fallback: path.defaultValue === undefined ? undefined : (): unknown => path.getDefault(undefined, true),
     defaultsUncastable:
       place.rootPrefix !== place.prefix ||
@@ -122,6 +122,8 @@ function traitsOf(
   const local = place.prefix + key;
   const unselected = layers.some(({ selected }) => selected === false) || hiddenElsewhere(site, key, type);
   const timestamps = Object.values(internalsOf(place.schema).$timestamps ?? {});
+  const isOwnerPath = site.path === place.reading.ownerPath;
+  const isSetByServer = timestamps.includes(local) || isOwnerPath || place.discriminated === local;
   const depth = listDepth(type);
   const alwaysList =
     path.instance === 'Array' && path.defaultValue !== undefined && path.defaultValue !== null;
@@ -130,13 +132,14 @@ function traitsOf(
   return {
     secret: unselected || isPassword || hidesUnionMember(site, layers),
     guarded: unselected && !path.isRequired && !isPassword,
-    readOnly:
-      timestamps.includes(local) || site.path === place.reading.ownerPath || place.discriminated === local,
+    readOnly: isSetByServer && !(isOwnerPath && site.own.some(({ writers }) => writers)),
+    isSetByServer,
     immutable: layers.some(({ options }) => options?.immutable),
     isPrivate: layers.some(({ options }) => options?.private === true || options?.hide === true),
     inside: keysInsideJson(site, key, layers),
     certain: place.isOptional ? [] : certain.reverse(),
-    requiredOnCreate: !place.isOptional && isAlwaysRequired(path) && path.defaultValue === undefined,
+    requiredOnCreate:
+      !place.isOptional && !isOwnerPath && isAlwaysRequired(path) && path.defaultValue === undefined,
   };
 }
 

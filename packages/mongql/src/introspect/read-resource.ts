@@ -2,17 +2,19 @@ import type { GraphQLScalarType } from 'graphql';
 import type { Schema } from 'mongoose';
 import type { GlobalConfig } from '../config/options.js';
 import { resolveSettings, resolveTypeSettings } from '../config/settings.js';
-import { VIEWS } from '../config/vocabulary.js';
+import { FACES, VIEWS, styleOf } from '../config/vocabulary.js';
 import { didYouMean } from '../diagnostics/did-you-mean.js';
 import type { Reporter } from '../diagnostics/reporter.js';
 import type { Field, Resource, Shape } from '../model/resource.js';
-import { fieldsOf, innermost } from '../model/traverse.js';
+import { fieldsOf, innermost, type Draft } from '../model/traverse.js';
 import { nounsOf, resourceName } from '../naming/resource-names.js';
 import { DEFAULT_SCALARS } from '../scalars/scalar-catalog.js';
 import { checkEmbeddedOptions } from './check-members.js';
 import { checkScope } from './check-scope.js';
 import { internalsOf } from './mongoose-internals.js';
 import { addUniqueIndex, settleOwner } from './ownership.js';
+import { readKeys } from './read-keys.js';
+import { readRoles } from './read-roles.js';
 import { ShapeReader } from './read-shapes.js';
 import type { ResourceSource } from './read-sources.js';
 import type { Reading } from './reading.js';
@@ -45,8 +47,11 @@ export function readResource(
   const isViewer = name === viewer;
   // A global `owner` is for the other resources: a viewer owns itself.
   const option = config.owner ?? (isViewer && global.owner !== false ? undefined : global.owner);
-  if (settings.roles.size > 0 && !settings.readers)
-    reporter.error('roles', `"roles" needs "readers". Add "readers: 'private'", 'signedIn' or 'anyone'.`);
+  if (settings.styles.includes('compact') && !settings.readers)
+    reporter.error(
+      'readers',
+      `The compact style needs "readers", here or globally. Add "readers: 'private'", 'signedIn' or 'anyone'.`,
+    );
   const owner = settleOwner({ schema, option, isViewer, viewer, viewerSchema }, reporter);
   addUniqueIndex(schema, owner, [config.uniqueBy ?? global.uniqueBy ?? []].flat(), reporter);
 
@@ -68,14 +73,22 @@ export function readResource(
   const shape = reader.readDocument();
   const { shapes } = reader;
   checkEmbeddedOptions(shape, shapes, reading);
+  const roles = readRoles(shape, shapes, owner, reading);
+  // The Self view holds the documents on which the viewer has a role.
+  if (roles.length === 0)
+    (shape as Draft<Shape>).types = { ...types, object: { ...types.object, self: false } };
   const findings = protectSensitive(shape, shapes, reading);
-  settleShapes(shape, shapes, reading);
+  const mayUpdate =
+    !settings.readers || roles.some(({ can }) => can.includes('update')) || (!owner && !!settings.authorize);
+  settleShapes(shape, shapes, mayUpdate, reading);
   warnOfMisspeltTypes(reading);
   checkScope(reading);
 
+  const views = VIEWS.filter((view) => shape.types.object[view]);
   const basis = {
     nouns: nounsOf(name, config.plural),
-    views: VIEWS.filter((view) => shape.types.object[view]),
+    views,
+    roles,
     nameField: nameFieldOf(shape, reading),
     shape,
     owner,
@@ -84,6 +97,8 @@ export function readResource(
   const resource: Resource = {
     ...basis,
     ...rootFieldsOf(basis, reading),
+    faces: FACES.filter((face) => shape.types.object[face] && settings.styles.includes(styleOf(face))),
+    keys: settings.styles.includes('compact') ? readKeys(shape, owner, reading) : [],
     name,
     modelName: model?.modelName ?? name,
     model,

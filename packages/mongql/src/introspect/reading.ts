@@ -1,6 +1,6 @@
 import type { GraphQLScalarType } from 'graphql';
 import type { Schema } from 'mongoose';
-import type { FieldConfig, ResourceDefaults, SubSchemaConfig } from '../config/options.js';
+import type { FieldConfig, GlobalConfig, ResourceDefaults, SubSchemaConfig } from '../config/options.js';
 import type { Settings, TypeSettings } from '../config/settings.js';
 import type { Reporter } from '../diagnostics/reporter.js';
 import type { RowModel } from '../model/resource.js';
@@ -14,7 +14,7 @@ export interface Reading {
   /** The compiled model, when the user gave one. */
   readonly model: RowModel | undefined;
   /** The global and the schema level. */
-  readonly levels: readonly [ResourceDefaults, ResourceDefaults & SubSchemaConfig];
+  readonly levels: readonly [GlobalConfig, ResourceDefaults & SubSchemaConfig];
   readonly settings: Settings;
   readonly types: TypeSettings;
   /** The schemas of all resources, any of which may be embedded in this one. */

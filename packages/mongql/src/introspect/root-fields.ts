@@ -1,9 +1,19 @@
 import { generates } from '../config/settings.js';
 import { lastSaid, readSwitch } from '../config/switches.js';
-import { ACTIONS, RANGES, TARGETS, type Action, type Part, type Range } from '../config/vocabulary.js';
+import {
+  ACTIONS,
+  RANGES,
+  TARGETS,
+  styleOf,
+  type Action,
+  type Part,
+  type Range,
+  type Target,
+  type View,
+} from '../config/vocabulary.js';
 import { didYouMean } from '../diagnostics/did-you-mean.js';
 import type { MutationField, QueryField, Resource } from '../model/resource.js';
-import { mutationName, queryName } from '../naming/generated-names.js';
+import { compactNames, mutationName, queryName } from '../naming/generated-names.js';
 import { hasMiddleware, internalsOf } from './mongoose-internals.js';
 import type { Reading } from './reading.js';
 
@@ -15,12 +25,19 @@ const PARTS_OF: Readonly<Record<Range, readonly Part[]>> = {
   cursor: ['whole'],
 };
 
-type Basis = Pick<Resource, 'nouns' | 'views' | 'nameField' | 'shape' | 'owner' | 'isViewer'>;
+type Basis = Pick<Resource, 'nouns' | 'views' | 'nameField' | 'shape' | 'owner' | 'isViewer' | 'roles'>;
+type RootFields = Pick<Resource, 'queries' | 'mutations' | 'wholeViews'>;
 
 /** The queries and mutations that are switched on and possible, under their final names. */
-export function rootFieldsOf(resource: Basis, reading: Reading): Pick<Resource, 'queries' | 'mutations'> {
-  const queries = queriesOf(resource, reading);
-  const mutations = mutationsOf(resource, reading);
+export function rootFieldsOf(resource: Basis, reading: Reading): RootFields {
+  const { styles } = reading.settings;
+  const classic = classicQueriesOf(resource, reading);
+  const wholeViews = resource.views.filter(
+    (view) => view === 'self' || classic.some(({ face, part }) => face === view && part === 'whole'),
+  );
+  const isWanted = ({ face }: QueryField | MutationField): boolean => styles.includes(styleOf(face));
+  const queries = [...classic, ...compactQueriesOf(resource, reading)].filter(isWanted);
+  const mutations = mutationsOf(resource, reading).filter(isWanted);
   const generated = [...queries, ...mutations].map(({ name }) => name);
   for (const name of Object.keys(reading.levels[1].operationNameMapper ?? {})) {
     if (generated.includes(name)) continue;
@@ -33,10 +50,10 @@ export function rootFieldsOf(resource: Basis, reading: Reading): Pick<Resource, 
     ...field,
     name: reading.settings.operationNames.get(field.name) ?? field.name,
   });
-  return { queries: queries.map(rename), mutations: mutations.map(rename) };
+  return { queries: queries.map(rename), mutations: mutations.map(rename), wholeViews };
 }
 
-function queriesOf({ nouns, views, nameField }: Basis, { levels }: Reading): QueryField[] {
+function classicQueriesOf({ nouns, views, nameField }: Basis, { levels }: Reading): QueryField[] {
   const shortNames = lastSaid(levels, ({ generate }) =>
     typeof generate === 'object' && typeof generate.query === 'object'
       ? generate.query.shortNames
@@ -51,7 +68,8 @@ function queriesOf({ nouns, views, nameField }: Basis, { levels }: Reading): Que
           (range === 'all' && shortNames !== false ? [range, undefined] : [range]).map((word) => ({
             name: queryName(word, view, nouns, part),
             range,
-            view,
+            face: view,
+            views: [view],
             part,
           })),
         ),
@@ -59,23 +77,48 @@ function queriesOf({ nouns, views, nameField }: Basis, { levels }: Reading): Que
   );
 }
 
+/** Each covers the views in which the switch of its classic twin is on. */
+function compactQueriesOf({ nouns, views, isViewer }: Basis, { levels }: Reading): QueryField[] {
+  const query = (name: string, range: QueryField['range'], twin: Range): QueryField[] => {
+    const covered = views.filter((view) => generates(levels, ['query', twin, view, 'whole']));
+    return covered.length > 0 ? [{ name, range, face: 'compact', views: covered, part: 'whole' }] : [];
+  };
+  return [
+    ...(isViewer ? query(compactNames.viewer, 'viewer', 'id') : []),
+    ...query(compactNames.one(nouns), 'key', 'id'),
+    ...query(compactNames.many(nouns), 'cursor', 'cursor'),
+  ];
+}
+
 function mutationsOf(resource: Basis, reading: Reading): MutationField[] {
-  const [view] = resource.views;
-  if (view === undefined || (!resource.owner && !reading.settings.authorize)) return [];
-  const { can = ACTIONS } = (resource.owner && reading.settings.roles.get('owner')) ?? {};
-  return ACTIONS.filter((action) => can.includes(action)).flatMap((action) => {
+  const { views, owner, roles } = resource;
+  const [view] = views;
+  if (view === undefined) return [];
+  const isAllowed = (action: Action): boolean =>
+    roles.some(({ can }) => can.includes(action)) || (!owner && reading.settings.authorize !== undefined);
+  return ACTIONS.filter(isAllowed).flatMap((action) => {
     const targets = TARGETS.filter((target) => generates(reading.levels, ['mutation', action, target]));
     if (targets.length === 0 || !isPossible(action, resource, reading)) return [];
     if (action === 'delete') warnOfSoftDelete(reading);
     if (action === 'delete') warnOfRemoveMiddleware(reading);
     if (action !== 'create') warnOfTimeSeries(action, reading);
-    return targets.map((target) => ({
-      name: mutationName(action, target, resource.nouns),
-      action,
-      target,
-      view,
-    }));
+    return targets.flatMap((target) => inBothStyles(resource, action, target, view));
   });
+}
+
+function inBothStyles(
+  { nouns, isViewer }: Basis,
+  action: Action,
+  target: Target,
+  view: View,
+): MutationField[] {
+  const fields: MutationField[] = [{ name: mutationName(action, target, nouns), action, target, face: view }];
+  const compact = { action, target, face: 'compact' } as const;
+  if (target === 'single' || action === 'create')
+    fields.push({ ...compact, name: compactNames.mutation(action, target, nouns) });
+  if (isViewer && action === 'update' && target === 'single')
+    fields.push({ ...compact, name: compactNames.viewerUpdate, isOfViewer: true });
+  return fields;
 }
 
 /** A soft-delete plugin adds a method of its own, and leaves `deleteOne()` as it is. */

@@ -1,10 +1,12 @@
+import type { Nullability } from '../config/options.js';
 import type { TypeSettings } from '../config/settings.js';
-import { INPUTS, VIEWS, recordOf, type Input, type View } from '../config/vocabulary.js';
+import { INPUTS, VIEWS, recordOf, withCompact, type Input, type View } from '../config/vocabulary.js';
 import type { Field, Shape } from '../model/resource.js';
 import {
   fieldsOf,
   innermost,
   listDepth,
+  localFieldsOf,
   shapeIn,
   shapesReached,
   shapesWith,
@@ -14,18 +16,23 @@ import {
 import type { Reading } from './reading.js';
 
 /** Takes out whatever depends on a part that is off or empty, so that no type is empty and none dangles. */
-export function settleShapes(root: Shape, shapes: readonly Shape[], reading: Reading): void {
+export function settleShapes(
+  root: Shape,
+  shapes: readonly Shape[],
+  mayUpdate: boolean,
+  reading: Reading,
+): void {
   const fields = shapes.flatMap(fieldsOf) as Draft<Field>[];
   const objects = recordOf(VIEWS, (view) => settleView(root, shapes, fields, view, reading));
-  protectListItems(shapes, fields, reading);
+  protectListItems(shapes, fields, mayUpdate, reading);
   if (reading.settings.readers) keepUnwritable(fields);
   const isClosed = reading.settings.readers !== undefined && VIEWS.every((view) => objects[view].size === 0);
   const inputs = recordOf(INPUTS, (input) =>
     isClosed ? new Set() : settleInput(root, shapes, fields, input),
   );
   for (const shape of shapes as Draft<Shape>[]) {
-    const object = recordOf(VIEWS, (view) => objects[view].has(shape));
-    const hasObject = VIEWS.some((view) => object[view]);
+    const object = withCompact((view) => objects[view].has(shape));
+    const hasObject = object.compact;
     const types: TypeSettings = {
       ...shape.types,
       object,
@@ -35,6 +42,7 @@ export function settleShapes(root: Shape, shapes: readonly Shape[], reading: Rea
     };
     shape.types = types;
   }
+  if (reading.settings.readers || fields.some(({ readRoles }) => readRoles)) mergeViews(shapes);
   breakRequiredCycles(shapes);
   spreadDocumentNeeds(shapes, fields);
 }
@@ -46,7 +54,7 @@ function settleView(
   view: View,
   reading: Reading,
 ): Set<Shape> {
-  const exists = root.types.object[view] && (view !== 'self' || reading.ownerPath !== undefined);
+  const exists = root.types.object[view];
   const dropsEmbedded = reading.settings.viewsWithoutEmbedded.includes(view);
   const filled = shapesWith(shapes, (field, shape, innerFilled) => {
     if (!exists || !shape.types.object[view] || !field.views[view]) return false;
@@ -88,21 +96,28 @@ function settleInput(
 }
 
 /** Replacing a list would lose what its items hold beyond the client's reach, unless ids can match them up. */
-function protectListItems(shapes: readonly Shape[], fields: Draft<Field>[], { reporter }: Reading): void {
+function protectListItems(
+  shapes: readonly Shape[],
+  fields: Draft<Field>[],
+  mayUpdate: boolean,
+  { reporter }: Reading,
+): void {
   const guarded = shapesWith(shapes, (field, shape, innerGuarded) => {
     if (field.role !== 'stored') return false;
     const isSeen = VIEWS.some((view) => field.views[view]);
-    return innerGuarded || !field.inputs.update || !shape.types.input.update || !isSeen;
+    const isForSome = field.readRoles !== undefined || field.writers !== undefined;
+    return innerGuarded || !field.inputs.update || !shape.types.input.update || !isSeen || isForSome;
   });
   for (const field of fields) {
     const item = shapeIn(field);
     if (field.type.kind !== 'list' || !item || item.key || !guarded.has(item)) continue;
     if (field.declared.writes.update === true || !field.inputs.update || !item.types.input.update) continue;
     field.inputs = { ...field.inputs, update: false };
-    reporter.warn(
-      field.path,
-      'This list is left out of the update input: its items have hidden, read-only or immutable fields and no _id, so replacing it would lose them. Give the items an _id, or set "writable: true".',
-    );
+    if (mayUpdate)
+      reporter.warn(
+        field.path,
+        'This list is left out of the update input: its items have hidden, read-only or immutable fields and no _id, so replacing it would lose them. Give the items an _id, or set "writable: true".',
+      );
   }
 }
 
@@ -110,6 +125,27 @@ function protectListItems(shapes: readonly Shape[], fields: Draft<Field>[], { re
 function keepUnwritable(fields: Draft<Field>[]): void {
   for (const field of fields)
     field.isKept ||= field.role === 'stored' && !field.inputs.update && !field.isSetByServer;
+}
+
+/** Gives the compact style each field that any view has. What only some readers of a type may read is nullable there. */
+function mergeViews(shapes: readonly Shape[]): void {
+  const nullableIf = (given: Nullability, isForSome: boolean): Nullability =>
+    isForSome ? given.with(-1, true) : given;
+  for (const shape of shapes) {
+    const views = VIEWS.filter((view) => shape.types.object[view]);
+    for (const field of fieldsOf(shape) as Draft<Field>[]) {
+      const told = [field, ...localFieldsOf(shape, field)];
+      const having = views.filter((view) => told.every((each) => each.views[view]));
+      const self = nullableIf(
+        field.nullable.self,
+        told.some(({ readRoles }) => readRoles),
+      );
+      const nullable = { ...field.nullable, self };
+      const merged = self.map((_, index) => having.some((view) => nullable[view][index]));
+      field.views = { ...field.views, compact: having.length > 0 };
+      field.nullable = { ...nullable, compact: nullableIf(merged, having.length < views.length) };
+    }
+  }
 }
 
 /** GraphQL forbids an input that must contain itself. */

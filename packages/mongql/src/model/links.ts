@@ -1,4 +1,4 @@
-import { VIEWS, type View } from '../config/vocabulary.js';
+import { VIEWS, type Face, type View } from '../config/vocabulary.js';
 import { resourceName } from '../naming/resource-names.js';
 import type { Field, RelationType, Resource, Shape, Variant } from './resource.js';
 import { fieldsAlong } from './traverse.js';
@@ -20,13 +20,14 @@ export interface Link {
 export interface Links extends Finder {
   /** The same for a resource that has no view, and so that nobody can read. */
   readonly closed: Finder;
+  readonly resources: readonly Resource[];
 }
 
 type Finder = (model: string) => Link | undefined;
 
 export function linkResources(resources: readonly Resource[]): Links {
   const closed = finderOf(resources.filter(({ views }) => views.length === 0));
-  return Object.assign(finderOf(resources.filter(({ views }) => views.length > 0)), { closed });
+  return Object.assign(finderOf(resources.filter(({ views }) => views.length > 0)), { closed, resources });
 }
 
 function finderOf(resources: readonly Resource[]): Finder {
@@ -52,7 +53,7 @@ export function assumeLinks(resource: Resource): Links {
     if (name === '' || name === resource.name) return own(model);
     return own(model) ?? { name, hasInterface: true, views: VIEWS, stems: [name], resource: undefined };
   };
-  return Object.assign(find, { closed: own.closed });
+  return Object.assign(find, { closed: own.closed, resources: own.resources });
 }
 
 /** The view of a target without an interface: the parent's, or else the next there is. */
@@ -60,6 +61,11 @@ export function fixedView({ views }: Link, parentView: View): View {
   return (
     VIEWS.slice(VIEWS.indexOf(parentView)).find((view) => views.includes(view)) ?? views.at(-1) ?? parentView
   );
+}
+
+/** The face in which a reference or a relation serves a document that is read in some view. */
+export function faceThrough(parent: Face, view: View): Face {
+  return parent === 'compact' ? parent : view;
 }
 
 /** With variants, the shape's own name is an interface, and its plain documents have the stem `...Base`. */
@@ -79,8 +85,8 @@ export function relationViews({ foreignField }: RelationType, target: Resource):
   return target.views.filter((view) => (isOwnerPath && view === 'self') || showsAll(fields, view));
 }
 
-export function showsAll(fields: readonly Field[] | undefined, view: View): boolean {
-  return fields?.every(({ views }) => views[view]) ?? false;
+export function showsAll(fields: readonly Field[] | undefined, face: Face): boolean {
+  return fields?.every(({ views }) => views[face]) ?? false;
 }
 
 function linkTo(resource: Resource): Link {

@@ -1,7 +1,7 @@
 import type { Mongoose, Model, Schema } from 'mongoose';
-import type { Filter, FragmentField, Nullability } from '../config/options.js';
+import type { Filter, FragmentField, Nullability, RoleConfig } from '../config/options.js';
 import type { Settings, TypeSettings } from '../config/settings.js';
-import type { Action, Input, Part, Range, Target, View } from '../config/vocabulary.js';
+import type { Action, Face, Input, Part, Range, Target, View } from '../config/vocabulary.js';
 import type { EnumValue } from '../naming/member-names.js';
 import type { Nouns } from '../naming/resource-names.js';
 
@@ -103,10 +103,10 @@ export interface Field {
   readonly type: FieldType;
   readonly description: string | undefined;
   readonly deprecated: string | undefined;
-  readonly views: Readonly<Record<View, boolean>>;
+  readonly views: Readonly<Record<Face, boolean>>;
   readonly inputs: Readonly<Record<Input, boolean>>;
   /** One boolean for the innermost type, then one for each list around it. */
-  readonly nullable: Readonly<Record<View | Input, Nullability>>;
+  readonly nullable: Readonly<Record<Face | Input, Nullability>>;
   readonly inInterface: boolean;
   readonly inFragments: boolean;
   /** It outlives the clearing of an object around it. */
@@ -119,6 +119,10 @@ export interface Field {
   readonly isSetByServer?: boolean | undefined;
   /** The views that have the field in their type, and never its value. */
   readonly withheldFrom?: readonly View[];
+  /** The roles that read it, where not all do. */
+  readonly readRoles?: readonly string[] | undefined;
+  /** The roles that may set it, where its options name them. */
+  readonly writers?: readonly string[] | undefined;
   /** On a reference: a write may add any id, even one that the writer cannot read. */
   readonly isUnchecked?: boolean;
   /** On a key: its default cannot be known before the document is built. */
@@ -168,8 +172,11 @@ export interface Shape {
 
 export interface QueryField {
   readonly name: string;
-  readonly range: Range;
-  readonly view: View;
+  /** A `key` query takes `by`, and the `viewer` query is `me`. */
+  readonly range: Range | 'key' | 'viewer';
+  readonly face: Face;
+  /** The views whose documents it covers. */
+  readonly views: readonly View[];
   readonly part: Part;
 }
 
@@ -177,13 +184,50 @@ export interface MutationField {
   readonly name: string;
   readonly action: Action;
   readonly target: Target;
-  /** The view that it returns. */
-  readonly view: View;
+  /** Whose type it returns. */
+  readonly face: Face;
+  /** It writes the viewer's own document, and so takes no key. */
+  readonly isOfViewer?: boolean;
 }
 
-export interface Owner {
+/** A stored path that holds ids, alone or in lists. */
+export interface IdPath {
   readonly path: string;
   readonly storage: Storage;
+}
+
+/** A reference or a relation, as a role's `through` follows it. */
+export interface Hop {
+  /** The field's path. */
+  readonly name: string;
+  readonly model: string;
+  /** What this resource's documents are joined by. */
+  readonly local: IdPath;
+  /** What the target's are: `_id`, unless this is a relation. */
+  readonly foreignPath: string;
+  readonly match: Filter | undefined;
+}
+
+/** The owner is the role that is listed in the owner path. */
+export interface Role extends Pick<RoleConfig, 'when' | 'where'> {
+  readonly name: string;
+  readonly can: readonly Action[];
+  readonly listedIn?: IdPath | undefined;
+  /** Roles that follow one field share its `hop`. */
+  readonly through?: { readonly hop: Hop; readonly roles: readonly string[] } | undefined;
+}
+
+/** A unique index, by which a client can name one document. */
+export interface Key {
+  readonly name: string;
+  /** For each path of the index, the fields that lead to it. */
+  readonly members: readonly { readonly name: string; readonly fields: readonly Field[] }[];
+  /** From `uniqueBy`: it is unique among one owner's documents. */
+  readonly isAmongOwn: boolean;
+  readonly collation: object | undefined;
+}
+
+export interface Owner extends IdPath {
   /** Whether mongql added the path, because the schema had none. */
   readonly isAdded: boolean;
 }
@@ -208,8 +252,16 @@ export interface Resource {
   readonly key: Field & { readonly type: ScalarType };
   readonly owner: Owner | undefined;
   readonly isViewer: boolean;
-  /** The views that have a type, richest first. */
+  /** The owner first, where there is one. */
+  readonly roles: readonly Role[];
+  /** The views that documents are read in, richest first. */
   readonly views: readonly View[];
+  /** Those in which a reference may lead here: Self, and each that has a `Whole` switch on. */
+  readonly wholeViews: readonly View[];
+  /** The faces that have types, in the styles that are generated. */
+  readonly faces: readonly Face[];
+  /** Beside the id. Only the compact style has them. */
+  readonly keys: readonly Key[];
   readonly nameField: Field | undefined;
   readonly queries: readonly QueryField[];
   readonly mutations: readonly MutationField[];

@@ -36,15 +36,26 @@ export function valueFieldOf(entry: Shape): Field {
 
 /** The fields along a stored dotted path, or `undefined` when it leaves the schema. */
 export function fieldsAlong(shape: Shape, path: string): Field[] | undefined {
+  const fields = fieldsTowards(shape, path);
+  return fields.length === path.split('.').length ? fields : undefined;
+}
+
+/** The fields along a stored dotted path, for as long as it stays in the schema. */
+export function fieldsTowards(shape: Shape, path: string): Field[] {
   const fields: Field[] = [];
   let current: Shape | undefined = shape;
   for (const key of path.split('.')) {
     const field: Field | undefined = current && fieldsOf(current).find((candidate) => candidate.key === key);
-    if (!field) return undefined;
+    if (!field) break;
     fields.push(field);
     current = shapeIn(field);
   }
   return fields;
+}
+
+/** The fields that a relation's value tells of, beside its own. */
+export function localFieldsOf(shape: Shape, { type }: Field): readonly Field[] {
+  return (type.kind === 'relation' && fieldsAlong(shape, type.localField)) || [];
 }
 
 /** The shapes that hold, at any depth, a field that passes the test. Shapes may contain themselves. */

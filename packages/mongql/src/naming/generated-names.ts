@@ -1,25 +1,49 @@
-import type { Action, Input, Part, Range, Target, View } from '../config/vocabulary.js';
+import type { Action, Face, Input, Part, Range, Style, Target, View } from '../config/vocabulary.js';
+import { SCALAR_CATALOG } from '../scalars/scalar-catalog.js';
 import type { Nouns } from './resource-names.js';
-import { pascalCase } from './words.js';
+import { camelCase, guardDigit, pascalCase } from './words.js';
 
 const VIEW_WORDS: Readonly<Record<View, string>> = { self: 'Self', others: 'Others', mixed: 'Mixed' };
+const ROOT_TYPES = ['Query', 'Mutation', 'Subscription'];
+
+/** What the names of a face's types start with. */
+function headOf(face: Face, stem: string): string {
+  if (face !== 'compact') return VIEW_WORDS[face] + stem;
+  return SCALAR_CATALOG.has(stem) || ROOT_TYPES.includes(stem) ? `${stem}Object` : stem;
+}
 
 /** Type names. A stem is a resource (`User`), an embedded type (`UserAddress`) or a variant (`EventClick`). */
 export const typeNames = {
-  object: (view: View, stem: string): string => `${VIEW_WORDS[view]}${stem}Object`,
+  object: (face: Face, stem: string): string => headOf(face, stem) + (face === 'compact' ? '' : 'Object'),
   interface: (stem: string): string => `${stem}Interface`,
   union: (stem: string): string => `${stem}Union`,
+  /** The union of a `refPath`, from its classic name. */
+  choice: (face: Face, union: string): string =>
+    face === 'compact' ? headOf(face, union.replace(/Union$/, '')) : union,
   enum: (stem: string): string => `${stem}Enum`,
-  input: (input: Input, stem: string): string => `${pascalCase(input)}${stem}Input`,
-  where: (view: View, stem: string): string => `${VIEW_WORDS[view]}${stem}WhereInput`,
+  input: (style: Style, input: Input, stem: string): string =>
+    style === 'classic' ? `${pascalCase(input)}${stem}Input` : `${stem}${pascalCase(input)}Input`,
+  where: (face: Face, stem: string): string => `${headOf(face, stem)}WhereInput`,
   valueWhere: (scalarOrEnum: string): string => `${scalarOrEnum}WhereInput`,
   listWhere: (itemWhere: string): string => itemWhere.replace(/Input$/, 'ListInput'),
-  orderBy: (view: View, stem: string): string => `${VIEW_WORDS[view]}${stem}OrderByInput`,
-  nameAndId: (view: View, stem: string): string => `${VIEW_WORDS[view]}${stem}NameAndIdObject`,
-  page: (view: View, stem: string, part: Part): string =>
-    `${VIEW_WORDS[view]}${stem}${part === 'nameAndId' ? 'NameAndId' : ''}PaginationObject`,
-  connection: (view: View, stem: string): string => `${VIEW_WORDS[view]}${stem}Connection`,
-  edge: (view: View, stem: string): string => `${VIEW_WORDS[view]}${stem}Edge`,
+  orderBy: (face: Face, stem: string): string => `${headOf(face, stem)}OrderByInput`,
+  key: (stem: string, compound: string = ''): string => `${stem}${pascalCase(compound)}KeyInput`,
+  role: (stem: string): string => `${stem}AsEnum`,
+  nameAndId: (face: Face, stem: string): string => `${headOf(face, stem)}NameAndIdObject`,
+  page: (face: Face, stem: string, part: Part): string =>
+    `${headOf(face, stem)}${part === 'nameAndId' ? 'NameAndId' : ''}PaginationObject`,
+  connection: (face: Face, stem: string): string => `${headOf(face, stem)}Connection`,
+  edge: (face: Face, stem: string): string => `${headOf(face, stem)}Edge`,
+};
+
+/** The root fields of the compact style. */
+export const compactNames = {
+  viewer: 'me',
+  viewerUpdate: 'meUpdate',
+  one: ({ singular }: Nouns): string => guardDigit(camelCase(singular)),
+  many: ({ plural }: Nouns): string => guardDigit(camelCase(plural)),
+  mutation: (action: Action, target: Target, nouns: Nouns): string =>
+    compactNames.one(nouns) + pascalCase(action) + (target === 'multi' ? 'Many' : ''),
 };
 
 /** Without a range, the short name of an `All` query. */

@@ -6,6 +6,7 @@ import {
   type TypeDefinitionNode,
 } from 'graphql';
 import { indexDocument } from '../ast/index-document.js';
+import { namedTypeOf } from '../ast/named-type-of.js';
 import { SCALAR_CATALOG } from '../scalars/scalar-catalog.js';
 import type { TypeOutline } from '../typedefs/type-outline.js';
 
@@ -29,6 +30,8 @@ export class TypeGraph {
   readonly homes: Map<string, string> = new Map();
   private readonly types: ReadonlyMap<string, TypeDefinitionNode>;
   private readonly implementers = new Map<string, string[]>();
+  /** What references lead to. A compact type of another resource cannot be told by its name. */
+  private readonly referred = new Set<string>();
   /** By resource: whether its documents have fragments. */
   private readonly switches = new Map<string, boolean>();
 
@@ -43,6 +46,10 @@ export class TypeGraph {
       for (const node of document.definitions) {
         if (isTypeDefinitionNode(node)) this.homes.set(node.name.value, key);
       }
+    }
+    for (const [name, { references }] of outlines) {
+      for (const field of references.size > 0 ? this.fieldsOf(name) : [])
+        if (references.has(field.name.value)) this.referred.add(namedTypeOf(field.type));
     }
     for (const [name, type] of this.types) {
       if (type.kind !== Kind.OBJECT_TYPE_DEFINITION) continue;
@@ -66,7 +73,9 @@ export class TypeGraph {
       case Kind.UNION_TYPE_DEFINITION:
         return 'union';
       case undefined:
-        if (SCALAR_CATALOG.has(type) || type.endsWith('Enum')) return 'leaf';
+        if (SCALAR_CATALOG.has(type)) return 'leaf';
+        if (this.referred.has(type)) return 'foreign';
+        if (type.endsWith('Enum')) return 'leaf';
         return /.(?:Object|Interface|Union|Connection|Edge)$/.test(type) ? 'foreign' : 'unknown';
       default:
         return 'leaf';

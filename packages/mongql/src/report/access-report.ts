@@ -1,7 +1,8 @@
 import type { Resource } from '../model/resource.js';
+import { hasRoles } from '../model/roles.js';
 import { differingFields } from './differing-fields.js';
 import { code, table } from './markdown.js';
-import { whoMay } from './who-may.js';
+import { whoHolds, whoMay } from './who-may.js';
 
 export interface ReportedApi {
   readonly resources: readonly Resource[];
@@ -18,6 +19,7 @@ export function printAccessReport({ resources, openMutations, ownRootFields }: R
     const line = differingFields(resource);
     return line ? `- ${resource.name}: ${line}` : [];
   });
+  const roles = sorted.filter(hasRoles).map((resource) => `- ${resource.name}: ${whoHolds(resource)}`);
   const own = ownRootFields.toSorted().map((coordinate) => {
     const isOpen =
       coordinate.startsWith('Mutation.') && openMutations.has(coordinate.slice('Mutation.'.length));
@@ -29,6 +31,7 @@ export function printAccessReport({ resources, openMutations, ownRootFields }: R
       ['Resource', 'Owner path', 'Read', 'Create', 'Update', 'Delete', 'Scope'],
       sorted.map((resource) => whoMay(resource, openMutations)),
     ),
+    ...(roles.length > 0 ? ['## Roles', roles.join('\n')] : []),
     ...(fields.length > 0 ? ['## Fields that differ', fields.join('\n')] : []),
     ...(own.length > 0
       ? ['## Your own resolvers', 'Their code decides what they read and write.', own.join('\n')]

@@ -1,9 +1,9 @@
-import { INPUTS, type Input, type View } from '../config/vocabulary.js';
+import { INPUTS, OWNER, type Input, type View } from '../config/vocabulary.js';
 import { isReadable } from '../model/querying.js';
 import type { Field, Resource, Shape } from '../model/resource.js';
+import { hasRoles } from '../model/roles.js';
 import { fieldsOf, shapeIn } from '../model/traverse.js';
 import { code } from './markdown.js';
-import { viewsServed } from './who-may.js';
 
 /** What is allowed on an object, and so on each of its fields that does not differ. */
 interface Allowed {
@@ -39,14 +39,14 @@ export function differingFields(resource: Resource): string | undefined {
     }
   };
   const inputs = INPUTS.filter((input) => resource.mutations.some(({ action }) => action === input));
-  visit(resource.shape, '', { views: viewsServed(resource), inputs }, [resource.shape]);
+  visit(resource.shape, '', { views: resource.wholeViews, inputs }, [resource.shape]);
   const sorted = [...groups].sort(([a], [b]) => Number(b.startsWith('**')) - Number(a.startsWith('**')));
   return sorted.map(([remark, paths]) => `${remark} ${paths.join(', ')}`).join('; ') || undefined;
 }
 
 function remarksOn(field: Field, own: Allowed, allowed: Allowed, resource: Resource): string[] {
-  const { sensitivity, role } = field;
-  if (resource.owner?.isAdded && field.path === resource.owner.path) return [];
+  const { sensitivity, role, readRoles, writers } = field;
+  if (resource.owner?.isAdded && !field.writers && field.path === resource.owner.path) return [];
   const isSecret = sensitivity !== undefined && sensitivity !== 'privilege' && sensitivity !== 'pluginState';
   const widest = own.views.at(-1);
   const hidesMore = own.views.length < allowed.views.length;
@@ -55,8 +55,12 @@ function remarksOn(field: Field, own: Allowed, allowed: Allowed, resource: Resou
   if (isShut) return ['nobody reads or sets'];
   const remarks = [
     isSecret && own.views.some((view) => view !== 'self') && '**strangers read the likely secret**',
-    field.isPrivilege && own.inputs.length > 0 && '**people set their own**',
-    hidesMore && (widest ? READ_BY[widest] : 'nobody reads'),
+    field.isPrivilege &&
+      own.inputs.length > 0 &&
+      (field.writers?.includes(OWNER) ?? true) &&
+      '**people set their own**',
+    (hidesMore || readRoles) && (widest ? readBy(widest, field, resource) : 'nobody reads'),
+    writers && own.inputs.length > 0 && `set only by ${writers.join(' or ')}:`,
     locksMore &&
       (own.inputs[0] ? `only ${own.inputs[0] === 'create' ? 'a create' : 'an update'} sets` : 'nobody sets'),
     field.isUnchecked && own.inputs.length > 0 && 'any id goes into',
@@ -64,10 +68,17 @@ function remarksOn(field: Field, own: Allowed, allowed: Allowed, resource: Resou
   return remarks.filter((remark) => typeof remark === 'string');
 }
 
+function readBy(widest: View, { readRoles }: Field, resource: Resource): string {
+  if (readRoles) return `read only by ${readRoles.join(' or ')}:`;
+  return widest === 'self' && hasRoles(resource) ? 'only those with a role read' : READ_BY[widest];
+}
+
 function isMixed(shape: Shape, { views, inputs }: Allowed): boolean {
   return fieldsOf(shape).some(
     (field) =>
       field.role === 'stored' &&
-      (views.some((view) => !isReadable(field, view)) || inputs.some((input) => !field.inputs[input])),
+      ((field.readRoles ?? field.writers) !== undefined ||
+        views.some((view) => !isReadable(field, view)) ||
+        inputs.some((input) => !field.inputs[input])),
   );
 }

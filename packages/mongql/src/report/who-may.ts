@@ -1,7 +1,8 @@
 import { inspect } from 'node:util';
-import type { Scope } from '../config/options.js';
-import { ACTIONS, VIEWS, type Action, type View } from '../config/vocabulary.js';
-import type { Resource } from '../model/resource.js';
+import type { Filter } from '../config/options.js';
+import { ACTIONS, OWNER, VIEWS, type Action, type View } from '../config/vocabulary.js';
+import type { Resource, Role } from '../model/resource.js';
+import { hasRoles, isGrantedByAuthorize } from '../model/roles.js';
 import { code } from './markdown.js';
 
 const AUDIENCE_OF: Readonly<Record<View, string>> = {
@@ -22,40 +23,57 @@ export function whoMay(resource: Resource, openMutations: ReadonlySet<string>): 
   ];
 }
 
-/** The views in which a client can reach whole documents, by a query or by a reference. */
-export function viewsServed({ views, queries }: Resource): View[] {
-  return views.filter(
-    (view) => view === 'self' || queries.some((each) => each.view === view && each.part === 'whole'),
-  );
+/** Who holds each role of a resource, as one line. */
+export function whoHolds({ roles }: Resource): string {
+  return roles
+    .filter(({ name }) => name !== OWNER)
+    .map((role) => `${role.name} ${conditionsOf(role).join(' and ')}`)
+    .join('; ');
+}
+
+function conditionsOf({ when, listedIn, where, through }: Role): string[] {
+  const conditions = [
+    when && 'when a function says so',
+    listedIn && `if listed in ${code(listedIn.path)}`,
+    where && `where ${describe(where)} matches`,
+    through && `as ${through.roles.join(' or ')} of its ${code(through.hop.name)}`,
+  ];
+  return conditions.filter((condition) => condition !== undefined);
+}
+
+function audienceOf(view: View, { roles }: Resource): string {
+  return view === 'self' && hasRoles({ roles })
+    ? roles.map(({ name }) => name).join(', ')
+    : AUDIENCE_OF[view];
 }
 
 function whoReads(resource: Resource): string {
-  const served = viewsServed(resource);
-  const widest = served.at(-1);
+  const widest = resource.wholeViews.at(-1);
   const partly = VIEWS.slice(widest ? VIEWS.indexOf(widest) + 1 : 0).flatMap((view) => {
-    const parts = new Set(resource.queries.filter((query) => query.view === view).map(({ part }) => part));
+    const parts = new Set(
+      resource.queries.filter((query) => query.views.includes(view)).map(({ part }) => part),
+    );
     const what = [parts.has('nameAndId') && 'names', parts.has('count') && 'counts'].filter(Boolean);
     return what.length > 0 ? `${AUDIENCE_OF[view]} (${what.join(' and ')})` : [];
   });
-  return [...(widest ? [AUDIENCE_OF[widest]] : []), ...partly].join(', ') || 'nobody';
+  return [...(widest ? [audienceOf(widest, resource)] : []), ...partly].join(', ') || 'nobody';
 }
 
-function whoWrites(
-  { mutations, owner, settings }: Resource,
-  action: Action,
-  open: ReadonlySet<string>,
-): string {
-  const own = mutations.filter((mutation) => mutation.action === action);
+function whoWrites(resource: Resource, action: Action, open: ReadonlySet<string>): string {
+  const own = resource.mutations.filter((mutation) => mutation.action === action);
   if (own.length === 0) return 'nobody';
-  const isOwnersAlone = owner && action !== 'create';
-  const who = isOwnersAlone
-    ? 'owner'
-    : AUDIENCE_OF[own.some(({ name }) => open.has(name)) ? 'mixed' : 'others'];
-  return settings.authorize ? `${who}, if \`authorize\` agrees` : who;
+  const able = resource.roles.filter(({ can }) => can.includes(action)).map(({ name }) => name);
+  // Anyone can be the owner of a new document.
+  const needsNoRole = isGrantedByAuthorize(resource) || (action === 'create' && able.includes(OWNER));
+  const isOpen =
+    own.some(({ name }) => open.has(name)) && (needsNoRole || (action === 'create' && !resource.owner));
+  const who = isOpen ? AUDIENCE_OF.mixed : needsNoRole ? AUDIENCE_OF.others : able.join(', ');
+  return resource.settings.authorize ? `${who}, if \`authorize\` agrees` : who;
 }
 
 /** Views with one scope are named together. */
-function scopesOf({ views, settings }: Resource): string {
+function scopesOf(resource: Resource): string {
+  const { views, settings } = resource;
   const viewsByScope = new Map<string, View[]>();
   for (const view of VIEWS.filter((each) => each === 'self' || views.includes(each))) {
     const scope = settings.scope[view];
@@ -65,13 +83,14 @@ function scopesOf({ views, settings }: Resource): string {
   const groups = [...viewsByScope, ...(open.length > 0 ? [['none', open] as const] : [])];
   return groups
     .map(
-      ([scope, each]) => `${each.map((view) => AUDIENCE_OF[view].replaceAll('*', '')).join(', ')}: ${scope}`,
+      ([scope, each]) =>
+        `${each.map((view) => audienceOf(view, resource).replaceAll('*', '')).join(', ')}: ${scope}`,
     )
     .join('; ');
 }
 
 /** A function's text would differ from one compiler to the next. */
-function describe(scope: Scope): string {
+function describe(scope: Filter | ((context: never) => unknown)): string {
   if (typeof scope === 'function') return 'a function';
   return code(
     inspect(scope, {

@@ -18,6 +18,15 @@ export function badInput(message: string): GraphQLError {
   return apiError('BAD_USER_INPUT', message);
 }
 
+export function invalidAt(path: string, message: string): GraphQLError {
+  return apiError('BAD_USER_INPUT', `${path}: ${message}`, [{ path, message }]);
+}
+
+/** A document that the viewer has no role on is answered exactly as a missing one is. */
+export function notFound(resource: string): GraphQLError {
+  return apiError('NOT_FOUND', `There is no such ${resource}.`);
+}
+
 export function limitExceeded(message: string): GraphQLError {
   return apiError('LIMIT_EXCEEDED', message);
 }

@@ -1,12 +1,14 @@
-import type { View } from '../config/vocabulary.js';
+import type { Face } from '../config/vocabulary.js';
 import type { Field, Resource, Shape } from '../model/resource.js';
+import { hasRoles } from '../model/roles.js';
 import { innermost } from '../model/traverse.js';
 import { kebabCase } from '../naming/words.js';
 
-export const AUDIENCES: Readonly<Record<View, string>> = {
+export const AUDIENCES: Readonly<Record<Face, string>> = {
   self: 'its owner',
   others: 'other signed-in people',
   mixed: 'anyone',
+  compact: 'you',
 };
 
 /** `BlogPost` gives `blog post`. */
@@ -19,10 +21,13 @@ export function shapeNoun(shape: Shape, { nouns }: Resource): string {
 }
 
 /** Whose documents a view holds, as in "Lists your posts". */
-export function documentsOf(view: View, { nouns, owner }: Resource): string {
-  const plural = inWords(nouns.plural);
-  if (view === 'mixed' || !owner) return `the ${plural}`;
-  return view === 'self' ? `your ${plural}` : `other people's ${plural}`;
+export function documentsOf(face: Face, resource: Resource): string {
+  const plural = inWords(resource.nouns.plural);
+  if (face === 'compact') return `the ${plural} that you may see`;
+  if (face !== 'mixed' && hasRoles(resource))
+    return `the ${plural} on which you hold ${face === 'self' ? 'a' : 'no'} role`;
+  if (face === 'mixed' || !resource.owner) return `the ${plural}`;
+  return face === 'self' ? `your ${plural}` : `other people's ${plural}`;
 }
 
 export function describeField(field: Field, noun: string): string {

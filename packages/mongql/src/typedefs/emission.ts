@@ -1,3 +1,4 @@
+import type { Style } from '../config/vocabulary.js';
 import type { Reporter } from '../diagnostics/reporter.js';
 import type { Links } from '../model/links.js';
 import type { EnumType, Field, Resource, ScalarType, Shape } from '../model/resource.js';
@@ -9,7 +10,7 @@ const NO_FIELDS: ReadonlySet<string> = new Set();
 
 /** The state of emitting one resource's types. */
 export class Emission {
-  private readonly emitted = new Set<unknown>();
+  private readonly emitted: Record<Style, Set<unknown>> = { classic: new Set(), compact: new Set() };
 
   constructor(
     readonly resource: Resource,
@@ -18,9 +19,10 @@ export class Emission {
     readonly reporter: Reporter,
   ) {}
 
-  /** True the first time that it is asked about a key. */
-  isFirst(key: unknown): boolean {
-    return this.emitted.size !== this.emitted.add(key).size;
+  /** True the first time that it is asked about a key. `style` is for a key that gives a type in each. */
+  isFirst(key: unknown, style: Style = 'classic'): boolean {
+    const emitted = this.emitted[style];
+    return emitted.size !== emitted.add(key).size;
   }
 
   origin(shape: Shape = this.resource.shape, field?: Field): Origin {

@@ -1,11 +1,12 @@
 import type { InputValueDefinitionNode } from 'graphql';
-import { INPUTS, type Input } from '../config/vocabulary.js';
-import type { Field, Shape } from '../model/resource.js';
+import { INPUTS, type Input, type Style } from '../config/vocabulary.js';
+import type { Field, ReferenceType, Shape } from '../model/resource.js';
 import { innermost } from '../model/traverse.js';
 import { typeNames, variantMember } from '../naming/generated-names.js';
 import { inputType, inputValue, named, wrapped } from './definition-nodes.js';
 import { describeField, inWords, shapeNoun } from './descriptions.js';
 import type { Emission } from './emission.js';
+import { emitIdKey } from './emit-keys.js';
 
 const PURPOSES: Readonly<Record<Input, (noun: string) => string>> = {
   create: (noun) => `The values of a new ${noun}.`,
@@ -14,21 +15,25 @@ const PURPOSES: Readonly<Record<Input, (noun: string) => string>> = {
 };
 
 export function emitInputs(emission: Emission): void {
-  for (const shape of emission.resource.shapes) {
-    for (const input of INPUTS) if (shape.types.input[input]) emitInput(emission, shape, input);
+  const { shapes, settings } = emission.resource;
+  for (const style of new Set(settings.styles)) {
+    for (const shape of shapes)
+      for (const input of INPUTS) if (shape.types.input[input]) emitInput(emission, shape, input, style);
   }
 }
 
-function emitInput(emission: Emission, shape: Shape, input: Input): void {
+function emitInput(emission: Emission, shape: Shape, input: Input, style: Style): void {
   const noun = shapeNoun(shape, emission.resource);
   const define = (stem: string, what: string, members: readonly InputValueDefinitionNode[]): string =>
     emission.registry.define(
-      inputType(typeNames.input(input, stem), PURPOSES[input](what), members),
+      inputType(typeNames.input(style, input, stem), PURPOSES[input](what), members),
       emission.origin(shape),
     );
   const membersOf = (fields: readonly Field[]): InputValueDefinitionNode[] =>
     fields.flatMap((field) => {
-      const name = field.inputs[input] && inputTypeName(emission, shape, field, input);
+      // The compact style names the document to update with `by`.
+      if (style === 'compact' && input === 'update' && field === emission.resource.key) return [];
+      const name = field.inputs[input] && inputTypeName(emission, shape, field, input, style);
       return name
         ? inputValue(
             field.name,
@@ -52,18 +57,31 @@ function emitInput(emission: Emission, shape: Shape, input: Input): void {
   define(shape.stem, noun, [...membersOf(shape.fields), ...variants]);
 }
 
-function inputTypeName(emission: Emission, shape: Shape, field: Field, input: Input): string | undefined {
+function inputTypeName(
+  emission: Emission,
+  shape: Shape,
+  field: Field,
+  input: Input,
+  style: Style,
+): string | undefined {
   const type = innermost(field.type);
   switch (type.kind) {
     case 'scalar':
     case 'enum':
       return emission.leaf(type, shape, field);
     case 'reference':
-      return 'ID';
+      return style === 'compact' ? keyTypeName(emission, type) : 'ID';
     case 'object':
     case 'map':
-      return typeNames.input(input, type.shape.stem);
+      return typeNames.input(style, input, type.shape.stem);
     case 'relation':
       return undefined;
   }
+}
+
+/** A reference that is served as an ID is written as one. */
+function keyTypeName(emission: Emission, { models, chooser }: ReferenceType): string {
+  const link = models.map((model) => emission.links(model)).find(Boolean);
+  if (!link) return 'ID';
+  return chooser ? emitIdKey(emission) : typeNames.key(link.name);
 }

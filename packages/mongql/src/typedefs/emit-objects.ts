@@ -1,5 +1,5 @@
 import type { FieldDefinitionNode } from 'graphql';
-import { VIEWS, type View } from '../config/vocabulary.js';
+import { VIEWS, type Face, type View } from '../config/vocabulary.js';
 import { baseStem, concreteStems } from '../model/links.js';
 import type { Field, Shape } from '../model/resource.js';
 import { fieldsOf, innermost, shapeIn, shapesWith } from '../model/traverse.js';
@@ -12,9 +12,9 @@ import type { TypeOutline } from './type-outline.js';
 
 /** The objects of each view, with the interface and the union over them. */
 export function emitObjects(emission: Emission): void {
-  const { shapes } = emission.resource;
+  const { shapes, settings } = emission.resource;
   const withInterface = shapesWith(
-    shapes,
+    settings.styles.includes('classic') ? shapes : [],
     (field, shape, innerHasOne) =>
       shape.types.interface && shape.fields.includes(field) && isShared(emission, shape, field, innerHasOne),
   );
@@ -29,38 +29,39 @@ function emitShape(emission: Emission, shape: Shape, withInterface: ReadonlySet<
   const origin = emission.origin(shape);
   const outline = outlineOf(emission, shape);
   const descriptions = new Map(fieldsOf(shape).map((field) => [field, describeField(field, noun)]));
-  const fieldsIn = (view: View, fields: readonly Field[]): FieldDefinitionNode[] =>
+  const fieldsIn = (face: Face, fields: readonly Field[]): FieldDefinitionNode[] =>
     fields.flatMap((field) => {
-      const name = outputTypeName(emission, shape, field, view);
+      const name = outputTypeName(emission, shape, field, face);
       return name
-        ? outputField(emission, field, name, field.nullable[view], descriptions.get(field) ?? '')
+        ? outputField(emission, field, face, name, field.nullable[face], descriptions.get(field) ?? '')
         : [];
     });
-  const interfaces = withInterface.has(shape) ? [typeNames.interface(shape.stem)] : [];
+  const overViews = withInterface.has(shape) ? [typeNames.interface(shape.stem)] : [];
 
-  for (const view of viewsOf(shape)) {
-    const name = typeNames.object(view, shape.stem);
-    const seenAs = (what: string): string => `One ${what}, as ${AUDIENCES[view]} may see it.`;
+  for (const face of resource.faces.filter((each) => shape.types.object[each])) {
+    const interfaces = face === 'compact' ? [] : overViews;
+    const name = typeNames.object(face, shape.stem);
+    const seenAs = (what: string): string => `One ${what}, as ${AUDIENCES[face]} may see it.`;
     const description = shape.description ?? seenAs(noun);
-    const fields = fieldsIn(view, shape.fields);
+    const fields = fieldsIn(face, shape.fields);
     if (shape.variants.length === 0) {
       registry.define(objectType(name, description, fields, interfaces), origin, outline);
       continue;
     }
-    registry.define(interfaceType(name, description, fields, interfaces), origin, outline);
+    registry.define(interfaceType(name, description, fields, interfaces), origin, { ...outline, face });
     const plain = { name: 'of no variant', stem: baseStem(shape.stem), fields: [] };
     for (const variant of [plain, ...shape.variants]) {
       const node = objectType(
-        typeNames.object(view, variant.stem),
+        typeNames.object(face, variant.stem),
         seenAs(`${noun} (${inWords(variant.name)})`),
-        [...fields, ...fieldsIn(view, variant.fields)],
+        [...fields, ...fieldsIn(face, variant.fields)],
         [name, ...interfaces],
       );
       registry.define(node, origin, outline);
     }
   }
 
-  for (const name of interfaces) {
+  for (const name of overViews) {
     const fields = shape.fields.flatMap((field) => {
       const inner = shapeIn(field);
       if (!isShared(emission, shape, field, inner !== undefined && withInterface.has(inner))) return [];
@@ -71,11 +72,13 @@ function emitShape(emission: Emission, shape: Shape, withInterface: ReadonlySet<
       const nullable = field.nullable.self.map((_, index) =>
         views.some((view) => field.nullable[view][index]),
       );
-      return typeName ? outputField(emission, field, typeName, nullable, descriptions.get(field) ?? '') : [];
+      return typeName
+        ? outputField(emission, field, 'self', typeName, nullable, descriptions.get(field) ?? '')
+        : [];
     });
     registry.define(interfaceType(name, `What every view of one ${noun} has.`, fields), origin, outline);
   }
-  if (shape.types.union) {
+  if (shape.types.union && resource.settings.styles.includes('classic')) {
     const members = viewsOf(shape).flatMap((view) =>
       concreteStems(shape).map((stem) => typeNames.object(view, stem)),
     );

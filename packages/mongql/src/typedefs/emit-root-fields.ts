@@ -1,5 +1,6 @@
 import type { InputValueDefinitionNode, TypeNode } from 'graphql';
-import type { Action, Part, Range, View } from '../config/vocabulary.js';
+import { styleOf, type Action, type Face, type Part } from '../config/vocabulary.js';
+import { needsViewer } from '../model/querying.js';
 import type { MutationField, QueryField } from '../model/resource.js';
 import { typeNames } from '../naming/generated-names.js';
 import { field, inputValue, named, objectType, required, wrapped } from './definition-nodes.js';
@@ -7,7 +8,13 @@ import { describeField, documentsOf, inWords } from './descriptions.js';
 import type { Emission } from './emission.js';
 import { emitOrderBy } from './emit-order-by.js';
 import { emitWhere } from './emit-where.js';
-import { FILTER_ARGUMENT, outputTypeName } from './output-field.js';
+import {
+  FILTER_ARGUMENT,
+  orderByArgument,
+  outputTypeName,
+  roleArguments,
+  whereArgument,
+} from './output-field.js';
 import { emitConnection, emitPage, emitPaginationInput } from './paging-types.js';
 
 interface RangeSignature {
@@ -26,28 +33,30 @@ const SLICE_ARGUMENTS = [
   inputValue('before', named('String'), 'Ends before this cursor.'),
 ];
 
+const SKIP_ARGUMENT = inputValue('skip', named('Int'), 'How many documents to pass over before taking any.');
+
 const listOrCount: RangeSignature['type'] = (_emission, { part }, item) =>
   part === 'count' ? required('Int') : wrapped(item, [false, false]);
 
-const RANGE_SIGNATURES: Readonly<Record<Range, RangeSignature>> = {
+const RANGE_SIGNATURES: Readonly<Record<QueryField['range'], RangeSignature>> = {
   all: { arguments: () => [], type: listOrCount, describe: (documents) => `all ${documents}` },
   filtered: {
-    arguments: (emission, { view }) => {
+    arguments: (emission, { face }) => {
       emission.scalar('JSON');
-      return [FILTER_ARGUMENT, whereArgument(emission, view), orderByArgument(emission, view)];
+      return [FILTER_ARGUMENT, ...whereAndOrder(emission, face)];
     },
     type: listOrCount,
     describe: (documents) => `${documents} that match`,
   },
   paginated: {
-    arguments: (emission, { view }) => {
+    arguments: (emission, { face }) => {
       emission.scalar('JSON');
       return [
         inputValue('pagination', required(emitPaginationInput(emission)), 'Which page to read.'),
-        whereArgument(emission, view),
+        whereArgument(emitWhere(emission, face)),
       ];
     },
-    type: (emission, { view, part }, item) => required(emitPage(emission, view, part, item)),
+    type: (emission, { face, part }, item) => required(emitPage(emission, face, part, item)),
     describe: (documents) => `one page of ${documents}`,
   },
   id: {
@@ -56,13 +65,25 @@ const RANGE_SIGNATURES: Readonly<Record<Range, RangeSignature>> = {
     describe: (documents) => `one of ${documents} by its id, or null when there is none`,
   },
   cursor: {
-    arguments: (emission, { view }) => [
+    arguments: (emission, { face, views }) => [
       ...SLICE_ARGUMENTS,
-      whereArgument(emission, view),
-      orderByArgument(emission, view),
+      ...whereAndOrder(emission, face),
+      ...(face === 'compact'
+        ? [...roleArguments({ name: emission.resource.name, views }), SKIP_ARGUMENT]
+        : []),
     ],
-    type: (emission, { view }, item) => required(emitConnection(emission, view, item)),
+    type: (emission, { face }, item) => required(emitConnection(emission, face, item)),
     describe: (documents) => `a slice of ${documents} by cursor`,
+  },
+  key: {
+    arguments: (emission) => [keyArgument(emission)],
+    type: (_emission, _query, item) => named(item),
+    describe: (documents) => `one of ${documents} by a key, or null when there is none`,
+  },
+  viewer: {
+    arguments: () => [],
+    type: (_emission, _query, item) => named(item),
+    describe: () => 'your own document, or null when nobody is signed in',
   },
 };
 
@@ -80,12 +101,12 @@ const ACTION_VERBS: Readonly<Record<Action, string>> = {
 export function emitRootFields(emission: Emission): void {
   const { resource, registry } = emission;
   const origin = emission.origin();
-  const documents = new Map(resource.views.map((view) => [view, documentsOf(view, resource)]));
+  const documents = new Map(resource.faces.map((face) => [face, documentsOf(face, resource)]));
   for (const query of resource.queries) {
-    const { name, range, view, part } = query;
+    const { name, range, face, part } = query;
     const signature = RANGE_SIGNATURES[range];
-    const item = part === 'nameAndId' ? emitNameAndId(emission, view) : typeNames.object(view, resource.name);
-    const description = `${PART_VERBS[part]} ${signature.describe(documents.get(view) ?? '')}.${view === 'mixed' ? '' : ' Needs a signed-in viewer.'}`;
+    const item = part === 'nameAndId' ? emitNameAndId(emission, face) : typeNames.object(face, resource.name);
+    const description = `${PART_VERBS[part]} ${signature.describe(documents.get(face) ?? '')}.${needsViewer(query) ? ' Needs a signed-in viewer.' : ''}`;
     const node = field(
       name,
       signature.type(emission, query, item),
@@ -95,59 +116,60 @@ export function emitRootFields(emission: Emission): void {
     registry.defineRootField('Query', node, origin);
   }
   for (const mutation of resource.mutations) {
-    const { name, action, target, view } = mutation;
-    const item = typeNames.object(view, resource.name);
+    const { name, action, target, face, isOfViewer } = mutation;
+    const item = typeNames.object(face, resource.name);
     const node =
       target === 'single'
         ? field(
             name,
             required(item),
-            `${ACTION_VERBS[action]} one ${inWords(resource.nouns.singular)}, and returns it.`,
-            [mutationArgument(emission, mutation)],
+            `${ACTION_VERBS[action]} ${isOfViewer ? 'your own' : 'one'} ${inWords(resource.nouns.singular)}, and returns it.`,
+            mutationArguments(emission, mutation),
           )
         : field(
             name,
             wrapped(item, [false, false]),
             `${ACTION_VERBS[action]} several ${inWords(resource.nouns.plural)}, all or none, and returns them.`,
-            [mutationArgument(emission, mutation)],
+            mutationArguments(emission, mutation),
           );
     registry.defineRootField('Mutation', node, origin);
   }
 }
 
-function whereArgument(emission: Emission, view: View): InputValueDefinitionNode {
-  return inputValue('where', named(emitWhere(emission, view)), 'Typed conditions.');
+function whereAndOrder(emission: Emission, face: Face): InputValueDefinitionNode[] {
+  return [whereArgument(emitWhere(emission, face)), orderByArgument(emitOrderBy(emission, face))];
 }
 
-function orderByArgument(emission: Emission, view: View): InputValueDefinitionNode {
-  return inputValue(
-    'orderBy',
-    wrapped(emitOrderBy(emission, view), [false, true]),
-    'The order, one field to an item. It ends on the id.',
-  );
+function keyArgument({ resource }: Emission): InputValueDefinitionNode {
+  return inputValue('by', required(typeNames.key(resource.name)), 'Which document.');
 }
 
-function mutationArgument(
-  { resource }: Emission,
-  { action, target }: MutationField,
-): InputValueDefinitionNode {
-  if (action === 'delete') return target === 'single' ? ID_ARGUMENT : IDS_ARGUMENT;
-  const input = typeNames.input(action, resource.name);
-  return target === 'single'
-    ? inputValue('data', required(input), 'The values to write.')
-    : inputValue('datas', wrapped(input, [false, false]), 'The values to write, one item for each document.');
+function mutationArguments(
+  emission: Emission,
+  { action, target, face, isOfViewer }: MutationField,
+): InputValueDefinitionNode[] {
+  const style = styleOf(face);
+  const by = style === 'compact' && action !== 'create' && !isOfViewer ? [keyArgument(emission)] : [];
+  if (action === 'delete')
+    return style === 'compact' ? by : [target === 'single' ? ID_ARGUMENT : IDS_ARGUMENT];
+  const input = typeNames.input(style, action, emission.resource.name);
+  if (target === 'single') return [...by, inputValue('data', required(input), 'The values to write.')];
+  const name = style === 'compact' ? 'data' : 'datas';
+  return [
+    inputValue(name, wrapped(input, [false, false]), 'The values to write, one item for each document.'),
+  ];
 }
 
-function emitNameAndId(emission: Emission, view: View): string {
+function emitNameAndId(emission: Emission, face: Face): string {
   const { resource, registry } = emission;
-  const name = typeNames.nameAndId(view, resource.name);
+  const name = typeNames.nameAndId(face, resource.name);
   const { nameField, shape } = resource;
   if (!nameField || !emission.isFirst(name)) return name;
   const noun = inWords(resource.nouns.singular);
-  const nameType = outputTypeName(emission, shape, nameField, view) ?? 'String';
+  const nameType = outputTypeName(emission, shape, nameField, face) ?? 'String';
   const node = objectType(name, `The name and id of one ${noun}.`, [
     field('id', required('ID'), describeField(resource.key, noun)),
-    field('name', wrapped(nameType, nameField.nullable[view]), describeField(nameField, noun)),
+    field('name', wrapped(nameType, nameField.nullable[face]), describeField(nameField, noun)),
   ]);
   return registry.define(node, emission.origin(), emission.outline('nameAndId'));
 }

@@ -3,8 +3,11 @@ import type { Links } from '../model/links.js';
 import type { Resource } from '../model/resource.js';
 import { Emission } from './emission.js';
 import { emitInputs } from './emit-inputs.js';
+import { emitKey, emitRoles } from './emit-keys.js';
 import { emitObjects } from './emit-objects.js';
+import { emitOrderBy } from './emit-order-by.js';
 import { emitRootFields } from './emit-root-fields.js';
+import { emitWhere } from './emit-where.js';
 import { TypeRegistry } from './type-registry.js';
 
 /** Every generated type and root field. The result does not depend on the order of the resources. */
@@ -14,7 +17,16 @@ export function emitTypedefs(resources: readonly Resource[], links: Links, repor
     const emission = new Emission(resource, links, registry, reporter.about(resource.name));
     emitObjects(emission);
     emitInputs(emission);
+    if (resource.faces.includes('compact')) emitCompactArguments(emission);
     emitRootFields(emission);
   }
   return registry;
+}
+
+/** Other resources' references and relations take these, whichever root fields are on. */
+function emitCompactArguments(emission: Emission): void {
+  emitKey(emission);
+  emitRoles(emission);
+  emitWhere(emission, 'compact');
+  emitOrderBy(emission, 'compact');
 }

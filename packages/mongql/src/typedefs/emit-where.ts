@@ -1,5 +1,5 @@
 import type { InputValueDefinitionNode } from 'graphql';
-import type { View } from '../config/vocabulary.js';
+import type { Face } from '../config/vocabulary.js';
 import { WHERE_LOGIC, isFilterable } from '../model/querying.js';
 import type { Field, FieldType, Shape } from '../model/resource.js';
 import { shapeIn, valueFieldOf } from '../model/traverse.js';
@@ -18,26 +18,26 @@ const TEXT_OPERATORS = [
 ];
 
 /** The `where` input of a view, and those of everything inside it. */
-export function emitWhere(emission: Emission, view: View): string {
+export function emitWhere(emission: Emission, face: Face): string {
   const { shape, shapes } = emission.resource;
-  const name = typeNames.where(view, shape.stem);
+  const name = typeNames.where(face, shape.stem);
   if (emission.isFirst(name)) {
-    for (const each of shapes) if (each.types.object[view]) emitShapeWhere(emission, each, view);
+    for (const each of shapes) if (each.types.object[face]) emitShapeWhere(emission, each, face);
   }
   return name;
 }
 
-function emitShapeWhere(emission: Emission, shape: Shape, view: View): void {
+function emitShapeWhere(emission: Emission, shape: Shape, face: Face): void {
   const noun = shapeNoun(shape, emission.resource);
   const define = (stem: string, what: string, members: readonly InputValueDefinitionNode[]): string =>
     emission.registry.define(
-      inputType(typeNames.where(view, stem), `Conditions on one ${what}. All must hold.`, members),
+      inputType(typeNames.where(face, stem), `Conditions on one ${what}. All must hold.`, members),
       emission.origin(shape),
     );
   const condition = (field: Field): InputValueDefinitionNode =>
     inputValue(
       field.name,
-      named(whereTypeName(emission, shape, field, field.type, view)),
+      named(whereTypeName(emission, shape, field, field.type, face)),
       `Conditions on \`${field.name}\`.`,
     );
   const membersOf = (
@@ -45,8 +45,8 @@ function emitShapeWhere(emission: Emission, shape: Shape, view: View): void {
     fields: readonly Field[],
     hasPresence: boolean,
   ): InputValueDefinitionNode[] => {
-    const usable = fields.filter((field) => isFilterable(field, view) && !isReserved(emission, field));
-    const self = typeNames.where(view, stem);
+    const usable = fields.filter((field) => isFilterable(field, face) && !isReserved(emission, field));
+    const self = typeNames.where(face, stem);
     return [
       ...usable.map(condition),
       ...(hasPresence && !usable.some(({ name }) => name === 'exists') ? [EXISTS] : []),
@@ -82,7 +82,7 @@ function isReserved({ reporter }: Emission, { name, path }: Field): boolean {
   return WHERE_LOGIC.has(name);
 }
 
-function whereTypeName(emission: Emission, shape: Shape, field: Field, type: FieldType, view: View): string {
+function whereTypeName(emission: Emission, shape: Shape, field: Field, type: FieldType, face: Face): string {
   const { registry } = emission;
   const shared = (scalar: string): string =>
     registry.share(typeNames.valueWhere(emission.scalar(scalar, field)), (name) =>
@@ -96,7 +96,7 @@ function whereTypeName(emission: Emission, shape: Shape, field: Field, type: Fie
       return shared('ID');
     case 'object':
     case 'map':
-      return typeNames.where(view, type.shape.stem);
+      return typeNames.where(face, type.shape.stem);
     case 'enum': {
       const name = typeNames.valueWhere(emission.leaf(type, shape, field));
       if (!emission.isFirst(name)) return name;
@@ -108,7 +108,7 @@ function whereTypeName(emission: Emission, shape: Shape, field: Field, type: Fie
       return registry.define(node, emission.origin(shape, field));
     }
     case 'list': {
-      const item = whereTypeName(emission, shape, field, type.item, view);
+      const item = whereTypeName(emission, shape, field, type.item, face);
       const name = typeNames.listWhere(item);
       const build = (): ReturnType<typeof inputType> =>
         inputType(name, 'Conditions on a list. All must hold.', [

@@ -1,7 +1,7 @@
 import type { FieldDefinitionNode, InputValueDefinitionNode } from 'graphql';
 import type { Nullability } from '../config/options.js';
-import type { View } from '../config/vocabulary.js';
-import { fixedView, relationViews, showsAll, type Link } from '../model/links.js';
+import { styleOf, type Face } from '../config/vocabulary.js';
+import { faceThrough, fixedView, relationViews, showsAll, type Link } from '../model/links.js';
 import type { Field, ReferenceType, RelationType, Shape } from '../model/resource.js';
 import { fieldsAlong, innermost } from '../model/traverse.js';
 import { typeNames } from '../naming/generated-names.js';
@@ -19,25 +19,37 @@ export const SORT_ARGUMENT = inputValue(
   'The fields to sort by, such as "-age,name".',
 );
 
-const RELATION_ARGUMENTS: Readonly<Record<RelationType['result'], readonly InputValueDefinitionNode[]>> = {
-  list: [
-    inputValue('limit', named('Int'), 'At most this many for each parent.'),
-    inputValue('skip', named('Int'), 'How many to pass over for each parent.'),
-    SORT_ARGUMENT,
-    FILTER_ARGUMENT,
-  ],
-  count: [FILTER_ARGUMENT],
-  one: [],
-};
+const SLICE_ARGUMENTS = [
+  inputValue('limit', named('Int'), 'At most this many for each parent.'),
+  inputValue('skip', named('Int'), 'How many to pass over for each parent.'),
+];
+
+export function whereArgument(type: string): InputValueDefinitionNode {
+  return inputValue('where', named(type), 'Typed conditions.');
+}
+
+export function orderByArgument(type: string): InputValueDefinitionNode {
+  return inputValue(
+    'orderBy',
+    wrapped(type, [false, true]),
+    'The order, one field to an item. It ends on the id.',
+  );
+}
+
+/** There is none where nobody can hold a role. */
+export function roleArguments({ name, views }: Pick<Link, 'name' | 'views'>): InputValueDefinitionNode[] {
+  const description = 'Keeps the documents on which you hold this role.';
+  return views.includes('self') ? [inputValue('as', named(typeNames.role(name)), description)] : [];
+}
 
 /** The name of a field's innermost type in a view, or `undefined` when the view lacks the field. */
 export function outputTypeName(
   emission: Emission,
   shape: Shape,
   field: Field,
-  view: View,
+  face: Face,
 ): string | undefined {
-  if (!field.views[view]) return undefined;
+  if (!field.views[face]) return undefined;
   const type = innermost(field.type);
   switch (type.kind) {
     case 'scalar':
@@ -45,30 +57,47 @@ export function outputTypeName(
       return emission.leaf(type, shape, field);
     case 'object':
     case 'map':
-      return typeNames.object(view, type.shape.stem);
+      return typeNames.object(face, type.shape.stem);
     case 'reference':
-      return referenceTypeName(emission, shape, field, type, view);
+      return referenceTypeName(emission, shape, field, type, face);
     case 'relation':
-      return relationTypeName(emission, shape, field, type, view);
+      return relationTypeName(emission, shape, field, type, face);
   }
 }
 
 export function outputField(
   emission: Emission,
   field: Field,
+  face: Face,
   typeName: string,
   nullable: Nullability,
   description: string,
 ): FieldDefinitionNode {
-  const args = field.type.kind === 'relation' ? RELATION_ARGUMENTS[field.type.result] : undefined;
-  if (args?.length) emission.scalar('JSON');
+  const args = field.type.kind === 'relation' ? relationArguments(emission, field.type, face) : undefined;
   return fieldNode(field.name, wrapped(typeName, nullable), description, args, field.deprecated);
 }
 
-function targetTypeName(link: Link, view: View): string {
+function relationArguments(
+  emission: Emission,
+  { model, result }: RelationType,
+  face: Face,
+): InputValueDefinitionNode[] {
+  const link = emission.links(model);
+  if (result === 'one' || !link) return [];
+  if (face !== 'compact') {
+    emission.scalar('JSON');
+    return result === 'count' ? [FILTER_ARGUMENT] : [...SLICE_ARGUMENTS, SORT_ARGUMENT, FILTER_ARGUMENT];
+  }
+  const conditions = [whereArgument(typeNames.where(face, link.name)), ...roleArguments(link)];
+  if (result === 'count') return conditions;
+  return [...conditions, orderByArgument(typeNames.orderBy(face, link.name)), ...SLICE_ARGUMENTS];
+}
+
+function targetTypeName(link: Link, face: Face): string {
+  if (face === 'compact') return typeNames.object(face, link.name);
   return link.hasInterface
     ? typeNames.interface(link.name)
-    : typeNames.object(fixedView(link, view), link.name);
+    : typeNames.object(fixedView(link, face), link.name);
 }
 
 function referenceTypeName(
@@ -76,7 +105,7 @@ function referenceTypeName(
   shape: Shape,
   field: Field,
   type: ReferenceType,
-  view: View,
+  face: Face,
 ): string {
   const links = type.models.flatMap((model) => {
     const link = emission.links(model);
@@ -92,19 +121,17 @@ function referenceTypeName(
   });
   const [first] = links;
   if (!first) return 'ID';
-  if (!type.chooser) return targetTypeName(first, view);
-  if (emission.isFirst(type)) {
+  if (!type.chooser) return targetTypeName(first, face);
+  const name = typeNames.choice(face, type.chooser.union);
+  if (emission.isFirst(type, styleOf(face))) {
     const members = links.flatMap(({ views, stems }) =>
-      views.flatMap((memberView) => stems.map((stem) => typeNames.object(memberView, stem))),
+      views.flatMap((view) => stems.map((stem) => typeNames.object(faceThrough(face, view), stem))),
     );
-    const node = unionType(
-      type.chooser.union,
-      `What \`${field.name}\` may refer to.`,
-      [...new Set(members)].sort(),
-    );
-    emission.registry.define(node, emission.origin(shape, field), emission.outline('document'));
+    const node = unionType(name, `What \`${field.name}\` may refer to.`, [...new Set(members)].sort());
+    const outline = emission.outline('document', { face: face === 'compact' ? face : undefined });
+    emission.registry.define(node, emission.origin(shape, field), outline);
   }
-  return type.chooser.union;
+  return name;
 }
 
 function relationTypeName(
@@ -112,7 +139,7 @@ function relationTypeName(
   shape: Shape,
   field: Field,
   type: RelationType,
-  view: View,
+  face: Face,
 ): string | undefined {
   const link = emission.links(type.model);
   const local =
@@ -132,6 +159,6 @@ function relationTypeName(
       `no view of ${link.name} has its foreignField "${type.foreignField}". Correct or show that path`,
     );
   }
-  if (!showsAll(local, view)) return undefined;
-  return type.result === 'count' ? 'Int' : targetTypeName(link, view);
+  if (!showsAll(local, face)) return undefined;
+  return type.result === 'count' ? 'Int' : targetTypeName(link, face);
 }

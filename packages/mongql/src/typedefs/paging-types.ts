@@ -1,4 +1,4 @@
-import type { Part, View } from '../config/vocabulary.js';
+import type { Face, Part } from '../config/vocabulary.js';
 import { typeNames } from '../naming/generated-names.js';
 import { field, inputType, inputValue, named, objectType, required, wrapped } from './definition-nodes.js';
 import { documentsOf } from './descriptions.js';
@@ -18,7 +18,7 @@ export function emitPaginationInput({ registry }: Emission): string {
   );
 }
 
-export function emitPage(emission: Emission, view: View, part: Part, item: string): string {
+export function emitPage(emission: Emission, face: Face, part: Part, item: string): string {
   const { registry, resource } = emission;
   const position = registry.share('PaginationInfo', (name) =>
     objectType(name, 'Where a page stands among the others.', [
@@ -30,8 +30,8 @@ export function emitPage(emission: Emission, view: View, part: Part, item: strin
     ]),
   );
   const node = objectType(
-    typeNames.page(view, resource.name, part),
-    `One page of ${documentsOf(view, resource)}.`,
+    typeNames.page(face, resource.name, part),
+    `One page of ${documentsOf(face, resource)}.`,
     [
       field('count', required('Int'), TOTAL),
       field('pagination', required(position), 'Where this page stands.'),
@@ -41,7 +41,7 @@ export function emitPage(emission: Emission, view: View, part: Part, item: strin
   return registry.define(node, emission.origin(), emission.outline('wrapper'));
 }
 
-export function emitConnection(emission: Emission, view: View, item: string): string {
+export function emitConnection(emission: Emission, face: Face, item: string): string {
   const { registry, resource } = emission;
   const define = (...definition: Parameters<typeof objectType>): string =>
     registry.define(objectType(...definition), emission.origin(), emission.outline('wrapper'));
@@ -53,12 +53,13 @@ export function emitConnection(emission: Emission, view: View, item: string): st
       field('endCursor', named('String'), "The last edge's cursor, to pass as `after`."),
     ]),
   );
-  const edge = define(typeNames.edge(view, resource.name), 'A document and its place in the order.', [
+  const edge = define(typeNames.edge(face, resource.name), 'A document and its place in the order.', [
     field('cursor', required('String'), 'This place, to pass as `after` or `before` with the same order.'),
     field('node', required(item), 'The document.'),
   ]);
-  return define(typeNames.connection(view, resource.name), `A slice of ${documentsOf(view, resource)}.`, [
+  return define(typeNames.connection(face, resource.name), `A slice of ${documentsOf(face, resource)}.`, [
     field('edges', wrapped(edge, [false, false]), 'The documents, each with its cursor.'),
+    ...(face === 'compact' ? [field('nodes', wrapped(item, [false, false]), 'The documents.')] : []),
     field('pageInfo', required(pageInfo), 'Where this slice stands.'),
     field('totalCount', required('Int'), TOTAL),
   ]);

@@ -1,4 +1,5 @@
 import type { FragmentField } from '../config/options.js';
+import type { Face } from '../config/vocabulary.js';
 import type { Shape } from '../model/resource.js';
 
 /** What SDL cannot say of a generated object, interface or union. The user's own types have no outline. */
@@ -9,6 +10,8 @@ export interface TypeOutline {
   readonly role: 'document' | 'embedded' | 'wrapper' | 'nameAndId';
   /** The fields behind a `document` or an `embedded` type. */
   readonly shape?: Shape;
+  /** The face that a type over variants, or over the targets of a `refPath`, keeps to. */
+  readonly face?: Face | undefined;
   /** Whether `generate.type.fragment` is on. */
   readonly fragments: boolean;
   /** Fields that `attach.fragment` keeps out of the three generated kinds. */

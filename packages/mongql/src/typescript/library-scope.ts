@@ -63,7 +63,7 @@ export class LibraryScope {
     if (this.isPlain(type)) return this.resultOf(type);
     const shape = this.graph.outlines.get(type)?.shape ?? this.resource.shape;
     const variant = shape.variants.find(({ stem }) =>
-      this.resource.views.some((view) => typeNames.object(view, stem) === type),
+      this.resource.faces.some((face) => typeNames.object(face, stem) === type),
     );
     return variant ? variantText(shape, variant) : documentNameOf(shape);
   }

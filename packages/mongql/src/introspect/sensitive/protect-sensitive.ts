@@ -1,4 +1,4 @@
-import { INPUTS, VIEWS, recordOf, type Input, type View } from '../../config/vocabulary.js';
+import { INPUTS, VIEWS, recordOf, withCompact, type Input, type View } from '../../config/vocabulary.js';
 import { isReadable } from '../../model/querying.js';
 import type { Field, Shape } from '../../model/resource.js';
 import { fieldsOf, shapeIn, shapesReached, type Draft } from '../../model/traverse.js';
@@ -37,7 +37,6 @@ export function protectSensitive(root: Shape, shapes: readonly Shape[], reading:
     const isShown = (view: View): boolean =>
       before.views[view] &&
       root.types.object[view] &&
-      (view !== 'self' || reading.ownerPath !== undefined) &&
       (shape === root || !reading.settings.viewsWithoutEmbedded.includes(view)) &&
       isReached((each) => isReadable(each, view));
     const isSet = (input: Input): boolean =>
@@ -49,8 +48,7 @@ export function protectSensitive(root: Shape, shapes: readonly Shape[], reading:
 
 function close(field: Draft<Field>, shape: Draft<Shape>): void {
   const { views, inputs, nullable, declared, sensitivity: kind } = field;
-  if (kind !== 'privilege')
-    field.views = recordOf(VIEWS, (view) => views[view] && isShownOnPurpose(field, view));
+  if (kind !== 'privilege') field.views = withCompact((view) => views[view] && isShownOnPurpose(field, view));
   if (kind === 'password') return;
   // As with `select: false`: no document could be created without a value that is required.
   const isNeeded =

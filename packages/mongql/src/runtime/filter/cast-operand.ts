@@ -1,22 +1,23 @@
-import { isRecord, type View } from '../../config/vocabulary.js';
+import { isRecord } from '../../config/vocabulary.js';
 import type { FieldType, LeafType, Shape } from '../../model/resource.js';
+import { isUsable, type Clearance } from '../../model/sight.js';
 import { fieldsOf, shapesReached, valueFieldOf } from '../../model/traverse.js';
 import { isInAnotherForm } from '../../scalars/served-forms.js';
 import { badInput } from '../errors.js';
-import { isSafeKey, isVisible } from './resolve-path.js';
+import { isSafeKey } from './resolve-path.js';
 
 /** A value to compare a path with, as the database stores it. It is never an operator. */
-export function castOperand(type: FieldType, value: unknown, path: string, views: readonly View[]): unknown {
+export function castOperand(type: FieldType, value: unknown, path: string, clearance: Clearance): unknown {
   if (value === null) return null;
   const mismatch = (): Error => badInput(`A value for "${path}" does not fit its type.`);
   switch (type.kind) {
     case 'list':
       return Array.isArray(value)
-        ? value.map((item) => castOperand(type.item, item, path, views))
-        : castOperand(type.item, value, path, views);
+        ? value.map((item) => castOperand(type.item, item, path, clearance))
+        : castOperand(type.item, value, path, clearance);
     case 'map':
     case 'object': {
-      refuseHiddenFields(type.shape, path, views);
+      refuseHiddenFields(type.shape, path, clearance);
       if (!isRecord(value)) throw mismatch();
       const members = Object.entries(value).map(([name, member]) => {
         const field =
@@ -29,7 +30,7 @@ export function castOperand(type: FieldType, value: unknown, path: string, views
           throw badInput(`There is no field "${path}.${name}" to filter or sort by.`);
         return [
           type.kind === 'map' ? name : field.key,
-          castOperand(field.type, member, `${path}.${name}`, views),
+          castOperand(field.type, member, `${path}.${name}`, clearance),
         ];
       });
       return Object.fromEntries(members) as unknown;
@@ -75,8 +76,8 @@ function assertPlainJson(value: unknown): void {
   }
 }
 
-export function refuseHiddenFields(shape: Shape, path: string, views: readonly View[]): void {
+export function refuseHiddenFields(shape: Shape, path: string, clearance: Clearance): void {
   const fields = [...shapesReached(shape, () => true)].flatMap(fieldsOf);
-  if (fields.some((field) => field.role !== 'virtual' && !isVisible(field, views)))
+  if (fields.some((field) => field.role !== 'virtual' && !isUsable(field, clearance)))
     throw badInput(`"${path}" cannot be compared as a whole. Compare its fields.`);
 }

@@ -1,6 +1,7 @@
 import type { Filter, Limits } from '../../config/options.js';
-import { isRecord, type View } from '../../config/vocabulary.js';
+import { isRecord } from '../../config/vocabulary.js';
 import type { FieldType, Resource } from '../../model/resource.js';
+import type { Clearance } from '../../model/sight.js';
 import { EVERYTHING, allOf } from '../conditions.js';
 import { badInput, limitExceeded } from '../errors.js';
 import { compileFilter } from './compile-filter.js';
@@ -11,25 +12,32 @@ export interface ClientConditions {
   readonly filter?: unknown;
   /** A value of the view's `where` input. */
   readonly where?: unknown;
+  /** Keeps the documents on which the viewer holds this role. */
+  readonly as?: string | null | undefined;
 }
 
-/** A client's `filter` and `where` as one filter over stored paths, within the limits and what `views` can read. */
+/** A client's `filter` and `where` as one filter over stored paths, within the limits and what the viewer can read. */
 export function compileConditions(
   { filter, where }: ClientConditions,
   resource: Resource,
-  views: readonly View[],
+  clearance: Clearance,
 ): Filter {
   const { shape, settings } = resource;
   const type: FieldType = { kind: 'object', shape };
   const compile = (given: unknown, translate: (checked: unknown) => unknown): Filter => {
     if (given === undefined || given === null) return EVERYTHING;
     measure(given, settings.limits);
-    return compileFilter(translate(given), type, { resource, views });
+    return compileFilter(translate(given), type, { resource, clearance });
   };
   return allOf(
     compile(typeof filter === 'string' ? parseFilter(filter) : filter, (checked) => checked),
     compile(where, (checked) => whereToFilter(checked, shape)),
   );
+}
+
+/** Refuses conditions that are too large to go through at all. */
+export function checkConditionSize({ filter, where }: ClientConditions, limits: Limits): void {
+  for (const given of [filter, where]) if (given !== undefined) measure(given, limits);
 }
 
 function parseFilter(text: string): unknown {

@@ -29,7 +29,8 @@ const expecting =
     if (!fits(operand, target.type)) throw badInput(`"${operator}" on "${target.path}" needs ${what}.`);
     return compile ? compile(operand, target, operator) : operand;
   };
-const value: OperandCompiler = (operand, { type, path, views }) => castOperand(type, operand, path, views);
+const value: OperandCompiler = (operand, { type, path, clearance }) =>
+  castOperand(type, operand, path, clearance);
 const values = expecting('a list', Array.isArray, (list, target, operator) =>
   (list as unknown[]).map((item) => value(item, target, operator)),
 );
@@ -87,7 +88,7 @@ const OPERATORS: ReadonlyMap<string, OperandCompiler> = new Map([
   ['$not', expecting('operators', isOperators)],
 ]);
 
-/** Compiles a client's filter from the paths that all of `views` can read. Anything else is refused. */
+/** Compiles a client's filter from the paths that the viewer can read. Anything else is refused. */
 export function compileFilter(filter: unknown, type: FieldType, audience: Audience): Filter {
   if (!isRecord(filter)) throw badInput('A filter must be an object.');
   return allOf(
@@ -108,21 +109,24 @@ function compilePath(
   path: string,
   condition: unknown,
   parent: FieldType,
-  { resource, views }: Audience,
+  { resource, clearance }: Audience,
 ): Filter {
-  const { stored, legs, type, guards, endsOnVariant } = resolvePath(parent, path, views);
+  const { stored, legs, type, guards, endsOnVariant } = resolvePath(parent, path, clearance);
   const operators = isOperators(condition) ? condition : { $eq: condition };
   if (endsOnVariant) return compilePresence(operators, allOf(...guards), path);
   if (type.kind === 'object' && type.shape.kind === 'nested') {
     if (asksPresence(operators))
-      return allOf(...guards, compilePresence(operators, anyVisibleValue(type.shape, stored, views), path));
-    refuseHiddenFields(type.shape, path, views);
+      return allOf(
+        ...guards,
+        compilePresence(operators, anyVisibleValue(type.shape, stored, clearance), path),
+      );
+    refuseHiddenFields(type.shape, path, clearance);
   }
   const isOwner =
     parent.kind === 'object' && parent.shape === resource.shape && stored === resource.owner?.path;
   const test = compileOperators(operators, {
     resource,
-    views,
+    clearance,
     type,
     path,
     isOwner,

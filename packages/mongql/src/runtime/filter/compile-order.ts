@@ -1,6 +1,7 @@
-import { isRecord, type View } from '../../config/vocabulary.js';
+import { isRecord } from '../../config/vocabulary.js';
 import { isOrdered } from '../../model/querying.js';
 import type { Resource } from '../../model/resource.js';
+import type { Clearance } from '../../model/sight.js';
 import { badInput } from '../errors.js';
 import type { Order } from '../store/join-stages.js';
 import { resolvePath } from './resolve-path.js';
@@ -19,7 +20,7 @@ const MAX_KEYS = 31;
 export function compileOrder(
   { sort, orderBy }: ClientOrder,
   { shape }: Resource,
-  views: readonly View[],
+  clearance: Clearance,
   fallback: Order = [],
 ): Order {
   const named: Order = [
@@ -35,7 +36,7 @@ export function compileOrder(
       type,
       isPlural,
       guards,
-    } = resolvePath({ kind: 'object', shape }, path, views);
+    } = resolvePath({ kind: 'object', shape }, path, clearance);
     if (isPlural || guards.length > 0 || !isOrdered(type))
       throw badInput(`"${path}" has no single value to sort by.`);
     return [storedPath, direction] as const;

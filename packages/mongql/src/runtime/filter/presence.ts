@@ -1,9 +1,9 @@
 import type { Filter } from '../../config/options.js';
-import { isRecord, type View } from '../../config/vocabulary.js';
+import { isRecord } from '../../config/vocabulary.js';
 import type { FieldType, Shape } from '../../model/resource.js';
+import { isUsable, type Clearance } from '../../model/sight.js';
 import { EVERYTHING, NOTHING, allOf, anyOf, noneOf, type Operators } from '../conditions.js';
 import { badInput } from '../errors.js';
-import { isVisible } from './resolve-path.js';
 
 /**
  * Holds where a value other than null is stored, or with `false` where none is. It is under `$not`, so that it can
@@ -47,13 +47,13 @@ export function compilePresence(operators: Operators, present: Filter, path: str
 }
 
 /** A nested object is stored as soon as one of its paths is, so asking for the object would tell of hidden ones. */
-export function anyVisibleValue(shape: Shape, stored: string, views: readonly View[]): Filter {
+export function anyVisibleValue(shape: Shape, stored: string, clearance: Clearance): Filter {
   return anyOf(
     shape.fields
-      .filter((field) => isVisible(field, views))
+      .filter((field) => isUsable(field, clearance))
       .map(({ key, type }) =>
         type.kind === 'object' && type.shape.kind === 'nested'
-          ? anyVisibleValue(type.shape, `${stored}.${key}`, views)
+          ? anyVisibleValue(type.shape, `${stored}.${key}`, clearance)
           : { [`${stored}.${key}`]: presence(type, true) },
       ),
   );

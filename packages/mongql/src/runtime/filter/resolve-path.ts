@@ -1,10 +1,9 @@
 import type { Filter } from '../../config/options.js';
-import type { View } from '../../config/vocabulary.js';
-import { isFilterable, isReadable } from '../../model/querying.js';
 import type { Field, FieldType, Shape, Variant } from '../../model/resource.js';
+import { isOffered, isUsable, type Clearance } from '../../model/sight.js';
 import { innermost, valueFieldOf } from '../../model/traverse.js';
 import { variantMember } from '../../naming/generated-names.js';
-import { badInput } from '../errors.js';
+import { apiError, badInput } from '../errors.js';
 
 /** A client's dotted path, found among what it may see. */
 export interface ResolvedPath {
@@ -20,10 +19,6 @@ export interface ResolvedPath {
   readonly isPlural: boolean;
 }
 
-export function isVisible(field: Field, views: readonly View[]): boolean {
-  return views.every((view) => isFilterable(field, view) && isReadable(field, view));
-}
-
 export function isSafeKey(key: string): boolean {
   return (
     key !== '' &&
@@ -32,8 +27,15 @@ export function isSafeKey(key: string): boolean {
   );
 }
 
-/** A hidden field and one that does not exist get the same error. */
-export function resolvePath(start: FieldType, path: string, views: readonly View[]): ResolvedPath {
+export function notUsable(path: string): Error {
+  return apiError(
+    'FORBIDDEN',
+    `You cannot read "${path}" on every document in reach, so you cannot find or sort by it. In a list of the compact style, "as" keeps to the documents on which you hold one role.`,
+  );
+}
+
+/** A field that the types lack and one that does not exist get the same error. */
+export function resolvePath(start: FieldType, path: string, clearance: Clearance): ResolvedPath {
   const unknown = (): Error => badInput(`There is no field "${path}" to filter or sort by.`);
   const stored: string[] = [];
   const guards: Filter[] = [];
@@ -68,8 +70,9 @@ export function resolvePath(start: FieldType, path: string, views: readonly View
       variant = named;
       continue;
     }
-    const field = fieldNamed(shape, variant, step, views);
+    const field = fieldNamed(shape, variant, step, clearance);
     if (!field) throw unknown();
+    if (!isUsable(field, clearance)) throw notUsable(path);
     stored.push(field.key);
     type = field.type;
     variant = undefined;
@@ -88,9 +91,9 @@ function fieldNamed(
   shape: Shape,
   variant: Variant | undefined,
   name: string,
-  views: readonly View[],
+  clearance: Clearance,
 ): Field | undefined {
-  const matches = (field: Field): boolean => field.name === name && isVisible(field, views);
+  const matches = (field: Field): boolean => field.name === name && isOffered(field, clearance);
   const own =
     name === '_id' && shape.key ? shape.key : (shape.fields.find(matches) ?? variant?.fields.find(matches));
   if (own || variant) return own;
@@ -98,7 +101,7 @@ function fieldNamed(
   const fields = shape.variants.flatMap((each) => each.fields);
   const field = fields.find(matches);
   const rivals = fields.filter((other) => other !== field && other.key === field?.key);
-  return rivals.every((other) => isVisible(other, views) && field && isSameLeaf(other.type, field.type))
+  return rivals.every((other) => isUsable(other, clearance) && field && isSameLeaf(other.type, field.type))
     ? field
     : undefined;
 }

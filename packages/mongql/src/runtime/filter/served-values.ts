@@ -25,7 +25,7 @@ export function testOfServedValue(operator: string, operand: unknown, target: Ta
   if (operands.length === 0 || operands.some((each) => Array.isArray(each) || isRecord(each)))
     return undefined;
   const isNegative = operator === '$ne' || operator === '$nin';
-  const cast = (each: unknown): unknown => castOperand(target.type, each, target.path, target.views);
+  const cast = (each: unknown): unknown => castOperand(target.type, each, target.path, target.clearance);
 
   const storage = idStorageOf(target);
   if (storage && EQUALITIES.has(operator)) {

@@ -1,11 +1,10 @@
-import type { View } from '../../config/vocabulary.js';
 import type { FieldType, Resource } from '../../model/resource.js';
+import type { Clearance } from '../../model/sight.js';
 
 /** What a filter is compiled for. */
 export interface Audience {
   readonly resource: Resource;
-  /** It may name only what all of these can read. */
-  readonly views: readonly View[];
+  readonly clearance: Clearance;
 }
 
 /** The value that some operators are about. */

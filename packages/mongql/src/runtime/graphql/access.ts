@@ -2,7 +2,7 @@ import type { GraphQLResolveInfo } from 'graphql';
 import type { Document, Model } from 'mongoose';
 import type { Context } from '../../config/context.js';
 import type { Filter } from '../../config/options.js';
-import type { Action, View } from '../../config/vocabulary.js';
+import { OWNER, type Action, type View } from '../../config/vocabulary.js';
 import { didYouMean } from '../../diagnostics/did-you-mean.js';
 import { resourceName } from '../../naming/resource-names.js';
 import { idText } from '../../scalars/plain-value.js';
@@ -35,6 +35,8 @@ export interface Access<Doc> {
   find(view: View, options?: FindOptions): Promise<Doc[]>;
   findById(view: View, id: unknown): Promise<Doc | null>;
   count(view: View, conditions?: ClientConditions): Promise<number>;
+  /** The document, if the viewer holds a role on it that allows this. Elsewhere here, `'self'` is the owner's alone. */
+  findFor(action: 'read' | 'update' | 'delete', id: unknown): Promise<Doc | null>;
   /** `data` has the shape of the create input. Being the server's, it may set read-only fields too. */
   create(data: object): Promise<Doc>;
   /** `data` has the shape of the update input, with the id. */
@@ -95,12 +97,17 @@ export function access<Doc = Document<unknown>>(
     if (!resource.views.includes(view))
       throw new TypeError(`${resource.name} has no view "${view}". It has ${resource.views.join(', ')}.`);
     refuseUnsetVariables(info.fieldNodes[0], info.variableValues);
-    return ViewReader.open(requestNow(), resource, view, conditions);
+    return ViewReader.open(
+      requestNow(),
+      resource,
+      { face: view, views: [view], roles: [[OWNER]] },
+      conditions,
+    );
   };
   const write = async (action: Action, input: unknown): Promise<Doc> => {
     assertMayMutate(runtime, context, info);
     const door = new Doors(runtime.blueprint.links, context, true).to(resource);
-    return (await writeOne(door, info, action, input).finally(() => runtime.forget(info))) as Doc;
+    return (await writeOne(door, info, action, { input }).finally(() => runtime.forget(info))).row as Doc;
   };
   return {
     model,
@@ -109,7 +116,7 @@ export function access<Doc = Document<unknown>>(
     async find(view, options = {}): Promise<Doc[]> {
       const reader = await open(view, options);
       const slice = {
-        order: compileOrder(options, resource, [view]),
+        order: compileOrder(options, resource, reader.clearance),
         skip: atLeast(0, 'skip', options.skip),
       };
       const limit = pageSize('limit', options.limit, resource.settings.limits);
@@ -122,6 +129,20 @@ export function access<Doc = Document<unknown>>(
     findById: async (view, id) =>
       ((await (await open(view, {})).findById(idText(id ?? ''), WHOLE_DOCUMENTS)) ?? null) as Doc | null,
     count: async (view, conditions = {}) => (await open(view, conditions)).count(),
+    async findFor(action, id): Promise<Doc | null> {
+      if (!['read', 'update', 'delete'].includes(action))
+        throw new TypeError(`findFor() takes "read", "update" or "delete", and not "${action}".`);
+      const roles = resource.roles
+        .filter(({ can }) => action === 'read' || can.includes(action))
+        .map(({ name }) => name);
+      const reader = await ViewReader.open(
+        requestNow(),
+        resource,
+        { face: 'self', views: ['self'], roles: [roles] },
+        {},
+      );
+      return ((await reader.findById(idText(id ?? ''), WHOLE_DOCUMENTS)) ?? null) as Doc | null;
+    },
     create: (data) => write('create', data),
     update: (data) => write('update', data),
     delete: (id) => write('delete', id),

@@ -1,7 +1,6 @@
 import { Kind, type GraphQLScalarType } from 'graphql';
 import type { Resource } from '../../model/resource.js';
 import { fieldsOf, innermost } from '../../model/traverse.js';
-import { typeNames } from '../../naming/generated-names.js';
 import { takingFormsOf } from '../../scalars/served-forms.js';
 import type { Blueprint } from './blueprint.js';
 import { fieldResolver } from './field-resolver.js';
@@ -25,7 +24,7 @@ const LAZY_MEMBERS: Readonly<Record<string, readonly string[]>> = {
   PaginationInfo: ['pages', 'next'],
   PageInfo: ['hasNextPage', 'hasPreviousPage', 'startCursor', 'endCursor'],
 };
-const LAZY_WRAPPER_MEMBERS = ['count', 'data', 'edges', 'node', 'totalCount'];
+const LAZY_WRAPPER_MEMBERS = ['count', 'data', 'edges', 'node', 'nodes', 'totalCount'];
 
 /** Resolvers for exactly what the typedefs hold. Where the user gave one, the generated one is left out. */
 export function buildResolvers(blueprint: Blueprint): BuiltResolvers {
@@ -58,12 +57,12 @@ export function buildResolvers(blueprint: Blueprint): BuiltResolvers {
       (type.kind === Kind.INTERFACE_TYPE_DEFINITION || type.kind === Kind.UNION_TYPE_DEFINITION)
     ) {
       const shape = outline?.shape;
-      const view = shape && resource.views.find((each) => typeNames.object(each, shape.stem) === name);
+      const face = outline?.face;
       add(
         resource.name,
         name,
         '__resolveType',
-        shape && view ? variantResolver(runtime, shape, view) : viewResolver(runtime, resource, shape),
+        shape && face ? variantResolver(runtime, shape, face) : viewResolver(runtime, resource, shape, face),
       );
     }
     const lazy =

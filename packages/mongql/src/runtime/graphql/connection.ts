@@ -7,7 +7,7 @@ import { limitExceeded } from '../errors.js';
 import { compileOrder } from '../filter/compile-order.js';
 import { readFirst } from '../read/cursor-window.js';
 import { Cursors } from '../read/cursor.js';
-import { pageSize } from '../read/page-size.js';
+import { DEFAULT_PAGE_SIZE, atLeast, pageSize } from '../read/page-size.js';
 import { filterPast } from '../read/position.js';
 import { ViewReader } from '../read/view-reader.js';
 import type { Order } from '../store/join-stages.js';
@@ -24,23 +24,33 @@ interface Window {
 export async function readConnection(read: RootRead): Promise<object> {
   const { request, resource, query, args } = read;
   const { limits } = resource.settings;
-  const reader = await ViewReader.open(request, resource, query.view, args);
-  const first = pageSize('first', args.first, limits);
+  const reader = await ViewReader.open(request, resource, query, args);
   const last = pageSize('last', args.last, limits);
-  const order = compileOrder(args, resource, [query.view]);
+  const byDefault =
+    query.face === 'compact' && last === undefined ? Math.min(DEFAULT_PAGE_SIZE, limits.page) : undefined;
+  const first = pageSize('first', args.first, limits) ?? byDefault;
+  const skip = atLeast(0, 'skip', args.skip) ?? 0;
+  const order = compileOrder(args, resource, reader.clearance);
   const reversed: Order = order.map(([path, direction]) => [path, direction === 1 ? -1 : 1]);
   const paths = order.map(([path]) => path);
-  const cursors = new Cursors(resource, query.view, order);
+  const cursors = new Cursors(resource, query.face, order);
   const after = typeof args.after === 'string' ? filterPast(order, cursors.valuesIn(args.after)) : undefined;
   const before =
     typeof args.before === 'string' ? filterPast(reversed, cursors.valuesIn(args.before)) : undefined;
 
+  const isBackwards = first === undefined && last !== undefined;
+  const between = allOf(after ?? EVERYTHING, before ?? EVERYTHING);
   const window = once(async (): Promise<Window> => {
-    const isBackwards = first === undefined && last !== undefined;
     const size = first ?? last ?? limits.page;
-    const between = allOf(after ?? EVERYTHING, before ?? EVERYTHING);
     const fetch = request.fetchFor(resource, paths);
-    const found = await readFirst(reader, between, isBackwards ? reversed : order, size + 1, fetch);
+    const found = await readFirst(
+      reader,
+      between,
+      isBackwards ? reversed : order,
+      size + 1,
+      fetch,
+      skip || undefined,
+    );
     const hasMore = found.length > size;
     const rows = found.slice(0, size);
     if (isBackwards) return { rows: rows.reverse(), moreAfter: false, moreBefore: hasMore };
@@ -52,11 +62,14 @@ export async function readConnection(read: RootRead): Promise<object> {
       moreBefore: last !== undefined && rows.length > last,
     };
   });
-  const anyOutside = async (side: Filter | undefined, from: Order): Promise<boolean> => {
-    if (!side) return false;
+  const anyIn = async (filter: Filter, from: Order): Promise<boolean> => {
     const fetch = { projection: recordOf(paths.map(topKey), () => 1 as const), hydrate: false, paths };
-    return (await readFirst(reader, noneOf([side]), from, 1, fetch)).length > 0;
+    return (await readFirst(reader, filter, from, 1, fetch)).length > 0;
   };
+  /** Whether a document lies outside a cursor, or was skipped at the end that the slice starts from. */
+  const anyOutside = async (side: Filter | undefined, from: Order): Promise<boolean> =>
+    (skip > 0 && isBackwards === (from === reversed) && (await anyIn(between, from))) ||
+    (side !== undefined && anyIn(noneOf([side]), from));
   const cursorAt = async (index: number): Promise<string | null> => {
     const row = (await window()).rows.at(index);
     return row ? cursors.of(row) : null;
@@ -74,6 +87,7 @@ export async function readConnection(read: RootRead): Promise<object> {
   );
   return {
     edges: new Later(edges),
+    nodes: new Later(once(async () => serve(read, (await window()).rows, ['nodes']))),
     totalCount: new Later(once(() => reader.count())),
     pageInfo: {
       hasNextPage: new Later(hasNext),

@@ -1,10 +1,12 @@
 import type { GraphQLResolveInfo } from 'graphql';
 import type { Field } from '../../model/resource.js';
+import type { Sight } from '../../model/sight.js';
 import { fieldsOf, innermost, shapeIn, shapesReached } from '../../model/traverse.js';
 import type { Waits } from '../read/batch.js';
 import { documentsIn, type FollowerFactory } from '../read/follower.js';
-import type { Reader } from '../read/read-value.js';
+import { readerOf, type Reader } from '../read/read-value.js';
 import { WITHHELD, withheldValue } from '../read/withheld.js';
+import { gated, needsSight } from './gate.js';
 import { missingValue, noteRootId } from './missing-value.js';
 import { occurrencesOf, prefetchLoaded } from './prefetch.js';
 import type { GraphqlRequest } from './request.js';
@@ -21,14 +23,29 @@ export function fieldResolver(runtime: Runtime, entry: ObjectEntry, field: Field
 }
 
 function assemble(runtime: Runtime, entry: ObjectEntry, field: Field): Resolver {
-  const resolve = valueResolver(runtime, entry, field);
-  if (entry.shape.kind === 'document' || entry.view === 'self') return resolve;
+  const resolve = needsSight(entry, field)
+    ? gated(runtime, entry, field, bySight(runtime, entry, field))
+    : valueResolver(runtime, entry, field);
+  if (entry.shape.kind === 'document' || entry.face === 'self') return resolve;
   return (parent, args, context, info) =>
-    parent === WITHHELD ? withheldValue(field, entry.view) : resolve(parent, args, context, info);
+    parent === WITHHELD ? withheldValue(field, entry.face) : resolve(parent, args, context, info);
 }
 
-function valueResolver(runtime: Runtime, entry: ObjectEntry, field: Field): Resolver {
-  const route = runtime.routes.of(entry, field);
+/** Whether a nested object is there depends on what the viewer can read in it. */
+function bySight(runtime: Runtime, entry: ObjectEntry, field: Field): (sight: Sight) => Resolver {
+  const isNested = shapeIn(field)?.kind === 'nested';
+  const known = new Map<string, Resolver>();
+  return (sight) => {
+    const key = isNested ? [sight.view, ...sight.roles].join() : '';
+    let resolve = known.get(key);
+    if (!resolve)
+      known.set(key, (resolve = valueResolver(runtime, entry, field, isNested ? sight : undefined)));
+    return resolve;
+  };
+}
+
+function valueResolver(runtime: Runtime, entry: ObjectEntry, field: Field, sight?: Sight): Resolver {
+  const route = sight ? { read: readerOf(field, entry.face, sight) } : runtime.routes.of(entry, field);
   const resolve =
     'read' in route
       ? readingResolver(entry, field, route.read)
@@ -46,7 +63,7 @@ function valueResolver(runtime: Runtime, entry: ObjectEntry, field: Field): Reso
 
 function readingResolver(entry: ObjectEntry, field: Field, reader: Reader): Resolver {
   const isRequired = ({ nullable, role, type }: Field): boolean =>
-    nullable[entry.view].at(-1) === false && role !== 'key' && type.kind !== 'relation';
+    nullable[entry.face].at(-1) === false && role !== 'key' && type.kind !== 'relation';
   const inner = shapeIn(field);
   const below = inner ? [...shapesReached(inner, () => true)].flatMap(fieldsOf) : [];
   const mayLackBelow = below.some((each) => isRequired(each) && each.type.kind !== 'list');

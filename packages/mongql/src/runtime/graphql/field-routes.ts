@@ -24,17 +24,17 @@ export class FieldRoutes {
     return route;
   }
 
-  private make({ shape, view }: ObjectEntry, field: Field): Route {
+  private make({ shape, face }: ObjectEntry, field: Field): Route {
     const { links } = this;
     const type = innermost(field.type);
     if (type.kind === 'relation') {
       const link = links(type.model);
       if (link?.resource)
-        return { followerFor: relationFollower(field, type, shape, view, link, link.resource) };
+        return { followerFor: relationFollower(field, type, shape, face, link, link.resource) };
     }
-    if (type.kind !== 'reference') return { read: readerOf(field, view) };
-    if (type.models.some(links)) return { followerFor: referenceFollower(field, type, view, links) };
-    const read = readerOf(field, view);
+    if (type.kind !== 'reference') return { read: readerOf(field, face) };
+    if (type.models.some(links)) return { followerFor: referenceFollower(field, type, face, links) };
+    const read = readerOf(field, face);
     return { read: (parent) => asIds(read(parent)) };
   }
 }

@@ -16,8 +16,8 @@ import {
 } from 'graphql';
 import { recordOf } from '../../config/vocabulary.js';
 import type { Resource } from '../../model/resource.js';
-import { innermost, topKey } from '../../model/traverse.js';
-import { WHOLE_DOCUMENTS, type Fetch } from '../store/reads.js';
+import { innermost } from '../../model/traverse.js';
+import { WHOLE_DOCUMENTS, asking, type Fetch } from '../store/reads.js';
 import type { SchemaNames } from './schema-names.js';
 import { Selection, type Source } from './selection.js';
 import type { TypeIndex } from './type-index.js';
@@ -70,12 +70,7 @@ export class Plan implements Source {
         : { projection: keys && recordOf([...keys], () => 1), hydrate };
       this.fetches.set(resource, fetch);
     }
-    if (paths.length === 0) return fetch;
-    const projection = fetch.projection && {
-      ...fetch.projection,
-      ...recordOf(paths.map(topKey), () => 1 as const),
-    };
-    return { ...fetch, projection, paths };
+    return asking(fetch, { paths });
   }
 
   /** What is selected under the field that is being resolved. */

@@ -1,11 +1,13 @@
 import { getArgumentValues, type FieldNode, type GraphQLObjectType } from 'graphql';
-import type { View } from '../../config/vocabulary.js';
+import type { Face } from '../../config/vocabulary.js';
 import type { Resource, Row, Shape } from '../../model/resource.js';
+import { canServe, isGuarded, type Sight } from '../../model/sight.js';
 import { shapeIn } from '../../model/traverse.js';
 import type { Waits } from '../read/batch.js';
 import { documentsIn, type Arguments, type Follower } from '../read/follower.js';
-import { RESOURCE, VIEW } from '../read/target-reader.js';
+import { FACE, RESOURCE } from '../read/target-reader.js';
 import { isHydrated } from '../store/documents.js';
+import { handDown, needsSight, sightOf } from './gate.js';
 import type { GraphqlRequest } from './request.js';
 import type { Selection } from './selection.js';
 import { objectTypeOf } from './type-index.js';
@@ -30,12 +32,12 @@ export async function prefetch(
   request: GraphqlRequest,
   selection: Selection,
   shape: Shape,
-  view: View,
+  face: Face,
   rows: Occurrences,
 ): Promise<void> {
   const work: Promise<void>[] = [];
   try {
-    walkObjects(request, selection, shape, view, rows, work);
+    walkObjects(request, selection, shape, face, rows, work);
   } finally {
     if (work.length > 0) await Promise.all(work);
   }
@@ -49,8 +51,8 @@ export async function prefetchLoaded(
 ): Promise<void> {
   if (!selection.mayLeadAway) return;
   const work = [...groupBy(found, (row) => row[RESOURCE] as Resource)].flatMap(([target, rows]) =>
-    [...groupBy(rows, (row) => row[VIEW] as View)].map(([view, inView]) =>
-      prefetch(request, selection, target.shape, view, inView),
+    [...groupBy(rows, (row) => row[FACE] as Face)].map(([face, inFace]) =>
+      prefetch(request, selection, target.shape, face, inFace),
     ),
   );
   await Promise.all(work);
@@ -60,17 +62,17 @@ function walkObjects(
   request: GraphqlRequest,
   selection: Selection,
   shape: Shape,
-  view: View,
+  face: Face,
   rows: Occurrences,
   work: Promise<void>[],
 ): void {
   if (rows.size === 0) return;
   const groups =
     shape.variants.length === 0
-      ? [[objectTypeOf(shape, view, {}), rows] as const]
-      : groupBy(rows, (row) => objectTypeOf(shape, view, row));
+      ? [[objectTypeOf(shape, face, {}), rows] as const]
+      : groupBy(rows, (row) => objectTypeOf(shape, face, row));
   const { index, routes } = request.api;
-  for (const [typeName, parents] of groups) {
+  for (const [typeName, all] of groups) {
     const entry = index.objects.get(typeName);
     const type = request.plan.names.objectType(typeName);
     if (!entry || !type) continue;
@@ -80,16 +82,28 @@ function walkObjects(
       if (index.isReplaced(typeName, node.name.value)) continue;
       const route = routes.of(entry, field);
       const inner = shapeIn(field);
+      const sightOn = needsSight(entry, field)
+        ? (row: Row): Sight => sightOf(request, entry.resource, shape, row)
+        : undefined;
+      // What a viewer may not read must not count against their limits either.
+      const isMasked = sightOn && isGuarded(entry.resource, shape, field, face);
+      const parents = isMasked
+        ? new Map([...all].filter(([row]) => canServe(shape, field, sightOn(row))))
+        : all;
+      if (parents.size === 0) continue;
       if ('followerFor' in route) {
         const followerOf = (): Follower => route.followerFor(request, argumentsOf(request, type, node), node);
         work.push(follow(request, followerOf, entry.resource, parents, below));
       } else if (inner && below.mayLeadAway) {
         const objects = new Map<Row, number>();
         // A getter needs a mongoose document, which a resolver makes of a lean parent only later.
-        for (const [parent, times] of parents)
-          if (!field.needsDocument || isHydrated(parent))
-            occurrencesOf(documentsIn(route.read(parent)), times, objects);
-        walkObjects(request, below, inner, view, objects, work);
+        for (const [parent, times] of parents) {
+          if (field.needsDocument && !isHydrated(parent)) continue;
+          const value = route.read(parent);
+          if (sightOn) handDown(request, entry.resource, sightOn(parent), value);
+          occurrencesOf(documentsIn(value), times, objects);
+        }
+        walkObjects(request, below, inner, face, objects, work);
       }
     }
   }

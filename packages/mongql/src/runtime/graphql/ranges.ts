@@ -1,26 +1,27 @@
-import type { Range } from '../../config/vocabulary.js';
-import type { Row } from '../../model/resource.js';
+import type { QueryField, Row } from '../../model/resource.js';
+import { rethrowMasked } from '../database-errors.js';
+import { compileKey, readKey, rolesOfKey } from '../filter/compile-key.js';
 import { compileOrder } from '../filter/compile-order.js';
-import { atLeast, pageSize } from '../read/page-size.js';
+import { DEFAULT_PAGE_SIZE, atLeast, pageSize } from '../read/page-size.js';
 import { ViewReader } from '../read/view-reader.js';
 import { readConnection } from './connection.js';
 import { Later, once } from './later.js';
 import { serve, type RootRead } from './root-read.js';
 
-const DEFAULT_PAGE_SIZE = 20;
-
-export const RANGE_READERS: Readonly<Record<Range, (read: RootRead) => Promise<unknown>>> = {
+export const RANGE_READERS: Readonly<Record<QueryField['range'], (read: RootRead) => Promise<unknown>>> = {
   all: readList,
   filtered: readList,
   paginated: readPage,
   id: readById,
   cursor: readConnection,
+  key: readByKey,
+  viewer: readViewer,
 };
 
 async function readList(read: RootRead): Promise<unknown> {
   const { request, resource, query, args } = read;
-  const reader = await ViewReader.open(request, resource, query.view, args);
-  const order = compileOrder(args, resource, [query.view]);
+  const reader = await ViewReader.open(request, resource, query, args);
+  const order = compileOrder(args, resource, reader.clearance);
   if (query.part === 'count') return reader.count();
   const rows = await reader.findAll({ order }, request.fetchFor(resource));
   return serve(read, rows, []);
@@ -28,8 +29,33 @@ async function readList(read: RootRead): Promise<unknown> {
 
 async function readById(read: RootRead): Promise<Row | undefined> {
   const { request, resource, query, args } = read;
-  const reader = await ViewReader.open(request, resource, query.view, {});
-  const row = await reader.findById(args.id ?? '', request.fetchFor(resource));
+  const reader = await ViewReader.open(request, resource, query, {});
+  return serveOne(read, await reader.findById(args.id ?? '', request.fetchFor(resource)));
+}
+
+async function readByKey(read: RootRead): Promise<Row | undefined> {
+  const { request, resource, query, args } = read;
+  const given = readKey(resource, args.by, 'by');
+  const reader = await ViewReader.open(request, resource, query, { as: rolesOfKey(given)[0]?.[0] });
+  const fetch = request.fetchFor(resource);
+  if (!given.key) return serveOne(read, await reader.findById(given.id, fetch));
+  const filter = compileKey(resource, given.key, given.values, reader.clearance);
+  const found = await request
+    .doorTo(resource)
+    .store.underCollation(reader.bound, filter, given.key.collation)
+    .catch(rethrowMasked);
+  return serveOne(read, await reader.findOne(found, fetch));
+}
+
+async function readViewer(read: RootRead): Promise<Row | undefined> {
+  const { request, resource, query } = read;
+  const { policy } = request.doorTo(resource);
+  if (!policy.isSignedIn) return undefined;
+  const reader = await ViewReader.open(request, resource, query, {});
+  return serveOne(read, await reader.findOne(policy.isTheViewer, request.fetchFor(resource)));
+}
+
+async function serveOne(read: RootRead, row: Row | undefined): Promise<Row | undefined> {
   if (row) await serve(read, [row], []);
   return row;
 }
@@ -39,10 +65,10 @@ async function readPage(read: RootRead): Promise<object> {
   const { request, resource, query, args } = read;
   const { pagination = {}, where } = args;
   const { limits } = resource.settings;
-  const reader = await ViewReader.open(request, resource, query.view, { filter: pagination.filter, where });
+  const reader = await ViewReader.open(request, resource, query, { filter: pagination.filter, where });
   const page = atLeast(1, 'page', pagination.page) ?? 1;
   const limit = pageSize('limit', pagination.limit, limits) ?? Math.min(DEFAULT_PAGE_SIZE, limits.page);
-  const order = compileOrder(pagination, resource, [query.view]);
+  const order = compileOrder(pagination, resource, reader.clearance);
   const count = once(() => reader.count());
   const data = once(async () => {
     const { rows } = await reader.find(

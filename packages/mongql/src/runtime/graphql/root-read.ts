@@ -7,6 +7,8 @@ import type { GraphqlRequest } from './request.js';
 
 export interface QueryArguments extends ClientConditions, ClientOrder {
   readonly id?: string;
+  readonly by?: unknown;
+  readonly skip?: unknown;
   readonly pagination?: ClientConditions &
     ClientOrder & { readonly page?: unknown; readonly limit?: unknown };
   readonly first?: unknown;
@@ -39,6 +41,6 @@ export async function serve(
   if (!root.mayLeadAway) return rows;
   const selections = members.reduce((above, member) => above.flatMap((each) => each.under(member)), [root]);
   for (const selection of selections)
-    await prefetch(request, selection, resource.shape, query.view, occurrencesOf(rows));
+    await prefetch(request, selection, resource.shape, query.face, occurrencesOf(rows));
   return rows;
 }

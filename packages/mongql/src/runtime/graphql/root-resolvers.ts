@@ -1,5 +1,8 @@
 import type { MutationField, QueryField, Resource } from '../../model/resource.js';
+import { guardedShapes } from '../../model/sight.js';
 import { Doors } from '../request/door.js';
+import { changesOf } from '../write/changes-of.js';
+import type { Written } from '../write/document-writes.js';
 import { writeMany, writeOne } from '../write/mutate.js';
 import { assertMayMutate, lendRuntime } from './access.js';
 import { RANGE_READERS } from './ranges.js';
@@ -20,22 +23,29 @@ export function queryResolver(runtime: Runtime, resource: Resource, query: Query
   };
 }
 
-export function mutationResolver(
-  runtime: Runtime,
-  resource: Resource,
-  { action, target }: MutationField,
-): Resolver {
-  return guardMutation(runtime, (_root, args, context, info) => {
-    const inputs = target === 'single' ? [args.data ?? args.id] : ((args.datas ?? args.ids) as unknown[]);
+export function mutationResolver(runtime: Runtime, resource: Resource, mutation: MutationField): Resolver {
+  const { name, action, target, face } = mutation;
+  const isOpen = runtime.blueprint.openMutations.has(name);
+  const write = guardMutation(runtime, async (_root, args, context, info) => {
     const { plan, budget } = runtime.requestOf(context, info);
     const { repeats } = plan.selectionUnder(info);
-    // Before the write, which a refusal of its answer would not undo.
-    if (repeats > 1) budget.count('served', inputs.length * repeats, resource);
     const door = new Doors(runtime.blueprint.links, context ?? {}, true).to(resource);
-    return target === 'single'
-      ? writeOne(door, info, action, inputs[0])
-      : writeMany(door, info, action, inputs);
+    const changes = (await changesOf(door, mutation, args)).map((change) => ({ ...change, isOpen }));
+    // Before the write, which a refusal of its answer would not undo.
+    if (repeats > 1) budget.count('served', changes.length * repeats, resource);
+    const [only] = changes;
+    return target === 'single' && only
+      ? [await writeOne(door, info, action, only)]
+      : writeMany(door, info, action, changes);
   });
+  return async (root, args, context, info) => {
+    const written = (await write(root, args, context, info)) as Written[];
+    if (guardedShapes(resource, face).size > 0) {
+      const sights = runtime.requestOf(context, info).sightsOn(resource);
+      for (const { row, sight } of written) sights.set(row, sight);
+    }
+    return target === 'single' ? written[0]?.row : written.map(({ row }) => row);
+  };
 }
 
 /** What every mutation gets, the user's too: it needs a viewer, and what was read before it is stale after it. */

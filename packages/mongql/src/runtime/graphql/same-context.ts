@@ -12,14 +12,16 @@ type Members = Readonly<Record<string, unknown>>;
  */
 export function sameContextTest(resources: readonly Resource[]): (one: Context, other: Context) => boolean {
   const names = ['dbSession', ...resources.map(({ name }) => name)];
-  const hasScopeFunctions = resources.some(({ settings }) =>
-    Object.values(settings.scope).some((scope) => typeof scope === 'function'),
+  const hasFunctions = resources.some(({ settings, roles }) =>
+    [...Object.values(settings.scope), ...roles.flatMap(({ when, where }) => [when, where])].some(
+      (rule) => typeof rule === 'function',
+    ),
   );
   return (one, other) =>
     isDeepStrictEqual(viewerIdOf(one), viewerIdOf(other)) &&
     names.every((name) => (one as Members)[name] === (other as Members)[name]) &&
-    // A scope's function may read anything in it.
-    (!hasScopeFunctions || haveSameMembers(one as Members, other as Members));
+    // The function of a scope or a role may read anything in it.
+    (!hasFunctions || haveSameMembers(one as Members, other as Members));
 }
 
 function haveSameMembers(one: Members, other: Members): boolean {

@@ -1,4 +1,4 @@
-import { VIEWS, recordOf, type View } from '../../config/vocabulary.js';
+import { FACES, recordOf, type Face } from '../../config/vocabulary.js';
 import { baseStem, concreteStems } from '../../model/links.js';
 import type { Field, Resource, Row, Shape } from '../../model/resource.js';
 import { shapeIn, shapesWith } from '../../model/traverse.js';
@@ -6,14 +6,14 @@ import { typeNames } from '../../naming/generated-names.js';
 import { variantOf } from '../store/variant-of.js';
 import type { Blueprint } from './blueprint.js';
 
-const OBJECT_NAMES = new WeakMap<Shape, Record<View, string>>();
+const OBJECT_NAMES = new WeakMap<Shape, Record<Face, string>>();
 
 /** A generated object type that holds a document, or an object inside one. */
 export interface ObjectEntry {
   readonly name: string;
   readonly resource: Resource;
   readonly shape: Shape;
-  readonly view: View;
+  readonly face: Face;
   /** Its generated fields, by GraphQL name. */
   readonly fields: ReadonlyMap<string, Field>;
 }
@@ -27,6 +27,7 @@ const WRAPPER_FIELDS = new Set([
   'totalCount',
   'cursor',
   'node',
+  'nodes',
 ]);
 
 /** Leads from GraphQL's type and field names back to the model. */
@@ -44,7 +45,7 @@ export class TypeIndex {
       this.withUserCode.add(type);
     }
     for (const resource of blueprint.resources) {
-      for (const view of resource.views) this.addView(resource, view);
+      for (const face of resource.faces) this.addFace(resource, face);
     }
   }
 
@@ -77,30 +78,30 @@ export class TypeIndex {
     return this.isReplaced(typeName, '__resolveType') || this.isReplaced(typeName, '__isTypeOf');
   }
 
-  private addView(resource: Resource, view: View): void {
+  private addFace(resource: Resource, face: Face): void {
     const add = (name: string, shape: Shape, fields: readonly (readonly [string, Field])[]): void => {
       const type = this.blueprint.types.get(name);
       if (!type || !('fields' in type) || this.resourceOf(name) !== resource) return;
       const defined = new Set(type.fields?.map((field) => field.name.value));
       const generated = new Map(
-        fields.filter(([fieldName, field]) => field.views[view] && defined.has(fieldName)),
+        fields.filter(([fieldName, field]) => field.views[face] && defined.has(fieldName)),
       );
       if (generated.size < defined.size) this.withUserCode.add(name);
-      this.objects.set(name, { name, resource, shape, view, fields: generated });
+      this.objects.set(name, { name, resource, shape, face, fields: generated });
     };
-    for (const shape of resource.shapes.filter(({ types }) => types.object[view])) {
+    for (const shape of resource.shapes.filter(({ types }) => types.object[face])) {
       for (const [index, stem] of concreteStems(shape).entries()) {
         const fields = [...shape.fields, ...(shape.variants[index - 1]?.fields ?? [])];
         add(
-          typeNames.object(view, stem),
+          typeNames.object(face, stem),
           shape,
           fields.map((field) => [field.name, field]),
         );
       }
     }
     const { key, nameField, shape } = resource;
-    if (nameField)
-      add(typeNames.nameAndId(view, resource.name), shape, [
+    if (nameField && face !== 'compact')
+      add(typeNames.nameAndId(face, resource.name), shape, [
         ['id', key],
         ['name', nameField],
       ]);
@@ -111,7 +112,7 @@ export class TypeIndex {
     if (!shapes) {
       const hasUserCode = (shape: Shape): boolean =>
         concreteStems(shape).some((stem) =>
-          VIEWS.some((view) => this.withUserCode.has(typeNames.object(view, stem))),
+          FACES.some((face) => this.withUserCode.has(typeNames.object(face, stem))),
         );
       shapes = shapesWith(resource.shapes, (_field, shape, innerHas) => innerHas || hasUserCode(shape));
       this.shapesWithUserCode.set(resource, shapes);
@@ -120,16 +121,16 @@ export class TypeIndex {
   }
 }
 
-/** The concrete object type of a value in a view. A variant that the schema does not know is served as its base. */
-export function objectTypeOf(shape: Shape, view: View, row: Row): string {
-  if (shape.variants.length === 0) return objectNamesOf(shape)[view];
-  return typeNames.object(view, variantOf(shape, row)?.stem ?? baseStem(shape.stem));
+/** The concrete object type of a value in a face. A variant that the schema does not know is served as its base. */
+export function objectTypeOf(shape: Shape, face: Face, row: Row): string {
+  if (shape.variants.length === 0) return objectNamesOf(shape)[face];
+  return typeNames.object(face, variantOf(shape, row)?.stem ?? baseStem(shape.stem));
 }
 
 /** Kept, since a name that is joined anew for each row must also be hashed anew to find its type. */
-function objectNamesOf(shape: Shape): Record<View, string> {
+function objectNamesOf(shape: Shape): Record<Face, string> {
   let names = OBJECT_NAMES.get(shape);
   if (!names)
-    OBJECT_NAMES.set(shape, (names = recordOf(VIEWS, (view) => typeNames.object(view, shape.stem))));
+    OBJECT_NAMES.set(shape, (names = recordOf(FACES, (face) => typeNames.object(face, shape.stem))));
   return names;
 }

@@ -1,60 +1,29 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Context } from '../../config/context.js';
+import type { Context, ViewerContext } from '../../config/context.js';
 import type { Filter, WriteRequest } from '../../config/options.js';
-import { isRecord, type View } from '../../config/vocabulary.js';
-import type { Resource } from '../../model/resource.js';
-import { isSameId } from '../../scalars/plain-value.js';
+import { OWNER, isRecord, type Action, type View } from '../../config/vocabulary.js';
+import type { Links } from '../../model/links.js';
+import type { Hop, Resource } from '../../model/resource.js';
+import { hasRoles, isEverywhere, isGrantedByAuthorize, targetOf } from '../../model/roles.js';
+import type { Sight } from '../../model/sight.js';
 import { EVERYTHING, NOTHING, allOf, anyOf } from '../conditions.js';
 import { isDatabaseError, transientIn } from '../database-errors.js';
-import { apiError, notSignedIn } from '../errors.js';
-import { castId, idSetOf, isAmong, isExactly, isNotAmong, kindOf, type IdSet } from '../ids.js';
+import { limitExceeded, notSignedIn } from '../errors.js';
+import { castId, hasId } from '../ids.js';
+import { idText } from '../../scalars/plain-value.js';
+import { Bound } from './bound.js';
+import { Claims, type Neighbour } from './claims.js';
+import { IdTest } from './id-test.js';
+import { Permit, mayNot, type Attempt } from './permit.js';
+import type { Reach } from './reach.js';
+import type { Source } from './source.js';
+import { Standing } from './standing.js';
 import { viewerIdOf } from './viewer.js';
 
-// Only the types of these two classes are exported, so nothing but the policy can make one.
-export type { Bound, Permit };
-
-/** The documents that a read may reach. The store reads nothing without one. It can be narrowed, and never widened. */
-class Bound {
-  readonly #filter: Filter;
-
-  constructor(filter: Filter) {
-    this.#filter = filter;
-  }
-
-  get filter(): Filter {
-    return this.#filter;
-  }
-
-  and(...filters: readonly Filter[]): Bound {
-    return new Bound(allOf(this.#filter, ...filters));
-  }
-}
-
-/** Leave for one write. The store writes nothing without one. */
-class Permit {
-  readonly #bound: Bound;
-
-  constructor(bound: Bound) {
-    this.#bound = bound;
-  }
-
-  /** What the stored document must match. */
-  get bound(): Bound {
-    return this.#bound;
-  }
-
-  /** A write returns its document, even one that it has moved out of the writer's reach. */
-  resultBound(id: unknown): Bound {
-    return new Bound({ _id: isExactly(id) });
-  }
-}
-
-/** What the policy needs to know of the collection. */
-export interface Casting {
-  /** Turns a filter of the server's own into stored values. */
-  cast(filter: Filter): Filter;
-  /** The same for a filter that never changes. */
-  castConstant(filter: Filter): Filter;
+/** The same viewer's policies for the other resources. */
+export interface Policies {
+  readonly links: Links;
+  policyOf(resource: Resource): Policy;
 }
 
 /** What one viewer may see and do in one resource. Every read and write takes its bound from here. */
@@ -62,59 +31,87 @@ export class Policy {
   readonly isSignedIn: boolean;
   /** The viewer's id as the owner path stores it, when it can. */
   readonly ownerId: unknown;
-  /** The viewer's id in every form in which the owner path may hold it. */
-  private readonly ownerIds: IdSet;
+  /** The viewer's standing if there were no role but the owner. It takes no read and calls no function. */
+  readonly asOwner: Standing;
+  private readonly claims: Claims | undefined;
+  private whole: Promise<Standing> | undefined;
   private readonly scopes: Partial<Record<View, Promise<Filter>>> = {};
 
   constructor(
     private readonly resource: Resource,
     private readonly context: Context,
-    private readonly casting: Casting,
+    private readonly source: Source,
+    private readonly policies: Policies,
   ) {
     const viewerId = viewerIdOf(context);
     this.isSignedIn = viewerId !== undefined;
-    const storage = this.isSignedIn ? resource.owner?.storage : undefined;
-    this.ownerId = storage && castId(storage, viewerId);
-    this.ownerIds = storage ? idSetOf(resource, storage, [viewerId]) : { forms: [], exact: [] };
+    const owner = this.isSignedIn ? resource.owner : undefined;
+    const [role] = resource.roles;
+    this.ownerId = owner && castId(owner.storage, viewerId);
+    this.asOwner = new Standing(
+      owner && role ? [{ role, listed: new IdTest(resource, owner, [viewerId]) }] : [],
+    );
+    if (this.isSignedIn && hasRoles(resource))
+      this.claims = new Claims(resource, context as ViewerContext, source, policies.links, (hop, roles) =>
+        this.readHop(hop, roles),
+      );
   }
 
-  /** The documents of a view, for a query that names it. */
-  async bound(view: View): Promise<Bound> {
-    if (view !== 'mixed' && !this.isSignedIn) throw notSignedIn();
-    return new Bound(allOf(this.ownership(view), await this.scope(view)));
+  /** Every role that the viewer can hold here. */
+  standing(): Promise<Standing> | Standing {
+    if (!this.claims) return this.asOwner;
+    return (this.whole ??= this.claims.to(this.resource.roles).then((claims) => new Standing(claims)));
   }
 
-  /** A view's filter for a query of the user's own. mongoose casts that, and would refuse an id that does not fit. */
-  async filterForMongoose(view: View): Promise<Filter> {
-    const { filter } = await this.bound(view);
-    if (!this.resource.owner || this.ownerId !== undefined || view === 'mixed') return filter;
-    return view === 'self' ? NOTHING : this.scope(view);
-  }
-
-  /** The documents that are in at least one of these views. */
-  async boundOfAny(views: readonly View[]): Promise<Bound> {
-    const isUnscoped = (view: View): boolean => views.includes(view) && !this.resource.settings.scope[view];
-    if (isUnscoped('self') && isUnscoped('others')) return new Bound(EVERYTHING);
-    const bounds = await Promise.all(views.map((view) => this.bound(view)));
-    return new Bound(anyOf(bounds.map(({ filter }) => filter)));
-  }
-
-  /** The documents that the viewer may update or delete. */
-  async writeBound(): Promise<Bound> {
-    const { owner, views, settings } = this.resource;
-    // Shared data has no Self view, so its writes keep to the view that they return.
-    const view = owner || settings.scope.self ? 'self' : (views[0] ?? 'self');
-    return new Bound(allOf(this.ownership('self'), await this.scope(view)));
+  /** Those of these views that the viewer may query. A visitor who has none is asked to sign in. */
+  queried(views: readonly View[]): readonly View[] {
+    if (this.isSignedIn) return views;
+    if (!views.includes('mixed')) throw notSignedIn();
+    return ['mixed'];
   }
 
   /** Those of these views in which the viewer may follow a reference. */
   entitled(views: readonly View[]): View[] {
-    const { queries } = this.resource;
     return views.filter(
-      (view) =>
-        (view === 'mixed' || this.isSignedIn) &&
-        (view === 'self' || queries.some((query) => query.view === view && query.part === 'whole')),
+      (view) => (view === 'mixed' || this.isSignedIn) && this.resource.wholeViews.includes(view),
     );
+  }
+
+  /** The documents that are in at least one view of a reach. */
+  async bound({ views, roles = [] }: Reach): Promise<Bound> {
+    if (!this.isSignedIn && views.some((view) => view !== 'mixed')) throw notSignedIn();
+    const isWhole = (view: View): boolean => views.includes(view) && !this.resource.settings.scope[view];
+    if (isWhole('mixed') || (isWhole('self') && isWhole('others') && roles.length === 0))
+      return new Bound(EVERYTHING);
+    const filters: Filter[] = [];
+    for (const view of views) {
+      const standing = view === 'mixed' ? undefined : await this.standing();
+      const held = roles.length > 0 ? roles : [undefined];
+      const whose =
+        view === 'self'
+          ? held.map((names) => standing?.filter(names) ?? NOTHING)
+          : [standing?.opposite ?? EVERYTHING];
+      filters.push(allOf(...whose, await this.scope(view)));
+    }
+    return new Bound(anyOf(filters));
+  }
+
+  /** A view's filter for a query of the user's own. mongoose casts that, and would refuse an id that does not fit. */
+  async filterForMongoose(view: View): Promise<Filter> {
+    const { filter } = await this.bound({ views: [view], roles: [[OWNER]] });
+    const { owner, roles } = this.resource;
+    if (roles.length === 0) return this.scope(view);
+    if (!owner || this.ownerId !== undefined || view === 'mixed') return filter;
+    if (view === 'self') return NOTHING;
+    const others = (await this.standing()).claims.filter(({ role }) => role.name !== OWNER);
+    return allOf(new Standing(others).opposite, await this.scope(view));
+  }
+
+  /** Holds for the document that is the viewer, in the viewer resource. */
+  get isTheViewer(): Filter {
+    return this.resource.owner
+      ? this.asOwner.filter()
+      : hasId(this.resource, idText(viewerIdOf(this.context) ?? ''));
   }
 
   /** Whether a document that is in one of two views must be in the richer one, so that no read need tell. */
@@ -123,39 +120,51 @@ export class Policy {
     return isDeepStrictEqual(await this.scope(richer), await this.scope(poorer));
   }
 
-  /** The stored paths that tell whether the viewer owns a document. */
-  get ownerPaths(): string[] {
-    const { owner } = this.resource;
-    return owner && this.isSignedIn ? [owner.path] : [];
-  }
-
-  /** Whether the viewer owns a document whose owner path holds this. It says what MongoDB says of `bound('self')`. */
-  owns(stored: unknown): boolean {
-    const { forms } = this.ownerIds;
-    const isViewer = (id: unknown): boolean =>
-      id !== undefined &&
-      id !== null &&
-      forms.some((form) => kindOf(form) === kindOf(id) && isSameId(form, id));
-    return Array.isArray(stored) ? stored.some(isViewer) : isViewer(stored);
-  }
-
-  /** The view for a document that a user's resolver returned. That resolver has decided that it may be seen. */
-  viewByOwnership(ownerIds: readonly unknown[]): View | undefined {
-    const isOwned = this.owns(ownerIds);
-    return this.resource.views.find(
-      (view) => view === 'mixed' || (view === 'self' ? isOwned : this.isSignedIn),
+  /** The poorest ways in which the viewer might read a document in reach. They follow from the rules, and not from any data. */
+  async sightsIn({ views, roles = [] }: Reach): Promise<Sight[]> {
+    const { claims } = await this.standing();
+    const possible = claims.map(({ role }) => role.name);
+    const everywhere = claims.filter(({ role }) => isEverywhere(role)).map(({ role }) => role.name);
+    const least = [possible, ...roles].reduce(
+      (sets, list) =>
+        sets.flatMap((set) => list.filter((name) => possible.includes(name)).map((name) => [...set, name])),
+      [everywhere],
     );
+    const covers = async (view: View): Promise<boolean> =>
+      views.includes(view) && this.isAlwaysIn(view, 'mixed');
+    const takesAllHeld = possible.length === 0 || (roles.length === 0 && (await covers('self')));
+    const takesTheRest = everywhere.length > 0 || (await covers('others'));
+    const isLeft = { self: false, others: everywhere.length === 0, mixed: !takesAllHeld || !takesTheRest };
+    return [
+      ...(views.includes('self') ? least.map((held): Sight => ({ view: 'self', roles: held })) : []),
+      ...views.filter((view) => isLeft[view]).map((view) => ({ view, roles: [] })),
+    ];
   }
 
-  /** Asks the `authorize` option. The document of an update or a delete was read within `writeBound`. */
-  async authorize(request: Omit<WriteRequest, 'resource' | 'context'>): Promise<Permit> {
-    const { name, owner, settings } = this.resource;
-    const refusal = (): Error => apiError('FORBIDDEN', `You may not ${request.action} this ${name}.`);
-    if (owner && settings.roles.get('owner')?.can.includes(request.action) === false) throw refusal();
-    let isAllowed: unknown = owner !== undefined;
+  /** The documents that an update or a delete looks among. Any other is as good as missing. */
+  async writeBound(action: Action): Promise<Bound> {
+    const standing = await this.standing();
+    if (!isGrantedByAuthorize(this.resource))
+      return new Bound(allOf(standing.filter(), await this.scope('self')));
+    const able = this.resource.roles.filter(({ can }) => can.includes(action)).map(({ name }) => name);
+    const withRole =
+      standing.claims.length > 0 ? [allOf(standing.filter(able), await this.scope('self'))] : [];
+    return new Bound(anyOf([...withRole, await this.scopeWithoutRole()]));
+  }
+
+  /** Asks the roles, and then the `authorize` option. The document of an update or a delete was read within `writeBound`. */
+  async permit(attempt: Attempt, request: Pick<WriteRequest, 'data' | 'document'>): Promise<Permit> {
+    const { resource, context } = this;
+    const { action } = attempt;
+    const isStored = action !== 'create';
+    const permit = new Permit(resource, this.policies.links, await this.standing(), attempt, {
+      withRole: isStored ? await this.scope('self') : NOTHING,
+      withoutRole: isStored && !resource.owner ? await this.scopeWithoutRole() : NOTHING,
+    });
+    const { authorize } = resource.settings;
     try {
-      if (settings.authorize)
-        isAllowed = await settings.authorize({ ...request, resource: name, context: this.context });
+      if (!authorize || (await authorize({ ...request, action, resource: resource.name, context })))
+        return permit;
     } catch (error) {
       if (
         isDatabaseError(error) ||
@@ -163,29 +172,62 @@ export class Policy {
         (error as Error | undefined)?.name === 'GraphQLError'
       )
         throw error;
-      throw Object.assign(refusal(), { cause: error });
+      throw Object.assign(mayNot(action, resource), { cause: error });
     }
-    if (!isAllowed) throw refusal();
-    return new Permit(request.action === 'create' ? new Bound(NOTHING) : await this.writeBound());
+    throw mayNot(action, resource);
   }
 
-  private ownership(view: View): Filter {
-    const { owner } = this.resource;
-    if (!owner || view === 'mixed') return EVERYTHING;
-    if (this.ownerIds.forms.length === 0) return view === 'self' ? NOTHING : EVERYTHING;
-    return { [owner.path]: (view === 'self' ? isAmong : isNotAmong)(this.ownerIds) };
+  private async readHop(hop: Hop, roles: readonly string[]): Promise<Neighbour[]> {
+    const { resource: target, variant } = targetOf(hop, this.policies.links) ?? {};
+    if (!target) return [];
+    const ofVariant = variant ? { [target.shape.discriminatorKey]: { $eq: variant.value } } : EVERYTHING;
+    const { related } = this.resource.settings.limits;
+    const neighbours = await this.policies.policyOf(target).neighbours(hop, roles, ofVariant, related);
+    if (neighbours) return neighbours;
+    throw limitExceeded(
+      `Your roles on ${this.resource.name} rest on more than ${related} documents of ${target.name}, which is the most that a request follows.`,
+    );
+  }
+
+  /** This resource's side of another's hop. */
+  private async neighbours(
+    { foreignPath, match }: Hop,
+    names: readonly string[],
+    ofVariant: Filter,
+    most: number,
+  ): Promise<Neighbour[] | undefined> {
+    const roles = this.resource.roles.filter(({ name }) => names.includes(name));
+    const standing = this.claims ? new Standing(await this.claims.to(roles)) : this.asOwner;
+    if (standing.claims.length === 0) return [];
+    const matching = match ? this.source.castConstant(match) : EVERYTHING;
+    const bound = new Bound(allOf(standing.filter(), await this.scope('self'), matching, ofVariant));
+    // With one role, the bound has said it all.
+    const isPlain = standing.claims.length === 1;
+    const { paths, tests } = isPlain ? { paths: [], tests: [] } : standing.questions;
+    const found = await this.source.findFacts(bound, { paths: [...paths, foreignPath], tests }, most);
+    const only = standing.claims.map(({ role }) => role.name);
+    return found?.map((facts) => ({
+      ids: facts.idsAt(foreignPath),
+      roles: isPlain ? only : standing.rolesOn(facts),
+    }));
+  }
+
+  /** Someone with no role writes shared data within `scope.self`, or else within the view that they read it in. */
+  private scopeWithoutRole(): Filter | Promise<Filter> {
+    const { views, settings } = this.resource;
+    return this.scope(settings.scope.self ? 'self' : (views.find((view) => view !== 'self') ?? 'self'));
   }
 
   private scope(view: View): Filter | Promise<Filter> {
     const scope = this.resource.settings.scope[view];
     if (!scope) return EVERYTHING;
-    if (typeof scope !== 'function') return this.casting.castConstant(scope);
+    if (typeof scope !== 'function') return this.source.castConstant(scope);
     return (this.scopes[view] ??= Promise.resolve(scope(this.context)).then((filter) => {
       if (!isRecord(filter))
         throw new TypeError(
           `scope.${view} of ${this.resource.name} must give a filter. Return {} for no bound.`,
         );
-      return this.casting.cast(filter);
+      return this.source.cast(filter);
     }));
   }
 }

@@ -18,7 +18,7 @@ interface Union {
 
 /** The count of a relation for each parent, in one read. */
 export async function countRelated(join: Join, parents: Parents): Promise<Map<string, unknown>> {
-  const { request, target, views } = join;
+  const { request, target, reach } = join;
   const { holding, byParent, areSingle } = keysOf(join, parents);
   const read = async ({ door, bound }: TargetReader): Promise<Tally[]> => {
     const found = await door.store.countEach(
@@ -31,7 +31,7 @@ export async function countRelated(join: Join, parents: Parents): Promise<Map<st
     return found;
   };
   const tallies =
-    holding.values.length > 0 && views.length > 0 ? await TargetReader.run(request, target, views, read) : [];
+    holding.values.length > 0 && reach.views.length > 0 ? await TargetReader.run(join, read) : [];
   const countOf = counter(tallies);
   return new Map(Array.from(byParent, ([parent, keys]) => [parent, countOf(keys)]));
 }

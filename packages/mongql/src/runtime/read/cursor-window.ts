@@ -17,12 +17,13 @@ export async function readFirst(
   order: Order,
   count: number,
   fetch: Fetch,
+  skip?: number,
 ): Promise<Row[]> {
   const first: Row[] = [];
   let past = EVERYTHING;
   for (let limit = count; ; limit *= 2) {
     const { rows, stored } = await reader.find(
-      { order, limit, showsOrder: true },
+      { order, limit, skip: past === EVERYTHING ? skip : undefined, showsOrder: true },
       fetch,
       allOf(filter, past),
     );

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { View } from '../../config/vocabulary.js';
+import type { Face } from '../../config/vocabulary.js';
 import type { Resource, Row } from '../../model/resource.js';
 import { badInput } from '../errors.js';
 import type { Order } from '../store/join-stages.js';
@@ -7,16 +7,16 @@ import { sortValuesOf } from './position.js';
 
 const CHECK_BYTES = 6;
 
-/** Cursors for one order of one view. A cursor holds its document's sort values, so it outlives the document. */
+/** Cursors for one order of one face. A cursor holds its document's sort values, so it outlives the document. */
 export class Cursors {
   private readonly signature: string;
 
   constructor(
     private readonly resource: Resource,
-    view: View,
+    face: Face,
     private readonly order: Order,
   ) {
-    this.signature = JSON.stringify([resource.name, view, order]);
+    this.signature = JSON.stringify([resource.name, face, order]);
   }
 
   of(row: Row): string {

@@ -1,4 +1,4 @@
-import type { View } from '../../config/vocabulary.js';
+import type { Face, View } from '../../config/vocabulary.js';
 import { fixedView, type Link } from '../../model/links.js';
 import type { Row } from '../../model/resource.js';
 import type { Request } from '../request/request.js';
@@ -19,8 +19,8 @@ export interface Follower {
 export type FollowerFactory = (request: Request, args: Arguments, place: object) => Follower;
 
 /** The views that a field of this type can hold. */
-export function viewsThrough(link: Link, parentView: View, isUnion: boolean): readonly View[] {
-  return link.hasInterface || isUnion ? link.views : [fixedView(link, parentView)];
+export function viewsThrough(link: Link, parent: Face, isUnion: boolean): readonly View[] {
+  return parent === 'compact' || link.hasInterface || isUnion ? link.views : [fixedView(link, parent)];
 }
 
 /** The objects in a field's value, out of any lists. */

@@ -1,18 +1,15 @@
 import type { Filter } from '../../config/options.js';
-import { isRecord, type View } from '../../config/vocabulary.js';
+import { isRecord } from '../../config/vocabulary.js';
 import type { RelationType, Resource, Storage } from '../../model/resource.js';
 import { fieldsAlong, innermost, listDepth } from '../../model/traverse.js';
 import { idText, plainValue } from '../../scalars/plain-value.js';
 import { kindOf, storedForms } from '../ids.js';
-import type { Request } from '../request/request.js';
 import type { Holding, Order } from '../store/join-stages.js';
+import type { Destination } from './target-reader.js';
 
 /** One relation with its arguments checked. */
-export interface Join {
-  readonly request: Request;
+export interface Join extends Destination {
   readonly type: RelationType;
-  readonly target: Resource;
-  readonly views: readonly View[];
   readonly filter: Filter;
   readonly order: Order;
   /** With no sort, documents come in the order of their parent's list. */

@@ -6,17 +6,17 @@ import { idsIn } from '../store/population.js';
 import type { Found } from '../store/reads.js';
 import { NO_INDEX, held } from '../store/store.js';
 import { keysOf, type Join, type Keys, type Parents } from './join.js';
-import { TargetReader, VIEW } from './target-reader.js';
+import { FACE, TargetReader } from './target-reader.js';
 
 type Lists<Item> = Map<string, Item[]>;
 
 /** The documents of a relation for each parent. The reads that it takes depend on the query, and not on the parents. */
 export async function loadRelated(join: Join, parents: Parents): Promise<Map<string, unknown>> {
-  const { request, target, views, type } = join;
+  const { reach, type } = join;
   const keys = keysOf(join, parents);
   const lists =
-    keys.holding.values.length > 0 && views.length > 0
-      ? await TargetReader.run(request, target, views, (reader) => readLists(reader, join, keys))
+    keys.holding.values.length > 0 && reach.views.length > 0
+      ? await TargetReader.run(join, (reader) => readLists(reader, join, keys))
       : undefined;
   return new Map(
     Array.from(parents.keys(), (parent) => {
@@ -42,7 +42,7 @@ async function readAll(reader: TargetReader, join: Join, keys: Keys): Promise<Li
   const bound = reader.bound.and(held(keys.holding), join.filter);
   const { rows, stored } = await reader.door.store.find(bound, slice, reader.fetch([keys.holding.path]));
   reader.count(stored.length);
-  await reader.assignViews(rows);
+  await reader.assignFaces(rows);
   return shareRows(rows, join, keys);
 }
 
@@ -64,7 +64,7 @@ async function readTop(
     fetch,
   );
   if (found.stored.length === room || isShort(found)) return undefined;
-  await reader.assignViews(found.rows);
+  await reader.assignFaces(found.rows);
   const lists = shareRows(found.rows, join, keys);
   reader.count(new Set([...lists.values()].flat()).size);
   return lists;
@@ -113,7 +113,7 @@ function isShort({ rows, stored }: Found): boolean {
 function shareRows(rows: readonly Row[], join: Join, keys: Keys): Lists<Row> {
   const entries: [string, Row][] = [];
   for (const row of rows) {
-    if (!row[VIEW]) continue;
+    if (!row[FACE]) continue;
     const value = storedAt(row, keys.holding.path);
     if (Array.isArray(value)) for (const key of new Set(idsIn(value).map(idText))) entries.push([key, row]);
     else entries.push([idText(value ?? null), row]);

@@ -1,6 +1,8 @@
 import type { Limits } from '../../config/options.js';
 import { badInput, limitExceeded } from '../errors.js';
 
+export const DEFAULT_PAGE_SIZE = 20;
+
 /** A `limit`, `first` or `last` that a client gave, within `limits.page`. */
 export function pageSize(name: string, given: unknown, { page }: Limits): number | undefined {
   const size = atLeast(1, name, given);

@@ -1,6 +1,7 @@
-import type { View } from '../../config/vocabulary.js';
-import { isReadable } from '../../model/querying.js';
+import type { Face } from '../../config/vocabulary.js';
+import { isReadable, isWithheld } from '../../model/querying.js';
 import type { Field, FieldType, LeafType, Row, Shape } from '../../model/resource.js';
+import { canRead, type Sight } from '../../model/sight.js';
 import { innermost, valueFieldOf } from '../../model/traverse.js';
 import { idText, jsonValue, plainValue } from '../../scalars/plain-value.js';
 import { isHydrated, valueAt } from '../store/documents.js';
@@ -19,16 +20,17 @@ const PRIMITIVES: Readonly<Record<string, string>> = {
 
 /**
  * Reads a field as the mongoose document would give it, from a hydrated parent or a lean one. For a lean one that
- * means the default where nothing is stored, and a cast where something of another type is.
+ * means the default where nothing is stored, and a cast where something of another type is. `sight` says which values
+ * make a nested object count as there.
  */
-export function readerOf(field: Field, view: View): Reader {
+export function readerOf(field: Field, face: Face, sight?: Sight): Reader {
   const { key, fallback, type } = field;
-  if (field.withheldFrom?.includes(view)) return () => withheldValue(field, view);
+  if (isWithheld(field, face)) return () => withheldValue(field, face);
   // An `_id` is served as it is stored, whether or not the schema could cast it.
-  const convert: Convert = field.role === 'key' ? idText : converterOf(type, view);
+  const convert: Convert = field.role === 'key' ? idText : converterOf(type, face, sight);
   const isNested = type.kind === 'object' && type.shape.kind === 'nested';
   const absent: Reader =
-    type.kind === 'list' && field.nullable[view].at(-1) === false ? (): unknown => [] : (): unknown => null;
+    type.kind === 'list' && field.nullable[face].at(-1) === false ? (): unknown => [] : (): unknown => null;
   const primitive =
     type.kind === 'enum' || (type.kind === 'scalar' && type.scalar !== 'ID')
       ? PRIMITIVES[type.storage.instance]
@@ -73,10 +75,10 @@ function holdsPlainValues(type: FieldType): boolean {
   return inner.kind === 'map' ? holdsPlainValues(valueFieldOf(inner.shape).type) : inner.kind !== 'object';
 }
 
-function converterOf(type: FieldType, view: View): Convert {
+function converterOf(type: FieldType, face: Face, sight?: Sight): Convert {
   switch (type.kind) {
     case 'list': {
-      const item = converterOf(type.item, view);
+      const item = converterOf(type.item, face);
       return (value, isLean) => {
         const list = Array.isArray(value) ? (value as unknown[]) : [value];
         const items: unknown[] = [];
@@ -94,7 +96,7 @@ function converterOf(type: FieldType, view: View): Convert {
           ? Array.from(map.keys(), (key: unknown) => ({ key, value: map.get(key) as unknown }))
           : Object.entries(objectOf(map)).map(([key, value]) => ({ key, value }));
     case 'object':
-      return type.shape.kind === 'nested' ? nestedConverter(type.shape, view) : objectOf;
+      return type.shape.kind === 'nested' ? nestedConverter(type.shape, face, sight) : objectOf;
     case 'reference':
     case 'relation':
       return referencedId;
@@ -104,9 +106,11 @@ function converterOf(type: FieldType, view: View): Convert {
 }
 
 /** A nested object is there when the view has a value in it. Whether it is stored would tell of hidden paths. */
-function nestedConverter({ fields }: Shape, view: View): Convert {
-  const readable = fields.filter((field) => isReadable(field, view));
-  const readers = readable.filter(({ role }) => role !== 'virtual').map((field) => readerOf(field, view));
+function nestedConverter({ fields }: Shape, face: Face, sight: Sight | undefined): Convert {
+  const readable = fields.filter((field) => isReadable(field, face) && (!sight || canRead(field, sight)));
+  const readers = readable
+    .filter(({ role }) => role !== 'virtual')
+    .map((field) => readerOf(field, face, sight));
   return (value) => {
     if (typeof value !== 'object' || readable.length === 0) return null;
     const object = objectOf(value);

@@ -1,4 +1,4 @@
-import type { View } from '../../config/vocabulary.js';
+import { styleOf, type Face, type Style, type View } from '../../config/vocabulary.js';
 import type { Link, Links } from '../../model/links.js';
 import type { Field, ReferenceType, Resource, Row } from '../../model/resource.js';
 import { idText } from '../../scalars/plain-value.js';
@@ -17,10 +17,10 @@ type Find = (id: unknown, waits: Waits) => Row | null;
 export function referenceFollower(
   field: Field,
   type: ReferenceType,
-  view: View,
+  face: Face,
   links: Links,
 ): FollowerFactory {
-  const read = readerOf(field, view);
+  const read = readerOf(field, face);
   const { chooser, models } = type;
   const targets = new Map(models.map((model) => [model, links(model)]));
   const modelOf = (parent: Row): unknown => {
@@ -34,7 +34,10 @@ export function referenceFollower(
     request.remember(read, '', (): Follower => {
       const finders = new Map<unknown, Find | undefined>();
       for (const [model, link] of targets)
-        finders.set(model, link && finderFor(request, link, viewsThrough(link, view, !!chooser)));
+        finders.set(
+          model,
+          link && finderFor(request, link, viewsThrough(link, face, !!chooser), styleOf(face)),
+        );
       const follow = (parent: Row, waits: Waits): unknown => {
         const find = finders.get(modelOf(parent));
         const resolve = (id: unknown): unknown => {
@@ -70,12 +73,13 @@ function finderFor(
   request: Request,
   { resource: target, variant }: Link,
   views: readonly View[],
+  style: Style,
 ): Find | undefined {
   if (!target) return undefined;
   const batch = request.remember(
     target,
-    views.join(),
-    () => new Batch<unknown, Row | null>((ids) => loadByIds(request, target, views, ids)),
+    style + views.join(),
+    () => new Batch<unknown, Row | null>((ids) => loadByIds(request, target, views, style, ids)),
   );
   return (id, waits) => {
     const row = batch.get(idText(id), id, waits) ?? null;
@@ -88,6 +92,7 @@ async function loadByIds(
   request: Request,
   target: Resource,
   possible: readonly View[],
+  style: Style,
   ids: ReadonlyMap<string, unknown>,
 ): Promise<[string, Row | null][]> {
   const { storage } = target.key.type;
@@ -101,7 +106,7 @@ async function loadByIds(
   const all = views.length > 0 ? wanted.flatMap(({ forms }) => forms) : [];
   const byId =
     all.length > 0
-      ? await TargetReader.run(request, target, views, (reader) => reader.byIds(all))
+      ? await TargetReader.run({ request, target, reach: { views }, style }, (reader) => reader.byIds(all))
       : undefined;
   // The schema may spell an id otherwise than the reference does.
   return wanted.map(({ text, forms: [cast = text] }) => [

@@ -1,15 +1,17 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Filter } from '../../config/options.js';
-import type { View } from '../../config/vocabulary.js';
+import { OWNER, styleOf, type Face } from '../../config/vocabulary.js';
 import { relationViews, type Link } from '../../model/links.js';
+import { isWithheld } from '../../model/querying.js';
 import type { Field, RelationType, Resource, Row, Shape } from '../../model/resource.js';
 import { fieldsAlong, listDepth } from '../../model/traverse.js';
 import { idText } from '../../scalars/plain-value.js';
 import { EVERYTHING, allOf } from '../conditions.js';
-import { isDatabaseError, withoutDriverText } from '../database-errors.js';
+import { isDatabaseError, rethrowMasked, withoutDriverText } from '../database-errors.js';
 import { badInput } from '../errors.js';
-import { compileConditions } from '../filter/client-conditions.js';
+import { checkConditionSize, compileConditions } from '../filter/client-conditions.js';
 import { compileOrder } from '../filter/compile-order.js';
+import { narrowedTo } from '../policy/reach.js';
 import type { Request } from '../request/request.js';
 import { isHydrated, valueAt } from '../store/documents.js';
 import { beforePopulation, idsIn } from '../store/population.js';
@@ -17,6 +19,7 @@ import { Batch } from './batch.js';
 import { countRelated } from './count-related.js';
 import { viewsThrough, type Arguments, type Follower, type FollowerFactory } from './follower.js';
 import type { Join } from './join.js';
+import { Lens } from './lens.js';
 import { loadRelated } from './load-related.js';
 import { atLeast, pageSize } from './page-size.js';
 
@@ -34,43 +37,56 @@ export function relationFollower(
   field: Field,
   type: RelationType,
   shape: Shape,
-  view: View,
+  face: Face,
   link: Link,
   target: Resource,
 ): FollowerFactory {
   const foreignFields = fieldsAlong(target.shape, type.foreignField) ?? [];
-  const possible = relationViews(type, target).filter((each) => !isWithheld(foreignFields, each));
-  const offered = viewsThrough(link, view, type.result === 'count').filter((each) => possible.includes(each));
+  // A join by a credential would tell who holds the same one.
+  const possible = relationViews(type, target).filter(
+    (view) => !foreignFields.some((each) => isWithheld(each, view)),
+  );
+  const roles = rolesReading(foreignFields, type.foreignField === target.owner?.path);
+  const offered = viewsThrough(link, face, type.result === 'count').filter((each) => possible.includes(each));
   // The only local field that is no path is mongoose's virtual `id`.
   const localFields = fieldsAlong(shape, type.localField);
   const localField = localFields ? type.localField : '_id';
   const localDefault = localFields?.length === 1 ? localFields[0]?.fallback : undefined;
-  const hasNoValues = isWithheld(localFields ?? [], view);
+  const hasNoValues = localFields?.some((each) => isWithheld(each, face)) ?? false;
   const isFromList = localFields?.some((each) => listDepth(each.type) > 0) ?? false;
   const ofVariant = link.variant
     ? { [target.shape.discriminatorKey]: { $eq: link.variant.value } }
     : EVERYTHING;
 
-  const joinOf = (request: Request, args: Arguments): Join => {
-    const views = request.doorTo(target).policy.entitled(offered);
-    // Documents come in any of these views, so a client may name only what all of them have.
-    const readable = views.length > 0 ? views : target.views;
+  const joinOf = async (request: Request, args: Arguments): Promise<Join> => {
+    const door = request.doorTo(target);
+    const views = door.policy.entitled(offered);
+    const reach = narrowedTo({ views, roles }, args.as as string | null | undefined);
+    // Classic documents come in any of these views, so a client may name only what all of them have.
+    const faces = face === 'compact' ? [face] : views.length > 0 ? views : target.views;
+    const clearance = await (await Lens.open(request, door, reach)).clearance(faces);
+    const hasOrder =
+      (typeof args.sort === 'string' && /[^\s,]/.test(args.sort)) ||
+      (Array.isArray(args.orderBy) && args.orderBy.length > 0);
     return {
       request,
       type,
       target,
-      views,
-      filter: allOf(ofVariant, compileConditions(args, target, readable)),
-      order: compileOrder(args, target, readable, type.sort),
-      followsList: type.sort.length === 0 && !(typeof args.sort === 'string' && /[^\s,]/.test(args.sort)),
+      reach,
+      style: styleOf(face),
+      filter: allOf(ofVariant, compileConditions(args, target, clearance)),
+      order: compileOrder(args, target, clearance, type.sort),
+      followsList: type.sort.length === 0 && !hasOrder,
       isFromList,
       skip: atLeast(0, 'skip', args.skip) ?? type.skip ?? 0,
       limit:
         type.result === 'one' ? 1 : (pageSize('limit', args.limit, target.settings.limits) ?? type.limit),
     };
   };
-  const followerOf = (join: Join): Follower => {
-    const batchOf = batchesFor(join, field);
+  const followerOf = (request: Request, args: Arguments): Follower => {
+    let join: Promise<Join> | undefined;
+    const joined = (): Promise<Join> => (join ??= joinOf(request, args).catch(rethrowMasked));
+    const batchOf = batchesFor(request, target, field.name, type, joined);
     const questionOf = (parent: Row): Question => {
       const local =
         (isHydrated(parent) ? beforePopulation(parent, localField) : undefined) ??
@@ -95,29 +111,40 @@ export function relationFollower(
     const last = request.remember(offered, 'places', () => new Map<object, [Arguments, Follower]>());
     const known = last.get(place);
     if (known && isDeepStrictEqual(known[0], args)) return known[1];
-    const join = joinOf(request, args);
-    const follower = request.remember(offered, idText(args), () => followerOf(join));
+    checkConditionSize(args, target.settings.limits);
+    const follower = request.remember(offered, idText(args), () => followerOf(request, args));
     last.set(place, [args, follower]);
     return follower;
   };
 }
 
-/** A join by a credential would tell who holds the same one. */
-function isWithheld(fields: readonly Field[], view: View): boolean {
-  return fields.some(({ withheldFrom }) => withheldFrom?.includes(view));
+/** Finding a document through a relation tells its foreign field. Its owner learns nothing new from the owner path. */
+function rolesReading(foreignFields: readonly Field[], isOwnerPath: boolean): (readonly string[])[] {
+  if (foreignFields.length === 0) return [[OWNER]];
+  const lists = foreignFields.map(({ views, readRoles }) => (views.self ? readRoles : []));
+  return lists.filter((list) => list !== undefined).map((list) => (isOwnerPath ? [...list, OWNER] : list));
 }
 
 /** Parents for which the virtual's `match` gives the same filter share a batch. */
-function batchesFor(join: Join, field: Field): (parent: Row) => ByParent {
-  const { request, target, type } = join;
+function batchesFor(
+  request: Request,
+  target: Resource,
+  name: string,
+  type: RelationType,
+  joined: () => Promise<Join>,
+): (parent: Row) => ByParent {
   const fetch = type.result === 'count' ? countRelated : loadRelated;
   const batches = new Map<string, ByParent>();
   const batchFor = (match: Filter | undefined): ByParent => {
     const text = match ? idText(match) : '';
     let batch = batches.get(text);
     if (!batch) {
-      const filter = allOf(match ? request.doorTo(target).store.cast(match) : EVERYTHING, join.filter);
-      batches.set(text, (batch = new Batch((parents) => fetch({ ...join, filter }, parents))));
+      const matching = match ? request.doorTo(target).store.cast(match) : EVERYTHING;
+      batch = new Batch(async (parents) => {
+        const join = await joined();
+        return fetch({ ...join, filter: allOf(matching, join.filter) }, parents);
+      });
+      batches.set(text, batch);
     }
     return batch;
   };
@@ -131,7 +158,7 @@ function batchesFor(join: Join, field: Field): (parent: Row) => ByParent {
     } catch (error) {
       if (!isDatabaseError(error) || error.name !== 'CastError') throw withoutDriverText(error);
       const refusal = badInput(
-        `"${field.name}" cannot be read, since its "match" has a value that does not fit ${target.name}.`,
+        `"${name}" cannot be read, since its "match" has a value that does not fit ${target.name}.`,
       );
       throw Object.assign(refusal, { cause: error });
     }

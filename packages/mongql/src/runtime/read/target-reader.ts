@@ -1,38 +1,55 @@
-import type { View } from '../../config/vocabulary.js';
+import type { Style } from '../../config/vocabulary.js';
 import type { Resource, Row } from '../../model/resource.js';
 import { idText } from '../../scalars/plain-value.js';
 import { withoutDriverText } from '../database-errors.js';
-import type { Bound } from '../policy/policy.js';
+import type { Bound } from '../policy/bound.js';
+import type { Reach } from '../policy/reach.js';
+import type { Questions } from '../policy/source.js';
 import type { Door } from '../request/door.js';
 import type { Request } from '../request/request.js';
 import { storedAt } from '../store/documents.js';
-import type { Fetch } from '../store/reads.js';
+import { asking, type Fetch } from '../store/reads.js';
 import { inParts } from './in-parts.js';
+import { Lens } from './lens.js';
 
-/** On a row that a reference or a relation loaded: the view in which it is served. */
-export const VIEW = Symbol('view');
+/** On a row that a reference or a relation loaded: the face in which it is served. */
+export const FACE = Symbol('face');
 /** On the same rows: the resource that they belong to. */
 export const RESOURCE = Symbol('resource');
 
-/** Reads what a reference or a relation leads to, within what the viewer may see in some views. */
+/** Where a reference or a relation leads, for one viewer. */
+export interface Destination {
+  readonly request: Request;
+  readonly target: Resource;
+  readonly reach: Reach;
+  readonly style: Style;
+}
+
+/** Reads what a reference or a relation leads to, within what the viewer may see. */
 export class TargetReader {
+  readonly door: Door;
+  readonly bound: Bound;
+
+  /** With no `questions`, all rows are served alike. */
   private constructor(
-    readonly request: Request,
-    readonly door: Door,
-    private readonly views: readonly View[],
-    readonly bound: Bound,
-  ) {}
+    private readonly destination: Destination,
+    private readonly lens: Lens,
+    private readonly questions: Questions | undefined,
+  ) {
+    this.door = lens.door;
+    this.bound = lens.bound;
+  }
 
   /** Runs `read`, which may send several commands, as one of the request's reads. */
   static async run<Result>(
-    request: Request,
-    target: Resource,
-    views: readonly View[],
+    destination: Destination,
     read: (reader: TargetReader) => Promise<Result>,
   ): Promise<Result> {
+    const { request, target, reach, style } = destination;
     try {
-      const door = request.doorTo(target);
-      const reader = new TargetReader(request, door, views, await door.policy.boundOfAny(views));
+      const lens = await Lens.open(request, request.doorTo(target), reach);
+      const differ = style === 'classic' || lens.guards(['compact']);
+      const reader = new TargetReader(destination, lens, differ ? await lens.questions() : undefined);
       return await request.budget.inTurn(() => read(reader));
     } catch (error) {
       throw withoutDriverText(error);
@@ -40,15 +57,15 @@ export class TargetReader {
   }
 
   get room(): number {
-    return this.request.budget.room(this.door.resource);
+    return this.destination.request.budget.room(this.door.resource);
   }
 
   fetch(paths: readonly string[] = []): Fetch {
-    return this.request.fetchFor(this.door.resource, [...paths, ...this.door.policy.ownerPaths]);
+    return asking(this.destination.request.fetchFor(this.door.resource, paths), this.questions);
   }
 
   count(documents: number): void {
-    this.request.budget.count('loaded', documents, this.door.resource);
+    this.destination.request.budget.count('loaded', documents, this.door.resource);
   }
 
   /** The documents with these stored ids, by the text of their ids. */
@@ -61,45 +78,24 @@ export class TargetReader {
         this.fetch(),
       );
       this.count(stored.length);
-      await this.assignViews(rows);
-      for (const row of rows) if (row[VIEW]) byId.set(idText(storedAt(row, '_id')), row);
+      await this.assignFaces(rows);
+      for (const row of rows) if (row[FACE]) byId.set(idText(storedAt(row, '_id')), row);
     }
     return byId;
   }
 
-  /**
-   * Marks rows that passed the bound with the richest view that holds each. Ownership mostly settles it; where two
-   * views' scopes differ, one more read of ids does.
-   */
-  async assignViews(rows: readonly Row[]): Promise<void> {
-    const { resource, policy } = this.door;
-    const [ownerPath] = policy.ownerPaths;
-    const owned: Row[] = [];
-    const others: Row[] = [];
+  /** Marks rows that passed the bound with how they are served. A row that gets no face is not served. */
+  async assignFaces(rows: readonly Row[]): Promise<void> {
+    const { request, target, style } = this.destination;
     for (const row of rows) {
-      row[RESOURCE] = resource;
-      (ownerPath !== undefined && policy.owns(storedAt(row, ownerPath)) ? owned : others).push(row);
+      row[RESOURCE] = target;
+      if (!this.questions) row[FACE] = 'compact';
     }
-    const allBut = (left: View): View[] => this.views.filter((view) => view !== left);
-    await this.assign(owned, allBut('others'));
-    await this.assign(others, allBut('self'));
-  }
-
-  private async assign(rows: readonly Row[], [richest, next]: readonly View[]): Promise<void> {
-    const { resource, policy, store } = this.door;
-    if (rows.length === 0 || richest === undefined) return;
-    if (next === undefined || (await policy.isAlwaysIn(richest, next))) {
-      for (const row of rows) row[VIEW] = richest;
-      return;
-    }
-    const bound = await policy.bound(richest);
-    const { budget } = this.request;
-    const inRichest = new Set<string>();
-    for (const $in of inParts(rows.map((row) => storedAt(row, '_id')))) {
-      const ids = await store.findIds(bound.and({ _id: { $in } }), budget.roomForIds(resource));
-      budget.passOver(ids.length, resource);
-      for (const id of ids) inRichest.add(idText(id));
-    }
-    for (const row of rows) row[VIEW] = inRichest.has(idText(storedAt(row, '_id'))) ? richest : next;
+    if (!this.questions) return;
+    const sights = this.lens.guards(target.faces) ? request.sightsOn(target) : undefined;
+    await this.lens.assign(rows, (row, sight) => {
+      row[FACE] = style === 'compact' ? style : sight.view;
+      sights?.set(row, sight);
+    });
   }
 }

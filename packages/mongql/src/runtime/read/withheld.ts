@@ -1,4 +1,4 @@
-import type { View } from '../../config/vocabulary.js';
+import type { Face } from '../../config/vocabulary.js';
 import type { Field, Row } from '../../model/resource.js';
 import { emptyScalar } from './empty-scalar.js';
 
@@ -6,8 +6,8 @@ import { emptyScalar } from './empty-scalar.js';
 export const WITHHELD: Row = Object.freeze({});
 
 /** What a field gives in place of a value that the view may not read: null, or where it is non-null the emptiest value. */
-export function withheldValue({ type, nullable }: Field, view: View): unknown {
-  if (nullable[view].at(-1)) return null;
+export function withheldValue({ type, nullable }: Field, face: Face): unknown {
+  if (nullable[face].at(-1)) return null;
   switch (type.kind) {
     case 'scalar':
       return emptyScalar(type);

@@ -1,7 +1,7 @@
 import type { Context } from '../../config/context.js';
 import type { Links } from '../../model/links.js';
 import type { Resource } from '../../model/resource.js';
-import { Policy } from '../policy/policy.js';
+import { Policy, type Policies } from '../policy/policy.js';
 import { modelFor } from '../store/models.js';
 import { Store } from '../store/store.js';
 
@@ -16,7 +16,7 @@ export interface Door {
 }
 
 /** One viewer's doors, each opened when it is first needed. `isWriting` keeps their reads to the primary. */
-export class Doors {
+export class Doors implements Policies {
   private readonly opened = new Map<Resource, Door>();
 
   constructor(
@@ -30,9 +30,13 @@ export class Doors {
     if (!door) {
       const { context } = this;
       const store = new Store(modelFor(resource, context), resource, context.dbSession, this.isWriting);
-      door = { resource, context, store, policy: new Policy(resource, context, store), doors: this };
+      door = { resource, context, store, policy: new Policy(resource, context, store, this), doors: this };
       this.opened.set(resource, door);
     }
     return door;
+  }
+
+  policyOf(resource: Resource): Policy {
+    return this.to(resource).policy;
   }
 }

@@ -113,7 +113,9 @@ function isOdd({ instance, cast }: Storage, id: unknown): boolean {
  */
 function openValuesOf({ fields, types }: Shape, item: Row): unknown[] {
   const isOpen = (field: Field): boolean =>
-    field.inputs.create && VIEWS.every((view) => isReadable(field, view) || !types.object[view]);
+    field.inputs.create &&
+    !field.readRoles &&
+    VIEWS.every((view) => isReadable(field, view) || !types.object[view]);
   return fields.filter((field) => !shapeIn(field) && isOpen(field)).map(({ key }) => item[key] ?? null);
 }
 

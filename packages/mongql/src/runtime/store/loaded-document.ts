@@ -2,12 +2,21 @@ import type { ClientSession } from 'mongoose';
 import type { Filter } from '../../config/options.js';
 import { isRecord } from '../../config/vocabulary.js';
 import type { Row, RowModel } from '../../model/resource.js';
+import { topKey } from '../../model/traverse.js';
 import { allOf } from '../conditions.js';
 import { rethrowOverrun } from '../database-errors.js';
 import { apiError } from '../errors.js';
 import { isExactly } from '../ids.js';
-import type { Permit } from '../policy/policy.js';
-import { STORED, asDocument, callOn, defaultedPaths, valueAtSteps, type Part } from './documents.js';
+import type { Permit } from '../policy/permit.js';
+import {
+  STORED,
+  asDocument,
+  callOn,
+  defaultedPaths,
+  plainCopyOf,
+  valueAtSteps,
+  type Part,
+} from './documents.js';
 import { guardUpdate, isUnchanged, lookUp, type Snapshot } from './guard-update.js';
 import {
   withDeleteCommand,
@@ -45,6 +54,7 @@ export class LoadedDocument {
   private readonly snapshot: Snapshot;
   private readonly added: Added;
   private readonly reliedOn = new Set<string>();
+  private readonly required: Filter[] = [];
   private readonly unreadable: Unreadable;
   private restoreUnselected: (() => void) | undefined;
   private readonly named = new Set<string>();
@@ -73,6 +83,11 @@ export class LoadedDocument {
     this.reliedOn.add(path);
   }
 
+  /** The write holds only while the stored document matches this. */
+  require(filter: Filter): void {
+    this.required.push(filter);
+  }
+
   /** Sets a path of the document or of one of its subdocuments. */
   set(part: Row, path: string, value: unknown): void {
     callOn(part, 'set', path, value);
@@ -97,6 +112,19 @@ export class LoadedDocument {
   async validate(): Promise<void> {
     this.restoreUnselected = withholdUnselected(this.document);
     await callOn(this.document, 'validate');
+  }
+
+  /** The document as saving it would leave it, save middleware aside. */
+  result(): Row {
+    const values = this.whileWhole(() => plainCopyOf(this.document));
+    const keys = Object.keys({ ...this.stored, ...values });
+    const entries = keys.map((key) => [key, this.isChanged(key) ? values[key] : this.stored[key]] as const);
+    return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
+  }
+
+  isChanged(key: string): boolean {
+    const isDefaulted = defaultedPaths(this.document).some((path) => topKey(path) === key);
+    return isDefaulted || (this.document as unknown as Part).$isModified(key);
   }
 
   save(permit: Permit): Promise<boolean> {
@@ -223,7 +251,7 @@ export class LoadedDocument {
     const versionKey = this.versionKey();
     if (versionKey !== undefined && this.storedVersionKey() === undefined)
       Reflect.deleteProperty(own, versionKey);
-    return allOf(this.identity(), own, this.added.filter, permit.bound.filter);
+    return allOf(this.identity(), own, this.added.filter, permit.bound.filter, ...this.required);
   }
 
   /** The bound must mean to the write what it meant to the read. */

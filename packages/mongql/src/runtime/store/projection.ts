@@ -1,4 +1,4 @@
-import { isRecord } from '../../config/vocabulary.js';
+import { isRecord, recordOf } from '../../config/vocabulary.js';
 import type { Row } from '../../model/resource.js';
 
 export type Projection = Readonly<Record<string, unknown>>;
@@ -25,6 +25,11 @@ function isInclusive(projection: Projection): boolean {
 /** MongoDB keeps `_id` unless told otherwise, and the `hydrate()` of mongoose 8 drops it unless it is named. */
 export function namingId(projection: Projection): Projection {
   return isInclusive(projection) ? { _id: 1, ...projection } : projection;
+}
+
+/** A projection that keeps these keys too. */
+export function keeping(projection: Projection, keys: readonly string[]): Projection {
+  return isInclusive(projection) ? { ...projection, ...recordOf(keys, () => 1) } : projection;
 }
 
 export function isExcluded(projection: Projection, path: string): boolean {

@@ -1,12 +1,16 @@
 import type { ClientSession } from 'mongoose';
 import type { Filter } from '../../config/options.js';
 import type { Resource, Row, RowModel } from '../../model/resource.js';
+import { recordOf } from '../../config/vocabulary.js';
+import { topKey } from '../../model/traverse.js';
 import { idText } from '../../scalars/plain-value.js';
 import { EVERYTHING } from '../conditions.js';
 import { copyOf } from '../copy-of.js';
+import type { Questions } from '../policy/source.js';
 import { Commands } from './commands.js';
 import { STORED, restoreId } from './documents.js';
 import { withoutDrift, type OddId } from './drift.js';
+import { takeVerdicts } from './facts.js';
 import { namingId, widen, without, type Projection } from './projection.js';
 import { readTraitsOf, throughMiddleware, type DriverOptions } from './query-middleware.js';
 
@@ -17,6 +21,8 @@ export interface Fetch {
   readonly hydrate: boolean;
   /** The stored paths that `storedAt` must find, even where middleware leaves them out. */
   readonly paths?: readonly string[];
+  /** Filters of which `factsOf` must know whether each document matches. */
+  readonly tests?: readonly Filter[];
   /** Overrules middleware that leaves paths out, which saving the document would then overwrite. */
   readonly forWrite?: true;
 }
@@ -39,6 +45,17 @@ export interface Added {
 type Send = (added: Added, projection: Projection | undefined) => Promise<Buffer[]>;
 
 export const WHOLE_DOCUMENTS: Fetch = { projection: undefined, hydrate: true };
+export const IDS_ONLY: Fetch = { projection: { _id: 1 }, hydrate: false };
+
+/** A fetch that brings these paths along, and these verdicts. */
+export function asking(fetch: Fetch, { paths = [], tests = [] }: Partial<Questions> = {}): Fetch {
+  if (paths.length === 0 && tests.length === 0) return fetch;
+  const projection = fetch.projection && {
+    ...fetch.projection,
+    ...recordOf(paths.map(topKey), () => 1 as const),
+  };
+  return { ...fetch, projection, paths: [...(fetch.paths ?? []), ...paths], tests };
+}
 
 /** Runs reads as the schema wants them run: through its middleware, with its options, and into its documents. */
 export class Reads {
@@ -62,7 +79,7 @@ export class Reads {
     const lean = !fetch.hydrate && !hydrates;
     if (!intercepts[operation]) {
       const projection = hydrates ? undefined : fetch.projection;
-      const stored = this.commands.decode(await send(this.plain, projection));
+      const stored = this.decode(await send(this.plain, projection), fetch);
       return {
         stored,
         rows: stored.map((row) => (lean ? this.lean(row, row) : this.hydrate(row, projection))),
@@ -76,8 +93,9 @@ export class Reads {
       const { projection, borrowed } = selected
         ? widen(selected, [...(fetch.paths ?? []), this.resource.shape.discriminatorKey])
         : { projection: lean ? fetch.projection : undefined, borrowed: [] };
-      stored = this.commands.decode(
+      stored = this.decode(
         await send({ filter, options: this.inherit(options), selected }, projection),
+        fetch,
       );
       const left = borrowed.filter((path) => path !== this.resource.shape.discriminatorKey);
       const given = stored.map((row, index) => {
@@ -102,6 +120,10 @@ export class Reads {
     const rows = (result ? [result].flat() : []).filter(Boolean) as Row[];
     if (!lean) linkCopies(rows, stored);
     return { rows, stored };
+  }
+
+  decode(documents: readonly Buffer[], { tests }: Pick<Fetch, 'tests'>): Row[] {
+    return takeVerdicts(this.commands.decode(documents), tests);
   }
 
   /** The conditions and options that `find` middleware adds, learnt with no round trip. */

@@ -1,19 +1,24 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { ClientSession } from 'mongoose';
 import type { Filter } from '../../config/options.js';
 import type { Resource, Row, RowModel } from '../../model/resource.js';
-import { EVERYTHING, allOf } from '../conditions.js';
+import { EVERYTHING, NOTHING, allOf } from '../conditions.js';
 import { badInput } from '../errors.js';
-import type { Bound, Casting, Permit } from '../policy/policy.js';
+import { isExactly } from '../ids.js';
+import type { Bound } from '../policy/bound.js';
+import type { Permit } from '../policy/permit.js';
+import type { Facts, Questions, Source } from '../policy/source.js';
 import { castConstantFilter, castFilter } from './cast-filter.js';
 import { STORED, asDocument, isHydrated } from './documents.js';
+import { factsOf, testStages, verdictKeys } from './facts.js';
 import { totalOrder, type TotalOrder } from './id-ties.js';
 import { insertDocument } from './insert-document.js';
 import { countsOfEach, ranksOfEach, topOfEach, type Holding, type Order } from './join-stages.js';
 import { LoadedDocument } from './loaded-document.js';
 import { hasPopulatedMap } from './population.js';
-import { isExcluded, isLeftOut } from './projection.js';
+import { isExcluded, isLeftOut, keeping, type Projection } from './projection.js';
 import { readTraitsOf, type DriverOptions } from './query-middleware.js';
-import { Reads, WHOLE_DOCUMENTS, type Added, type Fetch, type Found } from './reads.js';
+import { IDS_ONLY, Reads, WHOLE_DOCUMENTS, asking, type Added, type Fetch, type Found } from './reads.js';
 
 /**
  * A path to end an order on. It changes none, since each ends on `_id` before that. Without it MongoDB may choose an
@@ -45,7 +50,7 @@ export interface Tally {
  * Every read and write of a resource's collection. A read takes a `Bound` and a write a `Permit`, which only the policy
  * can make. Each is also bounded by the schema's query middleware, and a read by `timeMs`.
  */
-export class Store implements Casting {
+export class Store implements Source {
   private readonly reads: Reads;
 
   /** `isFresh` is for a request that writes, which must not go by a secondary's stale copy. */
@@ -77,18 +82,19 @@ export class Store implements Casting {
       if (selected && order?.some(([path]) => path !== NO_INDEX && isHidden(selected, path)))
         throw badInput('A field of this order cannot be sorted by.');
       const total = order && (await this.totalOrder(order, options));
-      if (total?.before.length) {
-        const sorted = [
-          { $match: allOf(filter, bound.filter) },
-          ...total.before,
-          { $sort: new Map(total.order) },
-        ];
+      if (total?.before.length || fetch.tests?.length) {
+        const sorted = total ? [...total.before, { $sort: new Map(total.order) }] : [];
         const rest = [
           { $skip: skip ?? 0 },
-          ...total.after,
-          ...(projection ? [{ $project: projection }] : []),
+          { $limit: limit },
+          ...(total?.after ?? []),
+          ...shaping(fetch, projection),
         ];
-        return this.reads.commands.aggregate([...sorted, ...rest], limit, options);
+        return this.reads.commands.aggregate(
+          [{ $match: allOf(filter, bound.filter) }, ...sorted, ...rest],
+          limit,
+          options,
+        );
       }
       // One batch holds the whole answer, so that a read is one round trip.
       const slice = { projection, sort: order && new Map(order), skip, limit, batchSize: limit + 1 };
@@ -106,6 +112,35 @@ export class Store implements Casting {
     return (await this.aggregate(bound, () => [{ $project: { _id: 1 } }], limit)).map(({ _id }) => _id);
   }
 
+  async findFacts(bound: Bound, questions: Questions, most: number): Promise<Facts[] | undefined> {
+    const { rows, stored } = await this.find(bound, { limit: most + 1 }, asking(IDS_ONLY, questions));
+    return stored.length > most ? undefined : rows.map(factsOf);
+  }
+
+  /** The facts of a document that is not stored yet. The pipeline reads none, and has the collection's collation. */
+  async judge(document: Row, tests: readonly Filter[]): Promise<Facts> {
+    if (tests.length === 0) return factsOf(document);
+    const one = [
+      { $match: NOTHING },
+      { $facet: { none: [{ $count: 'n' }] } },
+      { $replaceWith: { $literal: document } },
+    ];
+    const { options } = await this.reads.addedToFind();
+    const judged = await this.reads.commands.aggregate([...one, ...testStages(tests)], 1, options);
+    return factsOf(this.reads.decode(judged, { tests })[0] ?? {});
+  }
+
+  /** A key's filter as one that means under the schema's collation what it means under its index's. That may take a read. */
+  async underCollation(bound: Bound, key: Filter, collation: object | undefined): Promise<Filter> {
+    if (!collation) return key;
+    const { commands } = this.reads;
+    const { filter, options } = await this.reads.addedToFind();
+    if (isDeepStrictEqual(options.collation, collation)) return key;
+    const own = { ...options, collation, projection: { _id: 1 } };
+    const [row] = commands.decode(await commands.findOne(allOf(filter, bound.filter, key), own));
+    return row ? { _id: isExactly(row._id) } : NOTHING;
+  }
+
   /** The first `count` documents for each value, and `limit` at most in all. */
   findTop(
     bound: Bound,
@@ -117,12 +152,15 @@ export class Store implements Casting {
   ): Promise<Found> {
     return this.reads.rows('find', fetch, async ({ filter, options }, projection) => {
       const total = await this.totalOrder(order, options);
+      // A test may look at any path, and is made only on the documents that are served.
+      const isTested = Boolean(fetch.tests?.length);
       const pipeline = [
         { $match: allOf(filter, held(holding), bound.filter) },
-        ...(projection ? [{ $project: projection }] : []),
+        ...(projection && !isTested ? [{ $project: projection }] : []),
         ...total.before,
         ...topOfEach(holding, total.order, count),
         ...total.after,
+        ...(isTested ? shaping(fetch, projection) : []),
       ];
       return this.reads.commands.aggregate(pipeline, limit, options);
     });
@@ -165,11 +203,11 @@ export class Store implements Casting {
   }
 
   /** Reads a document whole, to update or delete it. */
-  async load(bound: Bound): Promise<LoadedDocument | undefined> {
-    const read = await this.readOne(bound, { ...WHOLE_DOCUMENTS, forWrite: true });
+  async load(bound: Bound, { tests }: Questions): Promise<LoadedDocument | undefined> {
+    const read = await this.readOne(bound, { ...WHOLE_DOCUMENTS, forWrite: true, tests });
     if (!read) return undefined;
     const { row, bytes, added } = read;
-    const decode = (): Row => this.reads.commands.decode([bytes])[0] ?? {};
+    const decode = (): Row => this.reads.decode([bytes], { tests })[0] ?? {};
     // A save would store what `post('find')` did to the document, and the app's own `findById` never runs that.
     const isAsStored = isHydrated(row) && row[STORED] && !readTraitsOf(this.model).changesListsOnly;
     const document = isAsStored && !hasPopulatedMap(row) ? row : this.reads.hydrate(decode());
@@ -237,16 +275,28 @@ export class Store implements Casting {
         filter: allOf(own.filter, ofFind.filter),
         options: { ...ofFind.options, ...own.options },
       };
-      const found = await reads.commands.findOne(allOf(added.filter, bound.filter), {
-        projection,
-        ...added.options,
-      });
+      const filter = allOf(added.filter, bound.filter);
+      const found = fetch.tests?.length
+        ? await reads.commands.aggregate(
+            [{ $match: filter }, { $limit: 1 }, ...shaping(fetch, projection)],
+            1,
+            added.options,
+          )
+        : await reads.commands.findOne(filter, { projection, ...added.options });
       sent = found[0] && { bytes: found[0], added };
       return found;
     });
     const [row] = rows;
     return row && sent && { row, ...sent };
   }
+}
+
+/** The last stages of a read: the verdicts that it asks for, and then its projection. */
+function shaping({ tests = [] }: Fetch, projection: Projection | undefined): object[] {
+  return [
+    ...testStages(tests),
+    ...(projection ? [{ $project: keeping(projection, verdictKeys(tests)) }] : []),
+  ];
 }
 
 export function held({ path, values }: Holding): Filter {

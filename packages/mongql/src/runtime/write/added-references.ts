@@ -1,4 +1,3 @@
-import { isRecord, type Input } from '../../config/vocabulary.js';
 import type { Field, FieldType, ReferenceType, Row, Shape } from '../../model/resource.js';
 import {
   fieldsAlong,
@@ -11,6 +10,7 @@ import {
 } from '../../model/traverse.js';
 import { variantMember } from '../../naming/generated-names.js';
 import { idText } from '../../scalars/plain-value.js';
+import type { NamedField } from '../policy/permit.js';
 import { valueAt } from '../store/documents.js';
 import { variantOf } from '../store/variant-of.js';
 
@@ -25,8 +25,8 @@ export interface HeldReference {
 }
 
 /** The checked reference fields that an input names, or whose model it names, as with a `refPath`. */
-export function referencesNamed(root: Shape, input: unknown, action: Input): Set<Field> {
-  const named = fieldsNamed(root, input, action, new Set());
+export function referencesNamed(root: Shape, given: readonly NamedField[]): Set<Field> {
+  const named = new Set(given.map(({ field }) => field));
   const isChanged = (field: Field, shape: Shape): boolean => {
     const type = innermost(field.type);
     if (type.kind !== 'reference' || field.isUnchecked) return false;
@@ -36,19 +36,6 @@ export function referencesNamed(root: Shape, input: unknown, action: Input): Set
   };
   const shapes = [...shapesReached(root, ({ isUnchecked }) => !isUnchecked)];
   return new Set(shapes.flatMap((shape) => fieldsOf(shape).filter((field) => isChanged(field, shape))));
-}
-
-function fieldsNamed(shape: Shape, input: unknown, action: Input, into: Set<Field>): Set<Field> {
-  for (const values of [input].flat(Infinity).filter(isRecord)) {
-    for (const { name } of shape.variants) fieldsNamed(shape, values[variantMember(name)], action, into);
-    for (const field of fieldsOf(shape)) {
-      if (!field.inputs[action] || values[field.name] === undefined) continue;
-      into.add(field);
-      const inner = shapeIn(field);
-      if (inner) fieldsNamed(inner, values[field.name], action, into);
-    }
-  }
-  return into;
 }
 
 /** The keys of a document that hold these references, or the models that they lead to. */

@@ -1,9 +1,9 @@
-import type { Input } from '../../config/vocabulary.js';
 import type { Link } from '../../model/links.js';
 import type { Resource, Row } from '../../model/resource.js';
 import { idText } from '../../scalars/plain-value.js';
 import { apiError } from '../errors.js';
 import { castId, storedForms } from '../ids.js';
+import type { NamedField } from '../policy/permit.js';
 import { inParts } from '../read/in-parts.js';
 import type { Door } from '../request/door.js';
 import { plainCopyOf, storedAt } from '../store/documents.js';
@@ -15,12 +15,12 @@ import { addedReferences, keysBehind, referencesNamed, type HeldReference } from
 export type ReferenceCheck = (document: Row, loaded?: LoadedDocument) => Promise<void>;
 
 /**
- * With `readers`, a reference that a write adds must lead to a document that the writer can read. `input` is the
- * client's own: what only a hook or a default sets is the server's choice.
+ * With `readers`, a reference that a write adds must lead to a document that the writer can read. `named` is of the
+ * client's own input: what only a hook or a default sets is the server's choice.
  */
-export function referenceCheckOf(door: Door, action: Input, input: unknown): ReferenceCheck | undefined {
+export function referenceCheckOf(door: Door, named: readonly NamedField[]): ReferenceCheck | undefined {
   const { resource, doors } = door;
-  const fields = resource.settings.readers && referencesNamed(resource.shape, input, action);
+  const fields = resource.settings.readers && referencesNamed(resource.shape, named);
   if (!fields?.size) return undefined;
   return async (document, loaded) => {
     // Another write may take out an id that passes here as held, or change the model of a `refPath`.
@@ -54,7 +54,7 @@ async function readableAmong(
   const readable = new Set<string>();
   const views = policy.entitled(resource.views);
   if (views.length === 0) return readable;
-  const bound = await policy.boundOfAny(views);
+  const bound = await policy.bound({ views });
   const texts = new Set(references.map(({ id }) => idText(id)));
   const ids = [...texts].flatMap((text) => storedForms(resource, resource.key.type.storage, text));
   const fetch = { projection: { _id: 1, [resource.shape.discriminatorKey]: 1 }, hydrate: false } as const;

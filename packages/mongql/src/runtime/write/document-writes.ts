@@ -1,19 +1,40 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Filter } from '../../config/options.js';
 import type { Action } from '../../config/vocabulary.js';
 import type { Row } from '../../model/resource.js';
+import type { Sight } from '../../model/sight.js';
 import { idText } from '../../scalars/plain-value.js';
+import { EVERYTHING } from '../conditions.js';
 import { copyOf } from '../copy-of.js';
-import { apiError } from '../errors.js';
+import { apiError, notFound } from '../errors.js';
 import { hasId } from '../ids.js';
-import type { Permit } from '../policy/policy.js';
+import type { Attempt, Permit } from '../policy/permit.js';
 import type { Door } from '../request/door.js';
-import { asDocument, callOn, valueAt } from '../store/documents.js';
+import { asDocument, callOn, plainCopyOf, valueAt } from '../store/documents.js';
+import { factsOf } from '../store/facts.js';
 import type { LoadedDocument } from '../store/loaded-document.js';
 import { referenceCheckOf } from './check-references.js';
 import { withEveryConflict } from './conflicts.js';
 import { mergeUpdate } from './merge-update.js';
+import { namedFields } from './named-fields.js';
 import { addServerValues, withoutServerValues } from './server-values.js';
 import { storedObject, type Data } from './stored-input.js';
+
+/** What is asked of one document. */
+export interface Change {
+  /** The data in the classic style, or for a delete the id. */
+  readonly input: unknown;
+  /** What the stored document must match, beside its id. */
+  readonly within?: Filter;
+  /** Its mutation is in `unAuthOpsList`. */
+  readonly isOpen?: boolean;
+}
+
+/** A document to serve after its write, with how the writer reads it. */
+export interface Written {
+  readonly row: Row;
+  readonly sight: Sight;
+}
 
 /** One document's write, after its access check. */
 export interface DocumentWrite {
@@ -21,7 +42,7 @@ export interface DocumentWrite {
   prepare(): Promise<Row>;
   commit(): Promise<Row>;
   /** Runs the `post` hook, and gives the document to serve. */
-  finish(): Promise<Row>;
+  finish(): Promise<Written>;
 }
 
 /** A stored document that the viewer may write, as long as it stays so. */
@@ -31,7 +52,7 @@ interface Admitted {
 }
 
 /** `info` is for the hooks alone. */
-type Admit = (door: Door, info: unknown, input: unknown) => Promise<DocumentWrite>;
+type Admit = (door: Door, info: unknown, change: Change) => Promise<DocumentWrite>;
 
 /** Each time that writes collide one of them wins, so this many may run at once and all succeed. */
 const ATTEMPTS = 30;
@@ -48,15 +69,24 @@ export function idIn({ resource }: Door, action: 'update' | 'delete', input: unk
   return idText((action === 'delete' ? input : (input as Data)[resource.key.name]) ?? '');
 }
 
-async function admitCreate(door: Door, info: unknown, input: unknown): Promise<DocumentWrite> {
+async function admitCreate(
+  door: Door,
+  info: unknown,
+  { input, isOpen = false }: Change,
+): Promise<DocumentWrite> {
   const { resource, store, policy } = door;
   const data = copyOf(input as Data);
-  const permit = await policy.authorize({ action: 'create', data, document: undefined });
-  const checkReferences = referenceCheckOf(door, 'create', data);
+  const named = namedFields(resource, input, 'create');
+  const permit = await policy.permit(
+    { action: 'create', named, facts: undefined, isOpen },
+    { data, document: undefined },
+  );
+  const checkReferences = referenceCheckOf(door, named);
+  let { sight } = permit;
   let document: Row = {};
   return {
     async prepare(): Promise<Row> {
-      const given = 'precreate' in store.model ? addServerValues(door, data) : undefined;
+      const given = 'precreate' in store.model ? addServerValues(door, data, permit.setsOwner) : undefined;
       await runHook(door, 'precreate', data, info);
       const stored = storedObject(resource.shape, withoutServerValues(data, given?.added), '');
       // No input and no hook chooses a viewer's id.
@@ -65,33 +95,46 @@ async function admitCreate(door: Door, info: unknown, input: unknown): Promise<D
       // The owner comes first, so that defaults and setters can read it.
       const owned = resource.owner && !resource.isViewer ? { [resource.owner.path]: policy.ownerId } : {};
       document = store.build({ ...owned, ...stored });
-      assignOwner(door, document);
+      if (!permit.setsOwner) assignOwner(door, document);
       await callOn(document, 'validate');
       await checkReferences?.(document);
+      sight = await permit.check({
+        facts: (tests) => store.judge(plainCopyOf(document), tests),
+        isChanged: () => true,
+        relyOn: () => undefined,
+      });
       return document;
     },
     async commit(): Promise<Row> {
       await withEveryConflict(door, document, store.insert(permit, document));
       return document;
     },
-    async finish(): Promise<Row> {
+    async finish(): Promise<Written> {
       const id = valueAt(document, '_id');
       const ids = { ...('_id' in data && { _id: id }), [resource.key.name]: idText(id) };
       await runHook(door, 'postcreate', { ...data, ...ids }, info);
-      return (await store.readAgain(permit, id, 'created')) ?? document;
+      return { row: (await store.readAgain(permit, id, 'created')) ?? document, sight };
     },
   };
 }
 
-async function admitUpdate(door: Door, info: unknown, input: unknown): Promise<DocumentWrite> {
+async function admitUpdate(door: Door, info: unknown, change: Change): Promise<DocumentWrite> {
+  const { input } = change;
+  const named = namedFields(door.resource, input, 'update');
   const data = copyOf(input as Data);
-  const admit = (): Promise<Admitted> => admitStored(door, 'update', idIn(door, 'update', input), data);
+  const admit = (): Promise<Admitted> => admitStored(door, { action: 'update', named }, change, data);
   let { loaded, permit } = await admit();
-  const checkReferences = referenceCheckOf(door, 'update', input);
+  const checkReferences = referenceCheckOf(door, named);
+  let { sight } = permit;
   const apply = async (): Promise<Row> => {
-    mergeUpdate(door.resource, loaded, data);
+    mergeUpdate(door.resource, loaded, data, permit);
     await loaded.validate();
     await checkReferences?.(loaded.document, loaded);
+    sight = await permit.check({
+      facts: (tests) => door.store.judge(loaded.result(), tests),
+      isChanged: (key) => loaded.isChanged(key),
+      relyOn: (key) => loaded.relyOn(key),
+    });
     return loaded.document;
   };
   return {
@@ -110,16 +153,20 @@ async function admitUpdate(door: Door, info: unknown, input: unknown): Promise<D
       );
       return loaded.document;
     },
-    async finish(): Promise<Row> {
+    async finish(): Promise<Written> {
       await runHook(door, 'postupdate', data, info);
-      return (await door.store.readAgain(permit, loaded.stored._id, 'updated')) ?? loaded.document;
+      return {
+        row: (await door.store.readAgain(permit, loaded.stored._id, 'updated')) ?? loaded.document,
+        sight,
+      };
     },
   };
 }
 
-async function admitDelete(door: Door, info: unknown, input: unknown): Promise<DocumentWrite> {
-  const id = idIn(door, 'delete', input);
-  const admit = (): Promise<Admitted> => admitStored(door, 'delete', id, undefined);
+async function admitDelete(door: Door, info: unknown, change: Change): Promise<DocumentWrite> {
+  const id = idIn(door, 'delete', change.input);
+  const admit = (): Promise<Admitted> =>
+    admitStored(door, { action: 'delete', named: [] }, change, undefined);
   let { loaded, permit } = await admit();
   return {
     prepare: () => runHook(door, 'predelete', id, info).then(() => loaded.document),
@@ -131,22 +178,25 @@ async function admitDelete(door: Door, info: unknown, input: unknown): Promise<D
       );
       return loaded.document;
     },
-    finish: () => runHook(door, 'postdelete', id, info).then(() => loaded.served),
+    finish: () =>
+      runHook(door, 'postdelete', id, info).then(() => ({ row: loaded.served, sight: permit.sight })),
   };
 }
 
-/** Another person's document is answered exactly as a missing one is. */
 async function admitStored(
   door: Door,
-  action: Action,
-  id: string,
+  { action, named }: Pick<Attempt, 'named'> & { readonly action: 'update' | 'delete' },
+  { input, within = EVERYTHING }: Change,
   data: Data | undefined,
 ): Promise<Admitted> {
   const { resource, store, policy } = door;
-  const loaded = await store.load((await policy.writeBound()).and(hasId(resource, id)));
-  if (!loaded) throw apiError('NOT_FOUND', `There is no such ${resource.name}.`);
+  const bound = (await policy.writeBound(action)).and(hasId(resource, idIn(door, action, input)), within);
+  const loaded = await store.load(bound, (await policy.standing()).questions);
+  if (!loaded) throw notFound(resource.name);
+  loaded.require(within);
+  const attempt = { action, named, facts: factsOf(loaded.stored), isOpen: false };
   const authorize = (): Promise<Permit> =>
-    policy.authorize({ action, data, document: asDocument(loaded.document) });
+    policy.permit(attempt, { data, document: asDocument(loaded.document) });
   return {
     loaded,
     permit: await (resource.settings.authorize ? loaded.relyingOnReads(authorize) : authorize()),

@@ -1,20 +1,14 @@
-import { isReadable } from '../../model/querying.js';
 import type { Field, FieldType, ListType, Resource, Row, Shape } from '../../model/resource.js';
-import { fieldsOf, innermost, shapesReached, valueFieldOf } from '../../model/traverse.js';
+import { canRead } from '../../model/sight.js';
+import { fieldsOf, fieldsTowards, innermost, valueFieldOf } from '../../model/traverse.js';
 import { variantMember } from '../../naming/generated-names.js';
 import { idText } from '../../scalars/plain-value.js';
+import { invalidAt } from '../errors.js';
+import type { Permit } from '../policy/permit.js';
 import { asDocument, callOn, moveItem, valueAt } from '../store/documents.js';
 import type { LoadedDocument } from '../store/loaded-document.js';
 import { variantOf } from '../store/variant-of.js';
-import {
-  clearedValue,
-  entriesOf,
-  invalidAt,
-  membersOf,
-  storedValue,
-  type Data,
-  type Member,
-} from './stored-input.js';
+import { clearedValue, entriesOf, membersOf, storedValue, type Data, type Member } from './stored-input.js';
 
 /** An object that an input is merged into. */
 interface Place {
@@ -37,12 +31,21 @@ interface Slot {
 }
 
 /** Merges an update into a document, and tells it what its save has to make sure of. */
-export function mergeUpdate(resource: Resource, loaded: LoadedDocument, data: Data): void {
+export function mergeUpdate(resource: Resource, loaded: LoadedDocument, data: Data, permit: Permit): void {
   const { document } = loaded;
   const { shape, owner } = resource;
   const ownerId = owner && valueAt(document, owner.path);
-  new Merge(resource, loaded).intoObject(shape, { part: document, prefix: '', stored: '' }, data, '');
-  // A hook's data may name any path, but no update gives a document away.
+  new Merge(resource, loaded, permit).intoObject(shape, { part: document, prefix: '', stored: '' }, data, '');
+  if (owner && permit.setsOwner) {
+    if ((valueAt(document, owner.path) ?? null) !== null) return;
+    throw invalidAt(
+      fieldsTowards(shape, owner.path)
+        .map(({ name }) => name)
+        .join('.'),
+      'A document cannot be left with no owner.',
+    );
+  }
+  // A hook's data may name any path, but it does not give a document away.
   if (owner && owner.path !== '_id' && valueAt(document, owner.path) !== ownerId) {
     callOn(document, 'set', owner.path, ownerId);
     asDocument(document).unmarkModified(owner.path);
@@ -53,6 +56,7 @@ class Merge {
   constructor(
     private readonly resource: Resource,
     private readonly loaded: LoadedDocument,
+    private readonly permit: Permit,
   ) {}
 
   intoObject(shape: Shape, place: Place, input: unknown, path: string): void {
@@ -105,7 +109,7 @@ class Merge {
           `${path}.`,
         );
       const kept = type.shape.fields
-        .filter(({ isKept }) => isKept)
+        .filter((field) => this.isKept(field, stored))
         .map(({ key }) => [key, valueAt(part, key)]);
       return set({ ...(storedValue(type, value, path) as Data), ...Object.fromEntries(kept) });
     }
@@ -127,7 +131,7 @@ class Merge {
     if (stored !== undefined) this.loaded.name(stored);
   }
 
-  /** An object that holds the owner or an immutable value stays, and loses all else. */
+  /** An object that holds the owner, or a value that the writer may not set, stays, and loses all else. */
   private clear(field: Field, place: Place): void {
     const local = place.prefix + field.key;
     const stored = place.stored === undefined ? undefined : place.stored + local;
@@ -148,19 +152,34 @@ class Merge {
     this.replace({ set: (next) => this.loaded.set(place.part, local, next), stored }, clearedValue(field));
   }
 
-  private isKept({ isKept, key }: Field, parent: string | undefined): boolean {
-    return isKept === true || (parent !== undefined && `${parent}.${key}` === this.resource.owner?.path);
+  private isKept(field: Field, parent: string | undefined): boolean {
+    // Inside a list a field has no one path, and the rules by path have been met for the list as a whole.
+    const stored = parent === undefined ? field.path : `${parent}.${field.key}`;
+    return (
+      field.isKept === true || stored === this.resource.owner?.path || !this.permit.maySet(field, stored)
+    );
   }
 
-  private mayHoldKept(shape: Shape, stored: string | undefined): boolean {
-    if (stored !== undefined && this.resource.owner?.path.startsWith(`${stored}.`)) return true;
-    const objects = shapesReached(shape, ({ type }) => type.kind === 'object');
-    return [...objects].flatMap(fieldsOf).some(({ isKept }) => isKept);
+  /** Whether a field that is kept may lie in an object, or in the objects inside it. */
+  private mayHoldKept(
+    shape: Shape,
+    stored: string | undefined,
+    counts: (field: Field) => boolean = () => true,
+    around: readonly Shape[] = [],
+  ): boolean {
+    return fieldsOf(shape).some((field) => {
+      const { key, type } = field;
+      if (this.isKept(field, stored) && counts(field)) return true;
+      const isInner = type.kind === 'object' && !around.includes(type.shape);
+      return (
+        isInner && this.mayHoldKept(type.shape, stored && `${stored}.${key}`, counts, [...around, shape])
+      );
+    });
   }
 
   private holdsKept(shape: Shape, object: unknown, stored: string | undefined): boolean {
     if (typeof object !== 'object' || object === null) return false;
-    if (shape.kind !== 'nested' && this.mayHoldHidden(shape)) return true;
+    if (shape.kind !== 'nested' && this.mayHoldHidden(shape, stored)) return true;
     return fieldsIn(shape, object as Row).some((field) => {
       const { key, type } = field;
       const value = valueAt(object as Row, key);
@@ -170,14 +189,11 @@ class Merge {
   }
 
   /** Such a subdocument stays whatever it holds, or its going would tell the writer that it held no hidden value. */
-  private mayHoldHidden(shape: Shape): boolean {
-    const {
-      settings,
-      views: [view = 'self'],
-    } = this.resource;
-    if (!settings.readers) return false;
-    const fields = [...shapesReached(shape, ({ type }) => type.kind === 'object')].flatMap(fieldsOf);
-    return fields.some((field) => field.isKept && !isReadable(field, view));
+  private mayHoldHidden(shape: Shape, stored: string | undefined): boolean {
+    const { sight } = this.permit;
+    const isHidden = (field: Field): boolean =>
+      field.path !== this.resource.owner?.path && !canRead(field, sight);
+    return this.resource.settings.readers !== undefined && this.mayHoldKept(shape, stored, isHidden);
   }
 
   /** A list is replaced. An item that names a stored one by its id is that item, with all that the input leaves out. */

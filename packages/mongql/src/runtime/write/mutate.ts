@@ -1,6 +1,6 @@
 import { GraphQLError } from 'graphql';
 import type { Action } from '../../config/vocabulary.js';
-import type { Row } from '../../model/resource.js';
+import type { Resource } from '../../model/resource.js';
 import { idText } from '../../scalars/plain-value.js';
 import { NOT_COMPLETED, badInput, limitExceeded } from '../errors.js';
 import { castId } from '../ids.js';
@@ -9,7 +9,7 @@ import { valueAt } from '../store/documents.js';
 import { hasTransactions, inTransaction } from '../store/transaction.js';
 import { awaitUniqueIndexes } from '../store/unique-indexes.js';
 import { findConflict } from './conflicts.js';
-import { ADMIT, idIn, type DocumentWrite } from './document-writes.js';
+import { ADMIT, idIn, type Change, type DocumentWrite, type Written } from './document-writes.js';
 import { explainWriteError } from './write-errors.js';
 
 /** How far a multi mutation has come, for its error. */
@@ -19,10 +19,10 @@ interface Progress {
   readonly written: string[];
 }
 
-export async function writeOne(door: Door, info: unknown, action: Action, input: unknown): Promise<Row> {
+export async function writeOne(door: Door, info: unknown, action: Action, change: Change): Promise<Written> {
   try {
     if (action !== 'delete') await awaitUniqueIndexes(door.store.model);
-    const write = await ADMIT[action](door, info, input);
+    const write = await ADMIT[action](door, info, change);
     await write.prepare();
     await write.commit();
     return await write.finish();
@@ -36,16 +36,14 @@ export async function writeMany(
   door: Door,
   info: unknown,
   action: Action,
-  inputs: readonly unknown[],
-): Promise<Row[]> {
+  changes: readonly Change[],
+): Promise<Written[]> {
   const { resource, store, context } = door;
-  const { batch } = resource.settings.limits;
-  if (inputs.length > batch)
-    throw limitExceeded(`One mutation may write ${batch} documents at most. Send them in parts.`);
+  checkBatchSize(resource, changes.length);
   if (action !== 'create')
     refuseRepeatedIds(
       door,
-      inputs.map((input) => idIn(door, action, input)),
+      changes.map(({ input }) => idIn(door, action, input)),
     );
   const progress: Progress = { index: undefined, written: [] };
   const each = async <Item, Result>(
@@ -62,14 +60,14 @@ export async function writeMany(
     return results;
   };
   const admitAll = (under: Door): Promise<DocumentWrite[]> =>
-    each(inputs, (input) => ADMIT[action](under, info, input));
-  const inSession = async (under: Door): Promise<Row[]> =>
+    each(changes, (change) => ADMIT[action](under, info, change));
+  const inSession = async (under: Door): Promise<Written[]> =>
     each(await admitAll(under), async (write) => {
       await write.prepare();
       await write.commit();
       return write.finish();
     });
-  const checkedFirst = async (): Promise<Row[]> => {
+  const checkedFirst = async (): Promise<Written[]> => {
     const writes = await admitAll(door);
     const prepared = await each(writes, (write) => write.prepare());
     const conflict =
@@ -97,6 +95,12 @@ export async function writeMany(
   }
 }
 
+export function checkBatchSize({ settings }: Resource, documents: number): void {
+  const { batch } = settings.limits;
+  if (documents > batch)
+    throw limitExceeded(`One mutation may write ${batch} documents at most. Send them in parts.`);
+}
+
 function refuseRepeatedIds({ resource }: Door, texts: readonly string[]): void {
   const seen = new Set<string>();
   for (const text of texts) {
@@ -105,7 +109,7 @@ function refuseRepeatedIds({ resource }: Door, texts: readonly string[]): void {
   }
 }
 
-function withProgress(error: unknown, { index, written }: Progress): unknown {
+export function withProgress(error: unknown, { index, written }: Progress): unknown {
   const known = error instanceof GraphQLError ? error : undefined;
   if (!known && written.length === 0) return error;
   const { message, extensions } = known ?? {

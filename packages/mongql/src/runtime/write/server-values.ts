@@ -10,8 +10,8 @@ interface ServerValues {
   readonly madeId: unknown;
 }
 
-/** Puts the new document's `_id` and its owner into the data that `precreate` gets. */
-export function addServerValues({ resource, policy }: Door, data: Data): ServerValues {
+/** Puts the new document's `_id` and its owner into the data that `precreate` gets, unless the input has set that. */
+export function addServerValues({ resource, policy }: Door, data: Data, setsOwner: boolean): ServerValues {
   const { key, owner, isViewer, shape } = resource;
   const fixedId = !isViewer && owner?.path === '_id' ? policy.ownerId : undefined;
   const chosen = isViewer ? undefined : (fixedId ?? data._id ?? data[key.name] ?? undefined);
@@ -22,7 +22,7 @@ export function addServerValues({ resource, policy }: Door, data: Data): ServerV
   const id = chosen ?? madeId;
   const ownerId = isViewer ? id : policy.ownerId;
   const added: Data = id === data._id ? {} : { _id: id };
-  if (owner && owner.path !== '_id' && ownerId !== undefined) {
+  if (owner && owner.path !== '_id' && ownerId !== undefined && !setsOwner) {
     const [top = owner.path, ...inner] = fieldsAlong(shape, owner.path)?.map(({ name }) => name) ?? [];
     if (inner.length === 0) added[top] = ownerId;
     else putAt(data, [top, ...inner], ownerId);

@@ -4,7 +4,7 @@ import { valueFieldOf } from '../../model/traverse.js';
 import { variantMember } from '../../naming/generated-names.js';
 import { SCALAR_CATALOG } from '../../scalars/scalar-catalog.js';
 import { isInAnotherForm } from '../../scalars/served-forms.js';
-import { apiError } from '../errors.js';
+import { invalidAt } from '../errors.js';
 import { isSafeKey } from '../filter/resolve-path.js';
 
 export type Data = Record<string, unknown>;
@@ -23,10 +23,6 @@ const MAX_JSON_DEPTH = 80;
 
 /** Stored as `{}`. mongoose's `minimize` drops a plain empty object after validation, even a required one. */
 class EmptyObject {}
-
-export function invalidAt(path: string, message: string): Error {
-  return apiError('BAD_USER_INPUT', `${path}: ${message}`, [{ path, message }]);
-}
 
 /** The variant that an input names, and its values together with that variant's. */
 export function membersOf(

@@ -1,6 +1,6 @@
-import type { View } from '../../config/vocabulary.js';
-import { isReadable } from '../../model/querying.js';
 import type { Field, FieldType, Resource } from '../../model/resource.js';
+import { isGrantedByAuthorize } from '../../model/roles.js';
+import { canRead, sightWithoutRole, type Sight } from '../../model/sight.js';
 import { fieldsOf, innermost, valueFieldOf } from '../../model/traverse.js';
 import { isDatabaseError, isDuplicateKey, transientIn, withoutDriverText } from '../database-errors.js';
 import { NOT_COMPLETED, apiError, type FieldProblem } from '../errors.js';
@@ -108,8 +108,12 @@ function messageOf({ name, message, path, value }: PathError, known: KnownPath):
   return path === undefined ? message : message.replaceAll(`\`${path}\``, () => `\`${known.path}\``);
 }
 
-function knownPath({ shape, views }: Resource, stored: string): KnownPath | undefined {
-  const view: View = views[0] ?? 'self';
+/** It goes by what every writer of the resource can read. */
+function knownPath(resource: Resource, stored: string): KnownPath | undefined {
+  const { shape, views } = resource;
+  const sight: Sight = isGrantedByAuthorize(resource)
+    ? sightWithoutRole(resource)
+    : { view: views[0] ?? 'self', roles: [] };
   const names: string[] = [];
   let type: FieldType = { kind: 'object', shape };
   let isShown = true;
@@ -121,9 +125,13 @@ function knownPath({ shape, views }: Resource, stored: string): KnownPath | unde
       continue;
     }
     const field: Field | undefined = fieldsOf(inner.shape).find(({ key }) => key === step);
-    if (!field || !(field.views[view] || field.inputs.create || field.inputs.update)) return undefined;
+    if (
+      !field ||
+      !((field.views[sight.view] && !field.readRoles) || field.inputs.create || field.inputs.update)
+    )
+      return undefined;
     names.push(field.name);
-    isShown &&= isReadable(field, view);
+    isShown &&= canRead(field, sight);
     type = field.type;
   }
   return { path: names.join('.'), isReadable: isShown };

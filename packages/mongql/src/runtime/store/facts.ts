@@ -1,0 +1,57 @@
+import type { Filter } from '../../config/options.js';
+import type { Row } from '../../model/resource.js';
+import type { Facts } from '../policy/source.js';
+import { STORED, storedAt } from './documents.js';
+import { idsIn } from './population.js';
+
+/** On a stored row: those of its read's tests that it matches. */
+const MATCHED = Symbol('matched');
+
+/** The keys under which the verdicts travel. */
+export function verdictKeys(tests: readonly Filter[]): string[] {
+  return tests.map((_, index) => `mongqlVerdict${index}`);
+}
+
+/** Has MongoDB say of each document whether it matches each filter. The lookups read no collection. */
+export function testStages(tests: readonly Filter[]): object[] {
+  return verdictKeys(tests).map((as, index) => ({
+    $lookup: {
+      let: { row: '$$ROOT' },
+      pipeline: [{ $documents: [{}] }, { $replaceWith: '$$row' }, { $match: tests[index] }, { $count: 'n' }],
+      as,
+    },
+  }));
+}
+
+/** Takes the verdicts out of rows that passed `testStages`, and keeps them for `factsOf`. */
+export function takeVerdicts(rows: Row[], tests: readonly Filter[] = []): Row[] {
+  const keys = verdictKeys(tests);
+  for (const row of keys.length > 0 ? rows : []) {
+    row[MATCHED] = tests.filter((_, index) => (row[keys[index] ?? ''] as unknown[]).length > 0);
+    for (const key of keys) Reflect.deleteProperty(row, key);
+  }
+  return rows;
+}
+
+/** The facts of a document as it is stored, whatever middleware has made of it. */
+export function factsOf(row: Row): Facts {
+  const stored = (row[STORED] as Row | undefined) ?? row;
+  return {
+    idsAt: (path) => valuesAt(stored, path.split('.')),
+    matches: (test) => (stored[MATCHED] as Filter[] | undefined)?.includes(test) ?? false,
+  };
+}
+
+/** The same of a document that the user's code gave, which may be hydrated or populated. */
+export function factsOfGiven(row: Row): Facts {
+  return { idsAt: (path) => idsIn(storedAt(row, path)), matches: () => false };
+}
+
+/** As a filter finds them: it looks into a list, and not into a list in a list. */
+function valuesAt(value: unknown, [key, ...rest]: readonly string[]): unknown[] {
+  if (key === undefined) return [value].flat().filter((item) => item !== undefined && item !== null);
+  return [value].flat().flatMap((item) => {
+    const isObject = typeof item === 'object' && item !== null && !Array.isArray(item);
+    return isObject ? valuesAt((item as Row)[key], rest) : [];
+  });
+}
