@@ -96,7 +96,7 @@ export function readField(place: Place, key: string, path: Path, readType: TypeR
     isSetByServer: traits.isSetByServer,
     fallback: path.defaultValue === undefined ? undefined : (): unknown => path.getDefault(undefined, true),
     defaultsUncastable:
-      place.rootPrefix !== place.prefix ||
+      (place.rootPrefix !== place.prefix && !place.isListItem) ||
       (path.instance !== 'Array' && typeof path.defaultValue === 'function'),
   };
 }

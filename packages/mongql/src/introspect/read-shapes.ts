@@ -209,7 +209,12 @@ export class ShapeReader {
             this.reading.resourceSchemas.has(declared),
           );
     const below = this.below(site);
-    const place = { ...this.placeIn(schema, config, variants), ...below, stem: config.type ?? below.stem };
+    const place = {
+      ...this.placeIn(schema, config, variants),
+      ...below,
+      stem: config.type ?? below.stem,
+      isListItem: layers.at(-2)?.instance === 'Array',
+    };
     if (keysIn(place).size === 0) return plainScalar('JSON', path);
     const shape = this.addShape('subdocument', place, site.path);
     this.bySchema.set(schema, [...known, { variants, shape }]);

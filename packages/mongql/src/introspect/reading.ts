@@ -47,6 +47,8 @@ export interface Place {
   readonly spellings?: ReadonlyMap<string, Spelling>;
   /** Whether only some variants have these paths. */
   readonly isOptional?: boolean;
+  /** Whether the sub-schema is that of a list's items. */
+  readonly isListItem?: boolean;
   readonly isDocument: boolean;
   readonly depth: number;
 }

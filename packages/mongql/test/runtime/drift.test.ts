@@ -228,3 +228,18 @@ it('a missing required value is logged with its resource, id, path and way out, 
   const mended = { name: 'a', rows: [{ label: 'b' }] };
   expect(await update(mended, 'name rows { label }')).toEqual(mended);
 });
+
+it.each([
+  ['a lean read', String],
+  ['a read through documents', withGetter],
+])('%s gives the default for a value of another type only where mongoose does', async (_, name) => {
+  const counter = () => new Schema({ count: { type: Number, default: 7 } });
+  const junk = { count: 'many' };
+  const { value } = await serveItems(
+    { name, one: counter(), rows: [counter()] },
+    { stored: { one: junk, rows: [junk] } },
+  );
+  expect(await value('{ getAllSelfItemsWhole { name one { count } rows { count } } }')).toEqual([
+    { name: null, one: { count: 7 }, rows: [{ count: null }] },
+  ]);
+});
