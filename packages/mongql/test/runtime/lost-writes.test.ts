@@ -197,6 +197,25 @@ describe('null on an object', () => {
     expect(await api.stored()).toEqual({ name: 'a', meta: { by: viewer, deep: { origin: 'web' } } });
   });
 
+  it('keeps what middleware or the schema does not select in a document of a variant', async () => {
+    const row = { _id: newId(), label: 'a', pin: '1234' };
+    const api = await serveItems(
+      { name: String, meta, rows: [{ label: String, pin: { type: String, select: false } }] },
+      {
+        stored: { ...stored, __t: 'Big', rows: [row] },
+        config: { owner: 'meta.by' },
+        change(schema) {
+          selectName(schema);
+          schema.discriminator('Big', new Schema({ size: Number }));
+        },
+      },
+    );
+    await api.update({ meta: null, rows: [{ id: String(row._id), label: 'b' }, { label: 'c' }] });
+    const now = await api.stored();
+    expect(now?.meta).toEqual({ by: viewer, deep: { origin: 'web' } });
+    expect(now?.rows[0]).toEqual({ ...row, label: 'b' });
+  });
+
   it('keeps immutable paths in a subdocument', async () => {
     const api = await serveItems({ name: String, meta: new Schema(meta, { _id: false }) }, { stored });
     await api.update({ meta: null });

@@ -35,6 +35,7 @@ interface InterceptedQuery {
   schemaLevelProjections(enabled: false): unknown;
   setOptions(options: object): unknown;
   lean(): unknown;
+  _userProvidedFields?: object;
   _transforms: ((result: unknown) => unknown)[];
   exec(): Promise<unknown>;
 }
@@ -108,6 +109,8 @@ export async function throughMiddleware(
     if (lean || (forWrite && !hasMiddleware(model.schema, operation, 'post')))
       delete query.mongooseOptions().populate;
     if (!lean) delete query.mongooseOptions().lean;
+    // mongoose builds a variant's document by this copy of the projection.
+    if (forWrite) settleProjection(query._userProvidedFields, true);
     return send(conditions, { ...options, projection: settleProjection(options.projection, forWrite) });
   };
   query.mongooseCollection = {
