@@ -5,7 +5,7 @@ import type { Reporter } from '../diagnostics/reporter.js';
 import type { Field } from '../model/resource.js';
 import { fieldsOf } from '../model/traverse.js';
 import { FragmentPlanner } from './fragment-planner.js';
-import { GENERATED_KINDS, listedName } from './sketches.js';
+import { GENERATED_KINDS, listedName, type Link } from './sketches.js';
 import { needsArguments, TypeGraph, type Typedefs } from './type-graph.js';
 
 /** One entry of the `Fragments` option, with every type that it applies to. */
@@ -39,6 +39,25 @@ export function checkFragments(typedefs: Typedefs, reporter: Reporter): void {
       const message =
         'It would spread itself, so that field selects "ObjectsNone". To go deeper, list the fields under it.';
       reporter.about(resource).warn(path, message);
+    }
+  }
+  checkNames(graph, planner, reporter);
+}
+
+/** A compact type's name has no suffix, so `Post` with `AuthorCard` and `PostAuthor` with `Card` spell the same. */
+function checkNames(graph: TypeGraph, { sketches }: FragmentPlanner, reporter: Reporter): void {
+  const spelt = new Map<string, Link>();
+  // In order of names, the shorter type comes first, and its kind is the longer one.
+  for (const type of [...graph.homes.keys()].sort()) {
+    if (!graph.isSelectable(type) || !graph.hasFragments(type)) continue;
+    for (const kind of sketches.kindsOf(type)) {
+      const first = spelt.get(type + kind);
+      if (!first) spelt.set(type + kind, { type, kind });
+      else {
+        const message = `On ${first.type} this gives "${type}${kind}Fragment", as "${kind}" does on ${type}. Rename it.`;
+        const resource = graph.outlines.get(first.type)?.resource ?? '';
+        reporter.about(resource).error(`Fragments.${first.kind}`, message);
+      }
     }
   }
 }

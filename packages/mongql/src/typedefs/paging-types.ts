@@ -43,8 +43,10 @@ export function emitPage(emission: Emission, face: Face, part: Part, item: strin
 
 export function emitConnection(emission: Emission, face: Face, item: string): string {
   const { registry, resource } = emission;
+  // Beside `nodes`, a fragment's `edges` would send each document twice.
+  const outline = emission.outline('wrapper', { omitted: new Set(face === 'compact' ? ['edges'] : []) });
   const define = (...definition: Parameters<typeof objectType>): string =>
-    registry.define(objectType(...definition), emission.origin(), emission.outline('wrapper'));
+    registry.define(objectType(...definition), emission.origin(), outline);
   const pageInfo = registry.share('PageInfo', (name) =>
     objectType(name, 'Where a slice stands in its connection.', [
       field('hasNextPage', required('Boolean'), 'Whether documents follow.'),
