@@ -1,5 +1,7 @@
 import { isEnumType, isScalarType, Kind, type GraphQLSchema, type TypeDefinitionNode } from 'graphql';
+import { typeNames } from '../naming/generated-names.js';
 import { identifierOf } from '../operations/identifier.js';
+import type { Typedefs } from '../operations/type-graph.js';
 import { inputText } from './input-text.js';
 import { scalarTypesOf } from './scalar-types.js';
 import { documented, literal, unionText, type Notation } from './type-text.js';
@@ -27,12 +29,18 @@ export function wireNotation(schema: GraphQLSchema, use?: (name: string) => void
 export function printClientInputs(
   schema: GraphQLSchema,
   types: ReadonlyMap<string, TypeDefinitionNode>,
+  outlines: Typedefs['outlines'],
 ): string {
+  const keys = new Set(
+    [...outlines].flatMap(([type, { resource }]) =>
+      type === typeNames.object('compact', resource) ? typeNames.key(resource) : [],
+    ),
+  );
   const notation = wireNotation(schema);
   const declarations = [...types.values()].flatMap((node) => {
     const head = `export type ${clientNameOf(node.name.value)} =`;
     if (node.kind === Kind.INPUT_OBJECT_TYPE_DEFINITION) {
-      return documented(node, `${head} ${inputText(node, 'client', notation)};`);
+      return documented(node, `${head} ${inputText(node, 'client', notation, keys.has(node.name.value))};`);
     }
     if (node.kind !== Kind.ENUM_TYPE_DEFINITION) return [];
     return documented(

@@ -8,6 +8,13 @@ import { scalarTypesOf } from './scalar-types.js';
 import { documentNameOf, rowNameOf, variantText } from './stored-types.js';
 import type { Notation } from './type-text.js';
 
+/** What the name of another resource's type tells of it. */
+const BY_ENDING = [
+  ['Enum', 'string'],
+  ['KeyInput', '$.ForeignKey'],
+  ['Input', '$.ForeignInput'],
+] as const;
+
 /** What each GraphQL type is called in a library's `types.ts`, in each position. */
 export class LibraryScope {
   readonly graph: TypeGraph;
@@ -89,6 +96,9 @@ export class LibraryScope {
   /** A scalar, or a type of another resource. */
   private undeclared(type: string, position: 'parsed' | 'result'): string {
     if (this.graph.categoryOf(type) === 'foreign') return 'object';
-    return !this.graph.homes.has(type) && type.endsWith('Enum') ? 'string' : scalarTypesOf(type)[position];
+    const known = this.graph.homes.has(type)
+      ? undefined
+      : BY_ENDING.find(([ending]) => type.endsWith(ending));
+    return known?.[1] ?? scalarTypesOf(type)[position];
   }
 }

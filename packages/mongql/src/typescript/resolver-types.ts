@@ -73,6 +73,12 @@ export interface EntryOf<Parent, Key extends string> {
 /** A document of another resource, whose types a library cannot import. */
 export type ForeignDocument = HydratedDocument<Foreign>;
 
+/** An input of another resource. */
+export type ForeignInput = Untyped;
+
+/** A key of another resource: its id, or one of the unique paths that only its own library knows. */
+export type ForeignKey = Untyped & { id?: string | null };
+
 /** The context with a resource's own model, and those that it refers to unless the app has typed them. */
 export type ContextWith<Own, Referenced extends string = never> = Context &
   Own & { readonly [Name in Exclude<Referenced, keyof Context>]: Model<Foreign> };

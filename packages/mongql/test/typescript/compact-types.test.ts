@@ -1,0 +1,174 @@
+import { createJiti } from 'jiti';
+import type { Schema } from 'mongoose';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import type { GlobalConfig, SchemaConfig } from '../../src/config/options.js';
+import { compileApi, compileLibrary } from '../../src/engine/compile.js';
+import { printClientFiles } from '../../src/typescript/client-files.js';
+import { printLibraryTypes } from '../../src/typescript/library-types.js';
+import { typeSurprises, writeProject } from './type-errors.js';
+
+/** Names that TypeScript, GraphQL or a generated file has a use for. */
+const TAKEN = 'Record Promise Map Event Document Error Array Date Buffer URL Query Resolvers ResultOf'.split(
+  ' ',
+);
+
+const SCHEMAS = `
+import { Schema } from 'mongoose';
+
+const user = { type: Schema.Types.ObjectId, ref: 'User', index: true };
+export const User = new Schema({ name: String, email: { type: String, unique: true, mongql: { readers: 'private' } } });
+export const Post = new Schema({
+  title: { type: String, required: true },
+  slug: { type: String, unique: true },
+  notes: { type: String, required: true, mongql: { readers: ['owner', 'editor'], writers: ['owner'] } },
+  document: { url: String },
+  model: { size: Number },
+  editors: [user],
+  user,
+});
+Post.virtual('fans', { ref: 'User', localField: 'editors', foreignField: '_id' });
+export const other = new Schema({ at: Date, file: Buffer, tags: [String], user });
+`;
+
+const POST: SchemaConfig = {
+  roles: { editor: { listedIn: 'editors', can: ['update'] } },
+  TypeDefs: `
+    extend type Post { excerpt: String! }
+    extend type User { postCount(as: PostAsEnum): Int! }
+    extend type Query { topWriter: User! }`,
+};
+
+const RESOLVERS = `
+import type { Post, PostDocument, PostDocument$, PostModel$, Resolvers } from './Post.js';
+import type { Resolvers as OfPromise } from './Promise.js';
+import type { Resolvers as OfDate } from './Date.js';
+
+export const right: Resolvers = {
+  Query: {
+    post: (_, { by }, { Post }) => (by.id ? Post.findById(by.id) : Post.findOne({ slug: by.slug })),
+    topWriter: (_, __, { User }) => User.findOne().orFail(),
+  },
+  Mutation: {
+    postCreate: (_, { data }, { Post }) => new Post({ ...data, editors: data.editors?.map((key) => key.id?.trim() ?? key.email) }),
+  },
+  Post: {
+    excerpt: (post) => post.title.trim(),
+    fans: (_, { where, orderBy, as }) => (where?.name ?? orderBy?.[0]?.name ?? as?.trim() ? [{}] : []),
+  },
+  PostDocument: { url: (file) => file.url?.trim() },
+  PostConnection: { totalCount: async (page) => (await page.nodes).length },
+  User: { postCount: (user, { as }, { Post }) => (as === 'editor' ? Post.countDocuments({ editors: user._id }) : 0) },
+};
+export const named = (post: Post, stored: PostDocument): [PostDocument$ | null, PostModel$ | null, string] => [post.document, post.model, stored.notes];
+export const ofPromise: OfPromise = { Query: { promise: async (_, __, context) => await context.Promise.findOne() } };
+export const ofDate: OfDate = { DateObject: { at: () => new Date() } };
+
+export const wrong: Resolvers[] = [
+  { Query: { post: (_, { by }) => by.title } }, // wrong
+  { Query: { topWriter: () => 'someone' } }, // wrong
+  { Post: { excerpt: (post) => post.titel } }, // wrong
+  { User: { postCount: (_, { as }) => (as === 'admin' ? 1 : 0) } }, // wrong
+  { SelfPostObject: {} }, // wrong
+];
+export const notes = (post: Post): string => post.notes; // wrong
+`;
+
+const CLIENT = `
+import * as api from './client/index.js';
+import type { ResultOf, VariablesOf } from './client/index.js';
+
+declare const post: ResultOf<typeof api.Posts_ScalarsOnly>['posts']['nodes'][number];
+type Update = VariablesOf<typeof api.PostUpdate_RefsNone>;
+const is = <Type>(value: Type) => value;
+
+is<string>(post.title);
+is<string | null | undefined>(post.user?.email);
+is<Update>({ by: { slug: 'a' }, data: { editors: [{ id: '1' }, { email: 'a@example.com' }] } });
+is<VariablesOf<typeof api.Posts_RefsNone>>({ as: 'editor', where: { title: { eq: 'a' } } });
+is<ResultOf<typeof api.Promise_RefsNone>>({ promise: null });
+
+is<string>(post.notes); // wrong
+is<Update>({ by: {}, data: {} }); // wrong
+is<Update>({ by: { id: '1', slug: 'a' }, data: {} }); // wrong
+is<Update>({ by: { id: '1' }, data: { editors: ['1'] } }); // wrong
+is<VariablesOf<typeof api.Posts_RefsNone>>({ as: 'admin' }); // wrong
+`;
+
+// Each library is compiled alone, so each that needs it repeats this.
+const VIEWER = `declare module 'mongql' { interface Viewer { readonly role?: 'admin' | 'support' } }`;
+
+const GLOBAL_CONFIG = `
+import { Mongql, type GlobalConfig } from 'mongql';
+${VIEWER}
+const config = {
+  readers: 'anyone',
+  styles: ['classic', 'compact'],
+  roles: { admin: { when: ({ user }) => user.role === 'admin', can: ['create', 'update', 'delete'] } },
+} satisfies GlobalConfig;
+export const mongql = new Mongql({ ...config, Schemas: [] });
+
+export const wrong: GlobalConfig[] = [
+  { styles: ['short'] }, // wrong
+  { readers: ['admin'] }, // wrong
+];
+`;
+
+const SCHEMA_CONFIG = `
+import { Schema } from 'mongoose';
+import type { SchemaConfig } from 'mongql';
+${VIEWER}
+export default {
+  roles: {
+    owner: { can: ['delete'] },
+    support: { when: async ({ user }) => user.role === 'support', where: ({ user }) => ({ desk: user.id }) },
+    member: { through: 'team', role: ['owner', 'member'], can: ['create'] },
+  },
+  fields: { notes: { readers: ['owner', 'support'], writers: ['owner'] }, email: { readers: 'private' } },
+} satisfies SchemaConfig;
+export const schema = new Schema({ notes: { type: String, mongql: { readers: ['owner'], writers: [] } } });
+
+export const wrong: SchemaConfig[] = [
+  { styles: ['compact'] }, // wrong
+  { roles: { admin: { when: ({ user }) => user.role } } }, // wrong
+  { roles: { admin: { when: ({ user }) => user.role === 'amdin' } } }, // wrong
+  { roles: { editor: { listedIn: 'editors', can: ['read'] } } }, // wrong
+  { roles: { editor: { listed: 'editors' } } }, // wrong
+  { roles: { owner: { listedIn: 'editors' } } }, // wrong
+  { fields: { notes: { readers: 'owner' } } }, // wrong
+  { fields: { notes: { writers: 'owner' } } }, // wrong
+];
+`;
+
+it('types compact resolvers, the client and the options for roles, whatever the resources are called', async () => {
+  const file = join(writeProject({ 'schemas.ts': SCHEMAS }), 'schemas.ts');
+  const jiti = createJiti(import.meta.url, { fsCache: false });
+  const schemas = await jiti.import<Record<string, Schema>>(file);
+  const global: GlobalConfig = { readers: 'anyone', styles: ['compact'] };
+  const definitions = ['User', 'Post', ...TAKEN].map((resource) => {
+    const exportName = TAKEN.includes(resource) ? 'other' : resource;
+    return {
+      exportName,
+      schema: schemas[exportName]!.clone(),
+      config: { resource, ...(resource === 'Post' && POST) },
+    };
+  });
+  const libraries = definitions.map(({ exportName, schema, config }) => {
+    const styles = config.resource === 'Promise' ? (['classic', 'compact'] as const) : global.styles!;
+    const compilation = compileLibrary({ schema, config }, { ...global, styles });
+    const schemaImport = { specifier: './schemas.js', exportName };
+    return [`${config.resource}.ts`, printLibraryTypes(compilation, { schemaImport })];
+  });
+  const Schemas = definitions.map(({ schema, config }) => ({ schema, config }));
+  const client = [...printClientFiles(compileApi({ ...global, Schemas }), [])];
+  const files = {
+    ...Object.fromEntries([...libraries, ...client.map(([name, text]) => [`client/${name}`, text])]),
+    'schemas.ts': SCHEMAS,
+    'post-resolvers.ts': RESOLVERS,
+    'page.ts': CLIENT,
+    'global-config.ts': GLOBAL_CONFIG,
+    'schema-config.ts': SCHEMA_CONFIG,
+  };
+  const paths = { mongql: [join(import.meta.dirname, '../../src/index.ts')] };
+  expect(typeSurprises(files, { types: ['node'], paths })).toEqual([]);
+}, 180_000);
