@@ -79,8 +79,10 @@ describe('adopt', () => {
     await box.succeeds('generate');
     const schema = buildSchema(box.read(`${API}/generated/schema.graphql`));
     expect(schema.getMutationType()).toBeUndefined();
-    expect(Object.keys(fieldTypes(schema, 'Query')!).filter((name) => !name.includes('Self'))).toEqual([]);
-    expect(Object.keys(fieldTypes(schema, 'SelfUserObject')!)).toEqual(['home', 'id', 'name', 'role']);
+    const notSelf = Object.keys(fieldTypes(schema, 'Query')!).filter((name) => !name.includes('Self'));
+    expect(notSelf.join(' ')).toBe('api apis article articles event events me user users');
+    for (const type of ['SelfUserObject', 'User'])
+      expect(Object.keys(fieldTypes(schema, type)!)).toEqual(['home', 'id', 'name', 'role']);
     expect(fieldTypes(schema, 'SelfEventClickObject')).toHaveProperty('url');
     expect(box.read(`${API}/generated/access.md`)).toContain(
       '| Article | `author` | owner | nobody | nobody | nobody |',
@@ -180,6 +182,37 @@ describe('readers in what is scaffolded', () => {
     await box.succeeds('resource', 'user', '--from', 'server/models/user.js');
     expect(box.read('mongql.config.ts')).toBe('export default {};');
     expect(configOf(box, 'user')).not.toContain('readers');
+  });
+
+  test.each([`styles: ['compact']`, `roles: { admin: { when: () => false } }`])(
+    'a config with %s and no readers makes each resource private',
+    async (option) => {
+      const box = new Sandbox({
+        ...PACKAGES,
+        ...MODELS,
+        'mongql.config.ts': `export default { ${option} };`,
+      });
+      await box.succeeds('resource', 'user', '--from', 'server/models/user.js');
+      await box.succeeds('resource', 'note', '--fields', 'text shelf:ref(Shelf)');
+      await box.succeeds('app', 'api');
+      await box.succeeds('client', 'api-client');
+      expect(await box.succeeds('generate')).toContain('Note, shelf: This refers to the model "Shelf"');
+      await box.succeeds('check');
+      for (const name of ['user', 'note']) expect(configOf(box, name)).toContain(`readers: 'private'`);
+    },
+  );
+
+  test.each([
+    [`['classic', 'compact']`, ['createUser', 'userCreate']],
+    [`['compact']`, ['userCreate']],
+  ])("the viewer's config says how to open sign-up in the styles %s", async (styles, opened) => {
+    const config = `export default { readers: 'anyone', styles: ${styles} };`;
+    const box = new Sandbox({ ...PACKAGES, 'mongql.config.ts': config });
+    await box.succeeds('resource', 'user');
+    await box.succeeds('app', 'api');
+    box.replace('packages/resources/user/src/user.config.ts', '// unAuthOpsList', 'unAuthOpsList');
+    await box.succeeds('generate', '--strict');
+    expect([...configOf(box, 'user').matchAll(/Mutation\.(\w+)/g)].map(([, name]) => name)).toEqual(opened);
   });
 });
 

@@ -1,5 +1,7 @@
 import { join } from 'node:path';
 import type { GlobalConfig, SchemaConfig } from '../../config/options.js';
+import type { Style } from '../../config/vocabulary.js';
+import { compactNames, mutationName } from '../../naming/generated-names.js';
 import { nounsOf } from '../../naming/resource-names.js';
 import { camelCase, guardDigit } from '../../naming/words.js';
 import { GLOBAL_CONFIG, type ResourceProject } from '../projects/project.js';
@@ -17,24 +19,27 @@ export interface ResourceFiles {
   /** Where its schema is already, or the paths of a new one. */
   readonly source: SchemaSource | readonly SchemaPath[];
   readonly options: Pick<SchemaConfig, 'owner' | 'readers' | 'roles'>;
-  /** Whether its config should say how people sign up. */
-  readonly offersSignUp?: boolean;
+  /** The styles in which its config should say how people sign up. */
+  readonly signUpStyles?: readonly Style[];
 }
+
+const CREATE_NAMES = { classic: mutationName, compact: compactNames.mutation } as const;
 
 /** Writes the files of a resource that are the user's to edit. */
 export function renderResource(tree: Tree, project: ResourceProject, files: ResourceFiles): void {
-  const { resource, source, options, offersSignUp = false } = files;
+  const { resource, source, options, signUpStyles = [] } = files;
   const adopted = 'specifier' in source ? source : undefined;
   renderTemplates(tree, 'resource', project.root, {
     name: project.name,
     resource,
-    singular: nounsOf(resource).singular,
     identifier: `${guardDigit(camelCase(resource))}${adopted?.modelName === undefined ? 'Schema' : 'Model'}`,
     example: `hello${resource}`,
     adopted,
     paths: adopted ? [] : source,
     options,
-    offersSignUp,
+    signUps: signUpStyles.map(
+      (style) => `Mutation.${CREATE_NAMES[style]('create', 'single', nounsOf(resource))}`,
+    ),
   });
 }
 

@@ -1,3 +1,4 @@
+import type { GlobalConfig } from '../../config/options.js';
 import { READERS, type Readers } from '../../config/vocabulary.js';
 import { likelyOwnerPaths } from '../../introspect/likely-owner.js';
 import { resourceName } from '../../naming/resource-names.js';
@@ -61,13 +62,12 @@ async function writeSources(
   const ownership = ownershipOf(resource, config, others);
   const graph = new ImportGraph(tree.root);
   const found = options.from ? await findInFile(tree, graph, options.from, project.name) : undefined;
-  // An existing schema brings real data with it.
-  const readers = readersIn(options.readers) ?? (found && config.readers ? 'private' : undefined);
+  const readers = readersIn(options.readers) ?? defaultReaders(config, found !== undefined);
   renderResource(tree, project, {
     resource,
     source: found ? schemaSourceOf(tree, graph, found, project) : schemaPaths(options.fields, ownership),
     options: { readers, owner: ownership.isViewer && typeof config.owner === 'string' ? '_id' : undefined },
-    offersSignUp: ownership.isViewer,
+    signUpStyles: ownership.isViewer ? (config.styles ?? ['classic']) : [],
   });
   const schema = found && schemaOf(found.value);
   if (!schema || ownership.path === undefined || ownership.path in schema.paths) return [];
@@ -75,6 +75,12 @@ async function writeSources(
   return [
     `The schema has no "${ownership.path}" path. Unless it has the option already, set "owner" in ${resourceFile(project, 'config.ts')} to the path that holds the owner's id${likely.length > 0 ? `, probably ${likely.join(' or ')}` : ''}, or to false for shared data.`,
   ];
+}
+
+/** An existing schema brings real data with it, and neither the compact style nor roles go without `readers`. */
+function defaultReaders({ readers, styles, roles }: GlobalConfig, isExisting: boolean): Readers | undefined {
+  const isClosed = readers ? isExisting : styles?.includes('compact') || Object.keys(roles ?? {}).length > 0;
+  return isClosed ? 'private' : undefined;
 }
 
 function readersIn(typed: string | undefined): Readers | undefined {
