@@ -138,11 +138,24 @@ describe('posts', () => {
     expect(JSON.stringify(data)).not.toContain('Unfinished');
   });
 
-  test('the replaced resolver puts the newest first', async () => {
+  test('a query of its own puts the newest first', async () => {
     const older = await api.createPost(first.token);
     const newer = await api.createPost(second.token);
     const posts = await api.value('{ getMixedPostsWhole { id } }');
     expect(posts.slice(0, 2)).toEqual([{ id: newer }, { id: older }]);
+  });
+
+  test('the compact style serves the same posts under the same rules', async () => {
+    const { token, email } = await api.signUp('compact');
+    const create = 'mutation { postCreate(data: { title: "Soon", body: "Not yet." }) { id } }';
+    const { id } = await api.value(create, {}, token);
+    const query = 'query ($id: ID!) { post(by: { id: $id }) { author { email } } }';
+    expect(await api.value(query, { id }, token)).toEqual({ author: { email } });
+    expect(await api.value(query, { id }, second.token)).toBeNull();
+
+    const publish = 'mutation ($id: ID!) { updatePost(data: { id: $id, status: published }) { id } }';
+    await api.value(publish, { id }, token);
+    expect(await api.value(query, { id }, second.token)).toEqual({ author: { email: null } });
   });
 
   test('comments show under their post, and go with it', async () => {

@@ -70,24 +70,26 @@ it('runs every operation, and each finds something', async () => {
 
   /** The variables are told from the operation's name, so a new operation is run without an edit here. */
   const valueOf = async (variable: string, name: string): Promise<unknown> => {
+    const isCompact = /^(Author|Comment|Me|Post)/.test(name);
     const resource = /Post/.test(name) ? 'post' : /Comment/.test(name) ? 'comment' : 'author';
     const id = async () => {
-      if (name.startsWith('Delete')) return (await (resource === 'post' ? me.newPost() : me.newComment())).id;
+      if (name.includes('Delete')) return (await (resource === 'post' ? me.newPost() : me.newComment())).id;
       return (name.includes('Others') ? other : me)[resource].id;
     };
     const created = {
       post: { title: 'New', body: 'Words.' },
-      comment: { body: 'New.', post: other.post.id },
+      comment: { body: 'New.', post: isCompact ? { id: other.post.id } : other.post.id },
       author: newAccount(),
     }[resource];
     const data = async () =>
-      name.startsWith('Update')
-        ? { id: await id(), [resource === 'author' ? 'name' : 'body']: 'Edited' }
+      name.includes('Update')
+        ? { ...(!isCompact && { id: await id() }), [resource === 'author' ? 'name' : 'body']: 'Edited' }
         : created;
     const values: Record<string, () => unknown> = {
       id,
       ids: async () => [await id()],
-      data,
+      by: async () => ({ id: await id() }),
+      data: async () => (name.includes('Many') ? [await data()] : data()),
       datas: async () => [await data()],
       pagination: () => ({ limit: 5 }),
       first: () => 5,
@@ -108,6 +110,6 @@ it('runs every operation, and each finds something', async () => {
     const [result] = Object.values<ReturnType<typeof JSON.parse>>(
       await me.send<object, AnyVariables>(document, variables),
     );
-    expect([result?.data ?? result?.edges ?? result].flat()[0], name!.value).toBeTruthy();
+    expect([result?.data ?? result?.edges ?? result?.nodes ?? result].flat()[0], name!.value).toBeTruthy();
   }
 });

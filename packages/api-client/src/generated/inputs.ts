@@ -2,6 +2,124 @@
 /* eslint-disable */
 /* eslint max-lines: ["warn", 1] -- gives the line above something to disable */
 
+/** A role that you may hold on a author. */
+export type AuthorAsEnum = 'owner';
+
+/** The values of a new author. */
+export type AuthorCreateInput = {
+  /** Signs the author in. No one else can read it. */
+  email: string;
+  /** The author's name. */
+  name: string;
+  /** The author's password. */
+  password: string;
+  /** The author's pinned post: refers to Post. */
+  pinnedPost?: PostKeyInput | null;
+  /** The author's profile. */
+  profile?: AuthorProfileCreateInput | null;
+};
+
+/** Names one author. Give exactly one member. */
+export type AuthorKeyInput = 
+  | { email: string; id?: never }
+  | { id: string; email?: never };
+
+/** One field of the author to sort by. */
+export type AuthorOrderByInput = {
+  /** Sorts by `createdAt`. */
+  createdAt?: SortDirection | null;
+  /** Sorts by `email`. */
+  email?: SortDirection | null;
+  /** Sorts by `id`. */
+  id?: SortDirection | null;
+  /** Sorts by `name`. */
+  name?: SortDirection | null;
+  /** Sorts by `pinnedPost`. */
+  pinnedPost?: SortDirection | null;
+  /** Sorts by `profile`. */
+  profile?: AuthorProfileOrderByInput | null;
+  /** Sorts by `updatedAt`. */
+  updatedAt?: SortDirection | null;
+};
+
+/** The values of a new author profile. */
+export type AuthorProfileCreateInput = {
+  /** The author profile's bio. */
+  bio?: string | null;
+  /** The author profile's city. */
+  city?: string | null;
+};
+
+/** One field of the author profile to sort by. */
+export type AuthorProfileOrderByInput = {
+  /** Sorts by `bio`. */
+  bio?: SortDirection | null;
+  /** Sorts by `city`. */
+  city?: SortDirection | null;
+};
+
+/** Changes to one author profile. An omitted field is kept, null clears it, and a list is replaced. */
+export type AuthorProfileUpdateInput = {
+  /** The author profile's bio. */
+  bio?: string | null;
+  /** The author profile's city. */
+  city?: string | null;
+};
+
+/** Conditions on one author profile. All must hold. */
+export type AuthorProfileWhereInput = {
+  /** All of these hold. */
+  and?: readonly AuthorProfileWhereInput[] | null;
+  /** Conditions on `bio`. */
+  bio?: StringWhereInput | null;
+  /** Conditions on `city`. */
+  city?: StringWhereInput | null;
+  /** Whether there is a value other than null. */
+  exists?: boolean | null;
+  /** This does not hold. */
+  not?: AuthorProfileWhereInput | null;
+  /** At least one of these holds. */
+  or?: readonly AuthorProfileWhereInput[] | null;
+};
+
+/** Changes to one author. An omitted field is kept, null clears it, and a list is replaced. */
+export type AuthorUpdateInput = {
+  /** Signs the author in. No one else can read it. */
+  email?: string | null;
+  /** The author's name. */
+  name?: string | null;
+  /** The author's password. */
+  password?: string | null;
+  /** The author's pinned post: refers to Post. */
+  pinnedPost?: PostKeyInput | null;
+  /** The author's profile. */
+  profile?: AuthorProfileUpdateInput | null;
+};
+
+/** Conditions on one author. All must hold. */
+export type AuthorWhereInput = {
+  /** All of these hold. */
+  and?: readonly AuthorWhereInput[] | null;
+  /** Conditions on `createdAt`. */
+  createdAt?: DateTimeWhereInput | null;
+  /** Conditions on `email`. */
+  email?: StringWhereInput | null;
+  /** Conditions on `id`. */
+  id?: IDWhereInput | null;
+  /** Conditions on `name`. */
+  name?: StringWhereInput | null;
+  /** This does not hold. */
+  not?: AuthorWhereInput | null;
+  /** At least one of these holds. */
+  or?: readonly AuthorWhereInput[] | null;
+  /** Conditions on `pinnedPost`. */
+  pinnedPost?: IDWhereInput | null;
+  /** Conditions on `profile`. */
+  profile?: AuthorProfileWhereInput | null;
+  /** Conditions on `updatedAt`. */
+  updatedAt?: DateTimeWhereInput | null;
+};
+
 /** The values of a new author. */
 export type CreateAuthorInput = {
   /** Signs the author in. No one else can read it. */
@@ -238,6 +356,65 @@ export type UpdateAuthorProfileInput = {
   city?: string | null;
 };
 
+/** A role that you may hold on a comment. */
+export type CommentAsEnum = 'owner';
+
+/** The values of a new comment. */
+export type CommentCreateInput = {
+  /** The comment's body. */
+  body: string;
+  /** The comment's post: refers to Post. */
+  post: PostKeyInput;
+};
+
+/** Names one comment. Give exactly one member. */
+export type CommentKeyInput = 
+  | { id: string };
+
+/** One field of the comment to sort by. */
+export type CommentOrderByInput = {
+  /** Sorts by `author`. */
+  author?: SortDirection | null;
+  /** Sorts by `body`. */
+  body?: SortDirection | null;
+  /** Sorts by `createdAt`. */
+  createdAt?: SortDirection | null;
+  /** Sorts by `id`. */
+  id?: SortDirection | null;
+  /** Sorts by `post`. */
+  post?: SortDirection | null;
+  /** Sorts by `updatedAt`. */
+  updatedAt?: SortDirection | null;
+};
+
+/** Changes to one comment. An omitted field is kept, null clears it, and a list is replaced. */
+export type CommentUpdateInput = {
+  /** The comment's body. */
+  body?: string | null;
+};
+
+/** Conditions on one comment. All must hold. */
+export type CommentWhereInput = {
+  /** All of these hold. */
+  and?: readonly CommentWhereInput[] | null;
+  /** Conditions on `author`. */
+  author?: IDWhereInput | null;
+  /** Conditions on `body`. */
+  body?: StringWhereInput | null;
+  /** Conditions on `createdAt`. */
+  createdAt?: DateTimeWhereInput | null;
+  /** Conditions on `id`. */
+  id?: IDWhereInput | null;
+  /** This does not hold. */
+  not?: CommentWhereInput | null;
+  /** At least one of these holds. */
+  or?: readonly CommentWhereInput[] | null;
+  /** Conditions on `post`. */
+  post?: IDWhereInput | null;
+  /** Conditions on `updatedAt`. */
+  updatedAt?: DateTimeWhereInput | null;
+};
+
 /** The values of a new comment. */
 export type CreateCommentInput = {
   /** The comment's body. */
@@ -468,6 +645,43 @@ export type OthersPostWhereInput = {
   updatedAt?: DateTimeWhereInput | null;
 };
 
+/** A role that you may hold on a post. */
+export type PostAsEnum = 'owner';
+
+/** The values of a new post. */
+export type PostCreateInput = {
+  /** The post's body. */
+  body: string;
+  /** Only its author sees a draft. */
+  status?: PostStatusEnum | null;
+  /** The post's tags. */
+  tags?: readonly (string | null)[] | null;
+  /** The post's title. */
+  title: string;
+};
+
+/** Names one post. Give exactly one member. */
+export type PostKeyInput = 
+  | { id: string };
+
+/** One field of the post to sort by. */
+export type PostOrderByInput = {
+  /** Sorts by `author`. */
+  author?: SortDirection | null;
+  /** Sorts by `body`. */
+  body?: SortDirection | null;
+  /** Sorts by `createdAt`. */
+  createdAt?: SortDirection | null;
+  /** Sorts by `id`. */
+  id?: SortDirection | null;
+  /** Sorts by `status`. */
+  status?: SortDirection | null;
+  /** Sorts by `title`. */
+  title?: SortDirection | null;
+  /** Sorts by `updatedAt`. */
+  updatedAt?: SortDirection | null;
+};
+
 /** The values of `status`. */
 export type PostStatusEnum = 'draft' | 'published';
 
@@ -491,6 +705,44 @@ export type PostStatusEnumWhereInput = {
   ne?: PostStatusEnum | null;
   /** Equal to none of these. */
   nin?: readonly (PostStatusEnum | null)[] | null;
+};
+
+/** Changes to one post. An omitted field is kept, null clears it, and a list is replaced. */
+export type PostUpdateInput = {
+  /** The post's body. */
+  body?: string | null;
+  /** Only its author sees a draft. */
+  status?: PostStatusEnum | null;
+  /** The post's tags. */
+  tags?: readonly (string | null)[] | null;
+  /** The post's title. */
+  title?: string | null;
+};
+
+/** Conditions on one post. All must hold. */
+export type PostWhereInput = {
+  /** All of these hold. */
+  and?: readonly PostWhereInput[] | null;
+  /** Conditions on `author`. */
+  author?: IDWhereInput | null;
+  /** Conditions on `body`. */
+  body?: StringWhereInput | null;
+  /** Conditions on `createdAt`. */
+  createdAt?: DateTimeWhereInput | null;
+  /** Conditions on `id`. */
+  id?: IDWhereInput | null;
+  /** This does not hold. */
+  not?: PostWhereInput | null;
+  /** At least one of these holds. */
+  or?: readonly PostWhereInput[] | null;
+  /** Conditions on `status`. */
+  status?: PostStatusEnumWhereInput | null;
+  /** Conditions on `tags`. */
+  tags?: StringWhereListInput | null;
+  /** Conditions on `title`. */
+  title?: StringWhereInput | null;
+  /** Conditions on `updatedAt`. */
+  updatedAt?: DateTimeWhereInput | null;
 };
 
 /** One field of the post to sort by. */

@@ -4,6 +4,18 @@
 
 import { $document } from './document.js';
 import {
+  AuthorConnectionObjectsNoneFragment,
+  AuthorConnectionRefsNoneFragment,
+  AuthorConnectionScalarsOnlyFragment,
+  AuthorObjectsNoneFragment,
+  AuthorRefsNoneFragment,
+  AuthorScalarsOnlyFragment,
+  CommentConnectionObjectsNoneFragment,
+  CommentConnectionRefsNoneFragment,
+  CommentConnectionScalarsOnlyFragment,
+  CommentObjectsNoneFragment,
+  CommentRefsNoneFragment,
+  CommentScalarsOnlyFragment,
   MixedAuthorConnectionObjectsNoneFragment,
   MixedAuthorConnectionRefsNoneFragment,
   MixedAuthorConnectionScalarsOnlyFragment,
@@ -88,6 +100,14 @@ import {
   OthersPostPaginationObjectRefsNoneFragment,
   OthersPostPaginationObjectScalarsOnlyFragment,
   OthersPostPaginationObjectTeaserFragment,
+  PostConnectionObjectsNoneFragment,
+  PostConnectionRefsNoneFragment,
+  PostConnectionScalarsOnlyFragment,
+  PostConnectionTeaserFragment,
+  PostObjectsNoneFragment,
+  PostRefsNoneFragment,
+  PostScalarsOnlyFragment,
+  PostTeaserFragment,
   SelfAuthorConnectionObjectsNoneFragment,
   SelfAuthorConnectionRefsNoneFragment,
   SelfAuthorConnectionScalarsOnlyFragment,
@@ -135,6 +155,17 @@ import {
   SessionScalarsOnlyFragment,
 } from './fragments.js';
 import type {
+  AuthorAsEnum,
+  AuthorKeyInput,
+  AuthorOrderByInput,
+  AuthorUpdateInput,
+  AuthorWhereInput,
+  CommentAsEnum,
+  CommentCreateInput,
+  CommentKeyInput,
+  CommentOrderByInput,
+  CommentUpdateInput,
+  CommentWhereInput,
   CreateAuthorInput,
   CreateCommentInput,
   CreatePostInput,
@@ -151,6 +182,12 @@ import type {
   OthersPostOrderByInput,
   OthersPostWhereInput,
   PaginationInput,
+  PostAsEnum,
+  PostCreateInput,
+  PostKeyInput,
+  PostOrderByInput,
+  PostUpdateInput,
+  PostWhereInput,
   SelfAuthorOrderByInput,
   SelfAuthorWhereInput,
   SelfCommentOrderByInput,
@@ -162,6 +199,15 @@ import type {
   UpdatePostInput,
 } from './inputs.js';
 
+export const AuthorUpdate_ObjectsNone = /* @__PURE__ */ $document<{ authorUpdate: AuthorObjectsNoneFragment }, { by: AuthorKeyInput; data: AuthorUpdateInput }>('mutation AuthorUpdate_ObjectsNone($by: AuthorKeyInput!, $data: AuthorUpdateInput!) { authorUpdate(by: $by, data: $data) { ...AuthorObjectsNoneFragment } }', AuthorObjectsNoneFragment);
+export const AuthorUpdate_RefsNone = /* @__PURE__ */ $document<{ authorUpdate: AuthorRefsNoneFragment }, { by: AuthorKeyInput; data: AuthorUpdateInput }>('mutation AuthorUpdate_RefsNone($by: AuthorKeyInput!, $data: AuthorUpdateInput!) { authorUpdate(by: $by, data: $data) { ...AuthorRefsNoneFragment } }', AuthorRefsNoneFragment);
+export const AuthorUpdate_ScalarsOnly = /* @__PURE__ */ $document<{ authorUpdate: AuthorScalarsOnlyFragment }, { by: AuthorKeyInput; data: AuthorUpdateInput }>('mutation AuthorUpdate_ScalarsOnly($by: AuthorKeyInput!, $data: AuthorUpdateInput!) { authorUpdate(by: $by, data: $data) { ...AuthorScalarsOnlyFragment } }', AuthorScalarsOnlyFragment);
+export const Author_ObjectsNone = /* @__PURE__ */ $document<{ author: AuthorObjectsNoneFragment | null }, { by: AuthorKeyInput }>('query Author_ObjectsNone($by: AuthorKeyInput!) { author(by: $by) { ...AuthorObjectsNoneFragment } }', AuthorObjectsNoneFragment);
+export const Author_RefsNone = /* @__PURE__ */ $document<{ author: AuthorRefsNoneFragment | null }, { by: AuthorKeyInput }>('query Author_RefsNone($by: AuthorKeyInput!) { author(by: $by) { ...AuthorRefsNoneFragment } }', AuthorRefsNoneFragment);
+export const Author_ScalarsOnly = /* @__PURE__ */ $document<{ author: AuthorScalarsOnlyFragment | null }, { by: AuthorKeyInput }>('query Author_ScalarsOnly($by: AuthorKeyInput!) { author(by: $by) { ...AuthorScalarsOnlyFragment } }', AuthorScalarsOnlyFragment);
+export const Authors_ObjectsNone = /* @__PURE__ */ $document<{ authors: AuthorConnectionObjectsNoneFragment }, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: AuthorWhereInput | null; orderBy?: readonly AuthorOrderByInput[] | null; as?: AuthorAsEnum | null; skip?: number | null }>('query Authors_ObjectsNone($first: Int, $after: String, $last: Int, $before: String, $where: AuthorWhereInput, $orderBy: [AuthorOrderByInput!], $as: AuthorAsEnum, $skip: Int) { authors( first: $first after: $after last: $last before: $before where: $where orderBy: $orderBy as: $as skip: $skip ) { ...AuthorConnectionObjectsNoneFragment } }', AuthorConnectionObjectsNoneFragment);
+export const Authors_RefsNone = /* @__PURE__ */ $document<{ authors: AuthorConnectionRefsNoneFragment }, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: AuthorWhereInput | null; orderBy?: readonly AuthorOrderByInput[] | null; as?: AuthorAsEnum | null; skip?: number | null }>('query Authors_RefsNone($first: Int, $after: String, $last: Int, $before: String, $where: AuthorWhereInput, $orderBy: [AuthorOrderByInput!], $as: AuthorAsEnum, $skip: Int) { authors( first: $first after: $after last: $last before: $before where: $where orderBy: $orderBy as: $as skip: $skip ) { ...AuthorConnectionRefsNoneFragment } }', AuthorConnectionRefsNoneFragment);
+export const Authors_ScalarsOnly = /* @__PURE__ */ $document<{ authors: AuthorConnectionScalarsOnlyFragment }, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: AuthorWhereInput | null; orderBy?: readonly AuthorOrderByInput[] | null; as?: AuthorAsEnum | null; skip?: number | null }>('query Authors_ScalarsOnly($first: Int, $after: String, $last: Int, $before: String, $where: AuthorWhereInput, $orderBy: [AuthorOrderByInput!], $as: AuthorAsEnum, $skip: Int) { authors( first: $first after: $after last: $last before: $before where: $where orderBy: $orderBy as: $as skip: $skip ) { ...AuthorConnectionScalarsOnlyFragment } }', AuthorConnectionScalarsOnlyFragment);
 export const GetAllMixedAuthorsCount = /* @__PURE__ */ $document<{ getAllMixedAuthorsCount: number }>('query GetAllMixedAuthorsCount { getAllMixedAuthorsCount }');
 export const GetAllMixedAuthorsNameAndId_ObjectsNone = /* @__PURE__ */ $document<{ getAllMixedAuthorsNameAndId: MixedAuthorNameAndIdObjectObjectsNoneFragment[] }>('query GetAllMixedAuthorsNameAndId_ObjectsNone { getAllMixedAuthorsNameAndId { ...MixedAuthorNameAndIdObjectObjectsNoneFragment } }', MixedAuthorNameAndIdObjectObjectsNoneFragment);
 export const GetAllMixedAuthorsNameAndId_RefsNone = /* @__PURE__ */ $document<{ getAllMixedAuthorsNameAndId: MixedAuthorNameAndIdObjectRefsNoneFragment[] }>('query GetAllMixedAuthorsNameAndId_RefsNone { getAllMixedAuthorsNameAndId { ...MixedAuthorNameAndIdObjectRefsNoneFragment } }', MixedAuthorNameAndIdObjectRefsNoneFragment);
@@ -270,6 +316,12 @@ export const GetSelfAuthorsNameAndId_ScalarsOnly = /* @__PURE__ */ $document<{ g
 export const GetSelfAuthorsWhole_ObjectsNone = /* @__PURE__ */ $document<{ getSelfAuthorsWhole: SelfAuthorObjectObjectsNoneFragment[] }>('query GetSelfAuthorsWhole_ObjectsNone { getSelfAuthorsWhole { ...SelfAuthorObjectObjectsNoneFragment } }', SelfAuthorObjectObjectsNoneFragment);
 export const GetSelfAuthorsWhole_RefsNone = /* @__PURE__ */ $document<{ getSelfAuthorsWhole: SelfAuthorObjectRefsNoneFragment[] }>('query GetSelfAuthorsWhole_RefsNone { getSelfAuthorsWhole { ...SelfAuthorObjectRefsNoneFragment } }', SelfAuthorObjectRefsNoneFragment);
 export const GetSelfAuthorsWhole_ScalarsOnly = /* @__PURE__ */ $document<{ getSelfAuthorsWhole: SelfAuthorObjectScalarsOnlyFragment[] }>('query GetSelfAuthorsWhole_ScalarsOnly { getSelfAuthorsWhole { ...SelfAuthorObjectScalarsOnlyFragment } }', SelfAuthorObjectScalarsOnlyFragment);
+export const MeUpdate_ObjectsNone = /* @__PURE__ */ $document<{ meUpdate: AuthorObjectsNoneFragment }, { data: AuthorUpdateInput }>('mutation MeUpdate_ObjectsNone($data: AuthorUpdateInput!) { meUpdate(data: $data) { ...AuthorObjectsNoneFragment } }', AuthorObjectsNoneFragment);
+export const MeUpdate_RefsNone = /* @__PURE__ */ $document<{ meUpdate: AuthorRefsNoneFragment }, { data: AuthorUpdateInput }>('mutation MeUpdate_RefsNone($data: AuthorUpdateInput!) { meUpdate(data: $data) { ...AuthorRefsNoneFragment } }', AuthorRefsNoneFragment);
+export const MeUpdate_ScalarsOnly = /* @__PURE__ */ $document<{ meUpdate: AuthorScalarsOnlyFragment }, { data: AuthorUpdateInput }>('mutation MeUpdate_ScalarsOnly($data: AuthorUpdateInput!) { meUpdate(data: $data) { ...AuthorScalarsOnlyFragment } }', AuthorScalarsOnlyFragment);
+export const Me_ObjectsNone = /* @__PURE__ */ $document<{ me: AuthorObjectsNoneFragment | null }>('query Me_ObjectsNone { me { ...AuthorObjectsNoneFragment } }', AuthorObjectsNoneFragment);
+export const Me_RefsNone = /* @__PURE__ */ $document<{ me: AuthorRefsNoneFragment | null }>('query Me_RefsNone { me { ...AuthorRefsNoneFragment } }', AuthorRefsNoneFragment);
+export const Me_ScalarsOnly = /* @__PURE__ */ $document<{ me: AuthorScalarsOnlyFragment | null }>('query Me_ScalarsOnly { me { ...AuthorScalarsOnlyFragment } }', AuthorScalarsOnlyFragment);
 export const SignIn_ObjectsNone = /* @__PURE__ */ $document<{ signIn: SessionObjectsNoneFragment }, { email: string; password: string }>('mutation SignIn_ObjectsNone($email: String!, $password: String!) { signIn(email: $email, password: $password) { ...SessionObjectsNoneFragment } }', SessionObjectsNoneFragment);
 export const SignIn_RefsNone = /* @__PURE__ */ $document<{ signIn: SessionRefsNoneFragment }, { email: string; password: string }>('mutation SignIn_RefsNone($email: String!, $password: String!) { signIn(email: $email, password: $password) { ...SessionRefsNoneFragment } }', SessionRefsNoneFragment);
 export const SignIn_ScalarsOnly = /* @__PURE__ */ $document<{ signIn: SessionScalarsOnlyFragment }, { email: string; password: string }>('mutation SignIn_ScalarsOnly($email: String!, $password: String!) { signIn(email: $email, password: $password) { ...SessionScalarsOnlyFragment } }', SessionScalarsOnlyFragment);
@@ -279,6 +331,24 @@ export const SignUp_ScalarsOnly = /* @__PURE__ */ $document<{ signUp: SessionSca
 export const UpdateAuthor_ObjectsNone = /* @__PURE__ */ $document<{ updateAuthor: SelfAuthorObjectObjectsNoneFragment }, { data: UpdateAuthorInput }>('mutation UpdateAuthor_ObjectsNone($data: UpdateAuthorInput!) { updateAuthor(data: $data) { ...SelfAuthorObjectObjectsNoneFragment } }', SelfAuthorObjectObjectsNoneFragment);
 export const UpdateAuthor_RefsNone = /* @__PURE__ */ $document<{ updateAuthor: SelfAuthorObjectRefsNoneFragment }, { data: UpdateAuthorInput }>('mutation UpdateAuthor_RefsNone($data: UpdateAuthorInput!) { updateAuthor(data: $data) { ...SelfAuthorObjectRefsNoneFragment } }', SelfAuthorObjectRefsNoneFragment);
 export const UpdateAuthor_ScalarsOnly = /* @__PURE__ */ $document<{ updateAuthor: SelfAuthorObjectScalarsOnlyFragment }, { data: UpdateAuthorInput }>('mutation UpdateAuthor_ScalarsOnly($data: UpdateAuthorInput!) { updateAuthor(data: $data) { ...SelfAuthorObjectScalarsOnlyFragment } }', SelfAuthorObjectScalarsOnlyFragment);
+export const CommentCreateMany_ObjectsNone = /* @__PURE__ */ $document<{ commentCreateMany: CommentObjectsNoneFragment[] }, { data: readonly CommentCreateInput[] }>('mutation CommentCreateMany_ObjectsNone($data: [CommentCreateInput!]!) { commentCreateMany(data: $data) { ...CommentObjectsNoneFragment } }', CommentObjectsNoneFragment);
+export const CommentCreateMany_RefsNone = /* @__PURE__ */ $document<{ commentCreateMany: CommentRefsNoneFragment[] }, { data: readonly CommentCreateInput[] }>('mutation CommentCreateMany_RefsNone($data: [CommentCreateInput!]!) { commentCreateMany(data: $data) { ...CommentRefsNoneFragment } }', CommentRefsNoneFragment);
+export const CommentCreateMany_ScalarsOnly = /* @__PURE__ */ $document<{ commentCreateMany: CommentScalarsOnlyFragment[] }, { data: readonly CommentCreateInput[] }>('mutation CommentCreateMany_ScalarsOnly($data: [CommentCreateInput!]!) { commentCreateMany(data: $data) { ...CommentScalarsOnlyFragment } }', CommentScalarsOnlyFragment);
+export const CommentCreate_ObjectsNone = /* @__PURE__ */ $document<{ commentCreate: CommentObjectsNoneFragment }, { data: CommentCreateInput }>('mutation CommentCreate_ObjectsNone($data: CommentCreateInput!) { commentCreate(data: $data) { ...CommentObjectsNoneFragment } }', CommentObjectsNoneFragment);
+export const CommentCreate_RefsNone = /* @__PURE__ */ $document<{ commentCreate: CommentRefsNoneFragment }, { data: CommentCreateInput }>('mutation CommentCreate_RefsNone($data: CommentCreateInput!) { commentCreate(data: $data) { ...CommentRefsNoneFragment } }', CommentRefsNoneFragment);
+export const CommentCreate_ScalarsOnly = /* @__PURE__ */ $document<{ commentCreate: CommentScalarsOnlyFragment }, { data: CommentCreateInput }>('mutation CommentCreate_ScalarsOnly($data: CommentCreateInput!) { commentCreate(data: $data) { ...CommentScalarsOnlyFragment } }', CommentScalarsOnlyFragment);
+export const CommentDelete_ObjectsNone = /* @__PURE__ */ $document<{ commentDelete: CommentObjectsNoneFragment }, { by: CommentKeyInput }>('mutation CommentDelete_ObjectsNone($by: CommentKeyInput!) { commentDelete(by: $by) { ...CommentObjectsNoneFragment } }', CommentObjectsNoneFragment);
+export const CommentDelete_RefsNone = /* @__PURE__ */ $document<{ commentDelete: CommentRefsNoneFragment }, { by: CommentKeyInput }>('mutation CommentDelete_RefsNone($by: CommentKeyInput!) { commentDelete(by: $by) { ...CommentRefsNoneFragment } }', CommentRefsNoneFragment);
+export const CommentDelete_ScalarsOnly = /* @__PURE__ */ $document<{ commentDelete: CommentScalarsOnlyFragment }, { by: CommentKeyInput }>('mutation CommentDelete_ScalarsOnly($by: CommentKeyInput!) { commentDelete(by: $by) { ...CommentScalarsOnlyFragment } }', CommentScalarsOnlyFragment);
+export const CommentUpdate_ObjectsNone = /* @__PURE__ */ $document<{ commentUpdate: CommentObjectsNoneFragment }, { by: CommentKeyInput; data: CommentUpdateInput }>('mutation CommentUpdate_ObjectsNone($by: CommentKeyInput!, $data: CommentUpdateInput!) { commentUpdate(by: $by, data: $data) { ...CommentObjectsNoneFragment } }', CommentObjectsNoneFragment);
+export const CommentUpdate_RefsNone = /* @__PURE__ */ $document<{ commentUpdate: CommentRefsNoneFragment }, { by: CommentKeyInput; data: CommentUpdateInput }>('mutation CommentUpdate_RefsNone($by: CommentKeyInput!, $data: CommentUpdateInput!) { commentUpdate(by: $by, data: $data) { ...CommentRefsNoneFragment } }', CommentRefsNoneFragment);
+export const CommentUpdate_ScalarsOnly = /* @__PURE__ */ $document<{ commentUpdate: CommentScalarsOnlyFragment }, { by: CommentKeyInput; data: CommentUpdateInput }>('mutation CommentUpdate_ScalarsOnly($by: CommentKeyInput!, $data: CommentUpdateInput!) { commentUpdate(by: $by, data: $data) { ...CommentScalarsOnlyFragment } }', CommentScalarsOnlyFragment);
+export const Comment_ObjectsNone = /* @__PURE__ */ $document<{ comment: CommentObjectsNoneFragment | null }, { by: CommentKeyInput }>('query Comment_ObjectsNone($by: CommentKeyInput!) { comment(by: $by) { ...CommentObjectsNoneFragment } }', CommentObjectsNoneFragment);
+export const Comment_RefsNone = /* @__PURE__ */ $document<{ comment: CommentRefsNoneFragment | null }, { by: CommentKeyInput }>('query Comment_RefsNone($by: CommentKeyInput!) { comment(by: $by) { ...CommentRefsNoneFragment } }', CommentRefsNoneFragment);
+export const Comment_ScalarsOnly = /* @__PURE__ */ $document<{ comment: CommentScalarsOnlyFragment | null }, { by: CommentKeyInput }>('query Comment_ScalarsOnly($by: CommentKeyInput!) { comment(by: $by) { ...CommentScalarsOnlyFragment } }', CommentScalarsOnlyFragment);
+export const Comments_ObjectsNone = /* @__PURE__ */ $document<{ comments: CommentConnectionObjectsNoneFragment }, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: CommentWhereInput | null; orderBy?: readonly CommentOrderByInput[] | null; as?: CommentAsEnum | null; skip?: number | null }>('query Comments_ObjectsNone($first: Int, $after: String, $last: Int, $before: String, $where: CommentWhereInput, $orderBy: [CommentOrderByInput!], $as: CommentAsEnum, $skip: Int) { comments( first: $first after: $after last: $last before: $before where: $where orderBy: $orderBy as: $as skip: $skip ) { ...CommentConnectionObjectsNoneFragment } }', CommentConnectionObjectsNoneFragment);
+export const Comments_RefsNone = /* @__PURE__ */ $document<{ comments: CommentConnectionRefsNoneFragment }, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: CommentWhereInput | null; orderBy?: readonly CommentOrderByInput[] | null; as?: CommentAsEnum | null; skip?: number | null }>('query Comments_RefsNone($first: Int, $after: String, $last: Int, $before: String, $where: CommentWhereInput, $orderBy: [CommentOrderByInput!], $as: CommentAsEnum, $skip: Int) { comments( first: $first after: $after last: $last before: $before where: $where orderBy: $orderBy as: $as skip: $skip ) { ...CommentConnectionRefsNoneFragment } }', CommentConnectionRefsNoneFragment);
+export const Comments_ScalarsOnly = /* @__PURE__ */ $document<{ comments: CommentConnectionScalarsOnlyFragment }, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: CommentWhereInput | null; orderBy?: readonly CommentOrderByInput[] | null; as?: CommentAsEnum | null; skip?: number | null }>('query Comments_ScalarsOnly($first: Int, $after: String, $last: Int, $before: String, $where: CommentWhereInput, $orderBy: [CommentOrderByInput!], $as: CommentAsEnum, $skip: Int) { comments( first: $first after: $after last: $last before: $before where: $where orderBy: $orderBy as: $as skip: $skip ) { ...CommentConnectionScalarsOnlyFragment } }', CommentConnectionScalarsOnlyFragment);
 export const CreateComment_ObjectsNone = /* @__PURE__ */ $document<{ createComment: SelfCommentObjectObjectsNoneFragment }, { data: CreateCommentInput }>('mutation CreateComment_ObjectsNone($data: CreateCommentInput!) { createComment(data: $data) { ...SelfCommentObjectObjectsNoneFragment } }', SelfCommentObjectObjectsNoneFragment);
 export const CreateComment_RefsNone = /* @__PURE__ */ $document<{ createComment: SelfCommentObjectRefsNoneFragment }, { data: CreateCommentInput }>('mutation CreateComment_RefsNone($data: CreateCommentInput!) { createComment(data: $data) { ...SelfCommentObjectRefsNoneFragment } }', SelfCommentObjectRefsNoneFragment);
 export const CreateComment_ScalarsOnly = /* @__PURE__ */ $document<{ createComment: SelfCommentObjectScalarsOnlyFragment }, { data: CreateCommentInput }>('mutation CreateComment_ScalarsOnly($data: CreateCommentInput!) { createComment(data: $data) { ...SelfCommentObjectScalarsOnlyFragment } }', SelfCommentObjectScalarsOnlyFragment);
@@ -502,6 +572,34 @@ export const GetSelfPostsWhole_ObjectsNone = /* @__PURE__ */ $document<{ getSelf
 export const GetSelfPostsWhole_RefsNone = /* @__PURE__ */ $document<{ getSelfPostsWhole: SelfPostObjectRefsNoneFragment[] }>('query GetSelfPostsWhole_RefsNone { getSelfPostsWhole { ...SelfPostObjectRefsNoneFragment } }', SelfPostObjectRefsNoneFragment);
 export const GetSelfPostsWhole_ScalarsOnly = /* @__PURE__ */ $document<{ getSelfPostsWhole: SelfPostObjectScalarsOnlyFragment[] }>('query GetSelfPostsWhole_ScalarsOnly { getSelfPostsWhole { ...SelfPostObjectScalarsOnlyFragment } }', SelfPostObjectScalarsOnlyFragment);
 export const GetSelfPostsWhole_Teaser = /* @__PURE__ */ $document<{ getSelfPostsWhole: SelfPostObjectTeaserFragment[] }>('query GetSelfPostsWhole_Teaser { getSelfPostsWhole { ...SelfPostObjectTeaserFragment } }', SelfPostObjectTeaserFragment);
+export const GetUnsortedMixedPostsWhole_ObjectsNone = /* @__PURE__ */ $document<{ getUnsortedMixedPostsWhole: MixedPostObjectObjectsNoneFragment[] }>('query GetUnsortedMixedPostsWhole_ObjectsNone { getUnsortedMixedPostsWhole { ...MixedPostObjectObjectsNoneFragment } }', MixedPostObjectObjectsNoneFragment);
+export const GetUnsortedMixedPostsWhole_RefsNone = /* @__PURE__ */ $document<{ getUnsortedMixedPostsWhole: MixedPostObjectRefsNoneFragment[] }>('query GetUnsortedMixedPostsWhole_RefsNone { getUnsortedMixedPostsWhole { ...MixedPostObjectRefsNoneFragment } }', MixedPostObjectRefsNoneFragment);
+export const GetUnsortedMixedPostsWhole_ScalarsOnly = /* @__PURE__ */ $document<{ getUnsortedMixedPostsWhole: MixedPostObjectScalarsOnlyFragment[] }>('query GetUnsortedMixedPostsWhole_ScalarsOnly { getUnsortedMixedPostsWhole { ...MixedPostObjectScalarsOnlyFragment } }', MixedPostObjectScalarsOnlyFragment);
+export const GetUnsortedMixedPostsWhole_Teaser = /* @__PURE__ */ $document<{ getUnsortedMixedPostsWhole: MixedPostObjectTeaserFragment[] }>('query GetUnsortedMixedPostsWhole_Teaser { getUnsortedMixedPostsWhole { ...MixedPostObjectTeaserFragment } }', MixedPostObjectTeaserFragment);
+export const PostCreateMany_ObjectsNone = /* @__PURE__ */ $document<{ postCreateMany: PostObjectsNoneFragment[] }, { data: readonly PostCreateInput[] }>('mutation PostCreateMany_ObjectsNone($data: [PostCreateInput!]!) { postCreateMany(data: $data) { ...PostObjectsNoneFragment } }', PostObjectsNoneFragment);
+export const PostCreateMany_RefsNone = /* @__PURE__ */ $document<{ postCreateMany: PostRefsNoneFragment[] }, { data: readonly PostCreateInput[] }>('mutation PostCreateMany_RefsNone($data: [PostCreateInput!]!) { postCreateMany(data: $data) { ...PostRefsNoneFragment } }', PostRefsNoneFragment);
+export const PostCreateMany_ScalarsOnly = /* @__PURE__ */ $document<{ postCreateMany: PostScalarsOnlyFragment[] }, { data: readonly PostCreateInput[] }>('mutation PostCreateMany_ScalarsOnly($data: [PostCreateInput!]!) { postCreateMany(data: $data) { ...PostScalarsOnlyFragment } }', PostScalarsOnlyFragment);
+export const PostCreateMany_Teaser = /* @__PURE__ */ $document<{ postCreateMany: PostTeaserFragment[] }, { data: readonly PostCreateInput[] }>('mutation PostCreateMany_Teaser($data: [PostCreateInput!]!) { postCreateMany(data: $data) { ...PostTeaserFragment } }', PostTeaserFragment);
+export const PostCreate_ObjectsNone = /* @__PURE__ */ $document<{ postCreate: PostObjectsNoneFragment }, { data: PostCreateInput }>('mutation PostCreate_ObjectsNone($data: PostCreateInput!) { postCreate(data: $data) { ...PostObjectsNoneFragment } }', PostObjectsNoneFragment);
+export const PostCreate_RefsNone = /* @__PURE__ */ $document<{ postCreate: PostRefsNoneFragment }, { data: PostCreateInput }>('mutation PostCreate_RefsNone($data: PostCreateInput!) { postCreate(data: $data) { ...PostRefsNoneFragment } }', PostRefsNoneFragment);
+export const PostCreate_ScalarsOnly = /* @__PURE__ */ $document<{ postCreate: PostScalarsOnlyFragment }, { data: PostCreateInput }>('mutation PostCreate_ScalarsOnly($data: PostCreateInput!) { postCreate(data: $data) { ...PostScalarsOnlyFragment } }', PostScalarsOnlyFragment);
+export const PostCreate_Teaser = /* @__PURE__ */ $document<{ postCreate: PostTeaserFragment }, { data: PostCreateInput }>('mutation PostCreate_Teaser($data: PostCreateInput!) { postCreate(data: $data) { ...PostTeaserFragment } }', PostTeaserFragment);
+export const PostDelete_ObjectsNone = /* @__PURE__ */ $document<{ postDelete: PostObjectsNoneFragment }, { by: PostKeyInput }>('mutation PostDelete_ObjectsNone($by: PostKeyInput!) { postDelete(by: $by) { ...PostObjectsNoneFragment } }', PostObjectsNoneFragment);
+export const PostDelete_RefsNone = /* @__PURE__ */ $document<{ postDelete: PostRefsNoneFragment }, { by: PostKeyInput }>('mutation PostDelete_RefsNone($by: PostKeyInput!) { postDelete(by: $by) { ...PostRefsNoneFragment } }', PostRefsNoneFragment);
+export const PostDelete_ScalarsOnly = /* @__PURE__ */ $document<{ postDelete: PostScalarsOnlyFragment }, { by: PostKeyInput }>('mutation PostDelete_ScalarsOnly($by: PostKeyInput!) { postDelete(by: $by) { ...PostScalarsOnlyFragment } }', PostScalarsOnlyFragment);
+export const PostDelete_Teaser = /* @__PURE__ */ $document<{ postDelete: PostTeaserFragment }, { by: PostKeyInput }>('mutation PostDelete_Teaser($by: PostKeyInput!) { postDelete(by: $by) { ...PostTeaserFragment } }', PostTeaserFragment);
+export const PostUpdate_ObjectsNone = /* @__PURE__ */ $document<{ postUpdate: PostObjectsNoneFragment }, { by: PostKeyInput; data: PostUpdateInput }>('mutation PostUpdate_ObjectsNone($by: PostKeyInput!, $data: PostUpdateInput!) { postUpdate(by: $by, data: $data) { ...PostObjectsNoneFragment } }', PostObjectsNoneFragment);
+export const PostUpdate_RefsNone = /* @__PURE__ */ $document<{ postUpdate: PostRefsNoneFragment }, { by: PostKeyInput; data: PostUpdateInput }>('mutation PostUpdate_RefsNone($by: PostKeyInput!, $data: PostUpdateInput!) { postUpdate(by: $by, data: $data) { ...PostRefsNoneFragment } }', PostRefsNoneFragment);
+export const PostUpdate_ScalarsOnly = /* @__PURE__ */ $document<{ postUpdate: PostScalarsOnlyFragment }, { by: PostKeyInput; data: PostUpdateInput }>('mutation PostUpdate_ScalarsOnly($by: PostKeyInput!, $data: PostUpdateInput!) { postUpdate(by: $by, data: $data) { ...PostScalarsOnlyFragment } }', PostScalarsOnlyFragment);
+export const PostUpdate_Teaser = /* @__PURE__ */ $document<{ postUpdate: PostTeaserFragment }, { by: PostKeyInput; data: PostUpdateInput }>('mutation PostUpdate_Teaser($by: PostKeyInput!, $data: PostUpdateInput!) { postUpdate(by: $by, data: $data) { ...PostTeaserFragment } }', PostTeaserFragment);
+export const Post_ObjectsNone = /* @__PURE__ */ $document<{ post: PostObjectsNoneFragment | null }, { by: PostKeyInput }>('query Post_ObjectsNone($by: PostKeyInput!) { post(by: $by) { ...PostObjectsNoneFragment } }', PostObjectsNoneFragment);
+export const Post_RefsNone = /* @__PURE__ */ $document<{ post: PostRefsNoneFragment | null }, { by: PostKeyInput }>('query Post_RefsNone($by: PostKeyInput!) { post(by: $by) { ...PostRefsNoneFragment } }', PostRefsNoneFragment);
+export const Post_ScalarsOnly = /* @__PURE__ */ $document<{ post: PostScalarsOnlyFragment | null }, { by: PostKeyInput }>('query Post_ScalarsOnly($by: PostKeyInput!) { post(by: $by) { ...PostScalarsOnlyFragment } }', PostScalarsOnlyFragment);
+export const Post_Teaser = /* @__PURE__ */ $document<{ post: PostTeaserFragment | null }, { by: PostKeyInput }>('query Post_Teaser($by: PostKeyInput!) { post(by: $by) { ...PostTeaserFragment } }', PostTeaserFragment);
+export const Posts_ObjectsNone = /* @__PURE__ */ $document<{ posts: PostConnectionObjectsNoneFragment }, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: PostWhereInput | null; orderBy?: readonly PostOrderByInput[] | null; as?: PostAsEnum | null; skip?: number | null }>('query Posts_ObjectsNone($first: Int, $after: String, $last: Int, $before: String, $where: PostWhereInput, $orderBy: [PostOrderByInput!], $as: PostAsEnum, $skip: Int) { posts( first: $first after: $after last: $last before: $before where: $where orderBy: $orderBy as: $as skip: $skip ) { ...PostConnectionObjectsNoneFragment } }', PostConnectionObjectsNoneFragment);
+export const Posts_RefsNone = /* @__PURE__ */ $document<{ posts: PostConnectionRefsNoneFragment }, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: PostWhereInput | null; orderBy?: readonly PostOrderByInput[] | null; as?: PostAsEnum | null; skip?: number | null }>('query Posts_RefsNone($first: Int, $after: String, $last: Int, $before: String, $where: PostWhereInput, $orderBy: [PostOrderByInput!], $as: PostAsEnum, $skip: Int) { posts( first: $first after: $after last: $last before: $before where: $where orderBy: $orderBy as: $as skip: $skip ) { ...PostConnectionRefsNoneFragment } }', PostConnectionRefsNoneFragment);
+export const Posts_ScalarsOnly = /* @__PURE__ */ $document<{ posts: PostConnectionScalarsOnlyFragment }, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: PostWhereInput | null; orderBy?: readonly PostOrderByInput[] | null; as?: PostAsEnum | null; skip?: number | null }>('query Posts_ScalarsOnly($first: Int, $after: String, $last: Int, $before: String, $where: PostWhereInput, $orderBy: [PostOrderByInput!], $as: PostAsEnum, $skip: Int) { posts( first: $first after: $after last: $last before: $before where: $where orderBy: $orderBy as: $as skip: $skip ) { ...PostConnectionScalarsOnlyFragment } }', PostConnectionScalarsOnlyFragment);
+export const Posts_Teaser = /* @__PURE__ */ $document<{ posts: PostConnectionTeaserFragment }, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: PostWhereInput | null; orderBy?: readonly PostOrderByInput[] | null; as?: PostAsEnum | null; skip?: number | null }>('query Posts_Teaser($first: Int, $after: String, $last: Int, $before: String, $where: PostWhereInput, $orderBy: [PostOrderByInput!], $as: PostAsEnum, $skip: Int) { posts( first: $first after: $after last: $last before: $before where: $where orderBy: $orderBy as: $as skip: $skip ) { ...PostConnectionTeaserFragment } }', PostConnectionTeaserFragment);
 export const UpdatePost_ObjectsNone = /* @__PURE__ */ $document<{ updatePost: SelfPostObjectObjectsNoneFragment }, { data: UpdatePostInput }>('mutation UpdatePost_ObjectsNone($data: UpdatePostInput!) { updatePost(data: $data) { ...SelfPostObjectObjectsNoneFragment } }', SelfPostObjectObjectsNoneFragment);
 export const UpdatePost_RefsNone = /* @__PURE__ */ $document<{ updatePost: SelfPostObjectRefsNoneFragment }, { data: UpdatePostInput }>('mutation UpdatePost_RefsNone($data: UpdatePostInput!) { updatePost(data: $data) { ...SelfPostObjectRefsNoneFragment } }', SelfPostObjectRefsNoneFragment);
 export const UpdatePost_ScalarsOnly = /* @__PURE__ */ $document<{ updatePost: SelfPostObjectScalarsOnlyFragment }, { data: UpdatePostInput }>('mutation UpdatePost_ScalarsOnly($data: UpdatePostInput!) { updatePost(data: $data) { ...SelfPostObjectScalarsOnlyFragment } }', SelfPostObjectScalarsOnlyFragment);

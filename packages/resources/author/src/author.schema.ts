@@ -11,7 +11,7 @@ export const authorSchema = new Schema(
       lowercase: true,
       mongql: {
         scalar: 'EmailAddress',
-        excludePartitions: ['Others', 'Mixed'],
+        readers: 'private',
         description: 'Signs the author in. No one else can read it.',
       },
     },

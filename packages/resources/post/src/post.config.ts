@@ -9,6 +9,8 @@ export default {
   nameField: 'title',
   // Drafts are in the Self view alone: not in other people's lists, counts or references.
   scope: { others: published, mixed: published },
+  // Frees this name for the query in post.graphql.
+  operationNameMapper: { getMixedPostsWhole: 'getUnsortedMixedPostsWhole' },
   virtuals: {
     readingMinutes: { type: 'Int!', needs: ['body'], description: 'How long the body takes to read.' },
   },

@@ -3,7 +3,7 @@ import type { PostDocument, Resolvers } from './generated/types.js';
 
 const resolvers: Resolvers = {
   Query: {
-    // Replaces a generated resolver, to put the newest first. `access` keeps the drafts out and the limits on.
+    // `access` keeps the drafts out and the limits on.
     getMixedPostsWhole: (_parent, _args, context, info) =>
       access<PostDocument>('Post', context, info).find('mixed', { sort: '-createdAt' }),
   },

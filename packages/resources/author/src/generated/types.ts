@@ -16,6 +16,44 @@ export type AuthorProfileDocument = $.EmbeddedOf<AuthorDocument, 'profile'>;
 export type AuthorProfile$Stored = $.EmbeddedOf<Author$Stored, 'profile'>;
 export type AuthorProfile$Row = AuthorProfileDocument | ($.LeanOf<AuthorProfile$Stored>);
 
+/** Someone who writes posts and comments. `signUp` makes one. */
+export type Author = {
+  createdAt: Date | null;
+  email: string | null;
+  id: string;
+  name: string;
+  pinnedPost: object | null;
+  posts: object[];
+  profile: AuthorProfile | null;
+  updatedAt: Date | null;
+};
+
+/** A role that you may hold on a author. */
+export type AuthorAsEnum = 'owner';
+
+/** A slice of the authors that you may see. */
+export type AuthorConnection = {
+  edges: AuthorEdge[];
+  nodes: Author[];
+  pageInfo: PageInfo;
+  totalCount: number;
+};
+
+/** The values of a new author. */
+export type AuthorCreateInput = {
+  email: string;
+  name: string;
+  password: string;
+  pinnedPost?: $.ForeignKey | null;
+  profile?: AuthorProfileCreateInput | null;
+};
+
+/** A document and its place in the order. */
+export type AuthorEdge = {
+  cursor: string;
+  node: Author;
+};
+
 /** What every view of one author has. */
 export type AuthorInterface = {
   createdAt: Date | null;
@@ -27,17 +65,91 @@ export type AuthorInterface = {
   updatedAt: Date | null;
 };
 
+/** Names one author. Give exactly one member. */
+export type AuthorKeyInput = {
+  email?: string | null;
+  id?: string | null;
+};
+
+/** One field of the author to sort by. */
+export type AuthorOrderByInput = {
+  createdAt?: SortDirection | null;
+  email?: SortDirection | null;
+  id?: SortDirection | null;
+  name?: SortDirection | null;
+  pinnedPost?: SortDirection | null;
+  profile?: AuthorProfileOrderByInput | null;
+  updatedAt?: SortDirection | null;
+};
+
+/** One author profile, as you may see it. */
+export type AuthorProfile = {
+  bio: string | null;
+  city: string | null;
+};
+
+/** The values of a new author profile. */
+export type AuthorProfileCreateInput = {
+  bio?: string | null;
+  city?: string | null;
+};
+
 /** What every view of one author profile has. */
 export type AuthorProfileInterface = {
   bio: string | null;
   city: string | null;
 };
 
+/** One field of the author profile to sort by. */
+export type AuthorProfileOrderByInput = {
+  bio?: SortDirection | null;
+  city?: SortDirection | null;
+};
+
 /** One author profile, in any view. */
 export type AuthorProfileUnion = MixedAuthorProfileObject | OthersAuthorProfileObject | SelfAuthorProfileObject;
 
+/** Changes to one author profile. An omitted field is kept, null clears it, and a list is replaced. */
+export type AuthorProfileUpdateInput = {
+  bio?: string | null;
+  city?: string | null;
+};
+
+/** Conditions on one author profile. All must hold. */
+export type AuthorProfileWhereInput = {
+  and?: AuthorProfileWhereInput[] | null;
+  bio?: StringWhereInput | null;
+  city?: StringWhereInput | null;
+  exists?: boolean | null;
+  not?: AuthorProfileWhereInput | null;
+  or?: AuthorProfileWhereInput[] | null;
+};
+
 /** One author, in any view. */
 export type AuthorUnion = MixedAuthorObject | OthersAuthorObject | SelfAuthorObject;
+
+/** Changes to one author. An omitted field is kept, null clears it, and a list is replaced. */
+export type AuthorUpdateInput = {
+  email?: string | null;
+  name?: string | null;
+  password?: string | null;
+  pinnedPost?: $.ForeignKey | null;
+  profile?: AuthorProfileUpdateInput | null;
+};
+
+/** Conditions on one author. All must hold. */
+export type AuthorWhereInput = {
+  and?: AuthorWhereInput[] | null;
+  createdAt?: DateTimeWhereInput | null;
+  email?: StringWhereInput | null;
+  id?: IDWhereInput | null;
+  name?: StringWhereInput | null;
+  not?: AuthorWhereInput | null;
+  or?: AuthorWhereInput[] | null;
+  pinnedPost?: IDWhereInput | null;
+  profile?: AuthorProfileWhereInput | null;
+  updatedAt?: DateTimeWhereInput | null;
+};
 
 /** The values of a new author. */
 export type CreateAuthorInput = {
@@ -374,6 +486,8 @@ export type IDWhereInput = {
 
 /** Everything that can be changed. */
 export type Mutation = {
+  authorUpdate: Author;
+  meUpdate: Author;
   updateAuthor: SelfAuthorObject;
   signIn: Session;
   signUp: Session;
@@ -406,6 +520,8 @@ export type PaginationInput = {
 
 /** Everything that can be read. */
 export type Query = {
+  author: Author | null;
+  authors: AuthorConnection;
   getAllMixedAuthorsCount: number;
   getAllMixedAuthorsNameAndId: MixedAuthorNameAndIdObject[];
   getAllMixedAuthorsWhole: MixedAuthorObject[];
@@ -448,6 +564,7 @@ export type Query = {
   getSelfAuthorsCount: number;
   getSelfAuthorsNameAndId: SelfAuthorNameAndIdObject[];
   getSelfAuthorsWhole: SelfAuthorObject[];
+  me: Author | null;
 };
 
 /** Which way to sort. Null and missing values come first when ascending. */
@@ -470,6 +587,8 @@ export type StringWhereInput = {
   startsWith?: string | null;
 };
 
+export type AuthorConnection$Result<_Parents> = $.ParentOf<_Parents, 'AuthorConnection', { readonly __typename?: 'AuthorConnection'; readonly edges: $.Awaitable<readonly AuthorEdge$Result<_Parents>[]>; readonly nodes: $.Awaitable<readonly Author$Row[]>; readonly pageInfo: $.Awaitable<PageInfo$Result<_Parents>>; readonly totalCount: $.Awaitable<number> }>;
+export type AuthorEdge$Result<_Parents> = $.ParentOf<_Parents, 'AuthorEdge', { readonly __typename?: 'AuthorEdge'; readonly cursor: $.Awaitable<string>; readonly node: $.Awaitable<Author$Row> }>;
 export type MixedAuthorConnection$Result<_Parents> = $.ParentOf<_Parents, 'MixedAuthorConnection', { readonly __typename?: 'MixedAuthorConnection'; readonly edges: $.Awaitable<readonly MixedAuthorEdge$Result<_Parents>[]>; readonly pageInfo: $.Awaitable<PageInfo$Result<_Parents>>; readonly totalCount: $.Awaitable<number> }>;
 export type MixedAuthorEdge$Result<_Parents> = $.ParentOf<_Parents, 'MixedAuthorEdge', { readonly __typename?: 'MixedAuthorEdge'; readonly cursor: $.Awaitable<string>; readonly node: $.Awaitable<Author$Row> }>;
 export type MixedAuthorNameAndIdPaginationObject$Result<_Parents> = $.ParentOf<_Parents, 'MixedAuthorNameAndIdPaginationObject', { readonly __typename?: 'MixedAuthorNameAndIdPaginationObject'; readonly count: $.Awaitable<number>; readonly data: $.Awaitable<readonly Author$Row[]>; readonly pagination: $.Awaitable<PaginationInfo$Result<_Parents>> }>;
@@ -490,6 +609,30 @@ export type $Field<Parent, Result, Arguments = { [name: string]: never }> = $.Fi
 
 /** `_Parents` gives the value behind a type of your own, where it is not just that type's fields. */
 export interface Resolvers<_Parents = unknown> {
+  Author?: {
+    createdAt?: $Field<AuthorDocument, Date | string | null | undefined>;
+    email?: $Field<AuthorDocument, string | null | undefined>;
+    id?: $Field<AuthorDocument, $.IdResult>;
+    name?: $Field<AuthorDocument, string>;
+    pinnedPost?: $Field<AuthorDocument, object | null | undefined>;
+    posts?: $Field<AuthorDocument, readonly object[], { where?: $.ForeignInput | null; as?: string | null; orderBy?: $.ForeignInput[] | null; limit?: number | null; skip?: number | null }>;
+    profile?: $Field<AuthorDocument, AuthorProfile$Row | null | undefined>;
+    updatedAt?: $Field<AuthorDocument, Date | string | null | undefined>;
+  };
+  AuthorConnection?: {
+    edges?: $Field<AuthorConnection$Result<_Parents>, readonly AuthorEdge$Result<_Parents>[]>;
+    nodes?: $Field<AuthorConnection$Result<_Parents>, readonly Author$Row[]>;
+    pageInfo?: $Field<AuthorConnection$Result<_Parents>, PageInfo$Result<_Parents>>;
+    totalCount?: $Field<AuthorConnection$Result<_Parents>, number>;
+  };
+  AuthorEdge?: {
+    cursor?: $Field<AuthorEdge$Result<_Parents>, string>;
+    node?: $Field<AuthorEdge$Result<_Parents>, Author$Row>;
+  };
+  AuthorProfile?: {
+    bio?: $Field<AuthorProfileDocument, string | null | undefined>;
+    city?: $Field<AuthorProfileDocument, string | null | undefined>;
+  };
   MixedAuthorConnection?: {
     edges?: $Field<MixedAuthorConnection$Result<_Parents>, readonly MixedAuthorEdge$Result<_Parents>[]>;
     pageInfo?: $Field<MixedAuthorConnection$Result<_Parents>, PageInfo$Result<_Parents>>;
@@ -605,6 +748,8 @@ export interface Resolvers<_Parents = unknown> {
     token?: $Field<Session$Result<_Parents>, string>;
   };
   Mutation?: {
+    authorUpdate?: $Field<unknown, Author$Row, { by: AuthorKeyInput; data: AuthorUpdateInput }>;
+    meUpdate?: $Field<unknown, Author$Row, { data: AuthorUpdateInput }>;
     updateAuthor?: $Field<unknown, Author$Row, { data: UpdateAuthorInput }>;
     signIn?: $Field<unknown, Session$Result<_Parents>, { email: string; password: string }>;
     signUp?: $Field<unknown, Session$Result<_Parents>, { data: CreateAuthorInput }>;
@@ -625,6 +770,8 @@ export interface Resolvers<_Parents = unknown> {
     prev?: $Field<PaginationInfo$Result<_Parents>, number | null | undefined>;
   };
   Query?: {
+    author?: $Field<unknown, Author$Row | null | undefined, { by: AuthorKeyInput }>;
+    authors?: $Field<unknown, AuthorConnection$Result<_Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: AuthorWhereInput | null; orderBy?: AuthorOrderByInput[] | null; as?: AuthorAsEnum | null; skip?: number | null }>;
     getAllMixedAuthorsCount?: $Field<unknown, number>;
     getAllMixedAuthorsNameAndId?: $Field<unknown, readonly Author$Row[]>;
     getAllMixedAuthorsWhole?: $Field<unknown, readonly Author$Row[]>;
@@ -667,5 +814,6 @@ export interface Resolvers<_Parents = unknown> {
     getSelfAuthorsCount?: $Field<unknown, number>;
     getSelfAuthorsNameAndId?: $Field<unknown, readonly Author$Row[]>;
     getSelfAuthorsWhole?: $Field<unknown, readonly Author$Row[]>;
+    me?: $Field<unknown, Author$Row | null | undefined>;
   };
 }

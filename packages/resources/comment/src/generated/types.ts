@@ -12,6 +12,39 @@ export type CommentDocument = $.DocumentOf<typeof $source>;
 export type Comment$Stored = $.StoredOf<typeof $source>;
 export type Comment$Row = CommentDocument | ($.LeanOf<Comment$Stored> & { readonly _id: unknown });
 
+/** A reply to a post. Anyone can read it. */
+export type Comment = {
+  author: object | null;
+  body: string;
+  createdAt: Date | null;
+  id: string;
+  post: object | null;
+  updatedAt: Date | null;
+};
+
+/** A role that you may hold on a comment. */
+export type CommentAsEnum = 'owner';
+
+/** A slice of the comments that you may see. */
+export type CommentConnection = {
+  edges: CommentEdge[];
+  nodes: Comment[];
+  pageInfo: PageInfo;
+  totalCount: number;
+};
+
+/** The values of a new comment. */
+export type CommentCreateInput = {
+  body: string;
+  post: $.ForeignKey;
+};
+
+/** A document and its place in the order. */
+export type CommentEdge = {
+  cursor: string;
+  node: Comment;
+};
+
 /** What every view of one comment has. */
 export type CommentInterface = {
   author: object | null;
@@ -22,8 +55,41 @@ export type CommentInterface = {
   updatedAt: Date | null;
 };
 
+/** Names one comment. Give exactly one member. */
+export type CommentKeyInput = {
+  id?: string | null;
+};
+
+/** One field of the comment to sort by. */
+export type CommentOrderByInput = {
+  author?: SortDirection | null;
+  body?: SortDirection | null;
+  createdAt?: SortDirection | null;
+  id?: SortDirection | null;
+  post?: SortDirection | null;
+  updatedAt?: SortDirection | null;
+};
+
 /** One comment, in any view. */
 export type CommentUnion = MixedCommentObject | OthersCommentObject | SelfCommentObject;
+
+/** Changes to one comment. An omitted field is kept, null clears it, and a list is replaced. */
+export type CommentUpdateInput = {
+  body?: string | null;
+};
+
+/** Conditions on one comment. All must hold. */
+export type CommentWhereInput = {
+  and?: CommentWhereInput[] | null;
+  author?: IDWhereInput | null;
+  body?: StringWhereInput | null;
+  createdAt?: DateTimeWhereInput | null;
+  id?: IDWhereInput | null;
+  not?: CommentWhereInput | null;
+  or?: CommentWhereInput[] | null;
+  post?: IDWhereInput | null;
+  updatedAt?: DateTimeWhereInput | null;
+};
 
 /** The values of a new comment. */
 export type CreateCommentInput = {
@@ -224,6 +290,10 @@ export type IDWhereInput = {
 
 /** Everything that can be changed. */
 export type Mutation = {
+  commentCreate: Comment;
+  commentCreateMany: Comment[];
+  commentDelete: Comment;
+  commentUpdate: Comment;
   createComment: SelfCommentObject;
   createComments: SelfCommentObject[];
   deleteComment: SelfCommentObject;
@@ -259,6 +329,8 @@ export type PaginationInput = {
 
 /** Everything that can be read. */
 export type Query = {
+  comment: Comment | null;
+  comments: CommentConnection;
   getAllMixedCommentsCount: number;
   getAllMixedCommentsWhole: MixedCommentObject[];
   getAllOthersCommentsCount: number;
@@ -308,6 +380,8 @@ export type StringWhereInput = {
   startsWith?: string | null;
 };
 
+export type CommentConnection$Result<_Parents> = $.ParentOf<_Parents, 'CommentConnection', { readonly __typename?: 'CommentConnection'; readonly edges: $.Awaitable<readonly CommentEdge$Result<_Parents>[]>; readonly nodes: $.Awaitable<readonly Comment$Row[]>; readonly pageInfo: $.Awaitable<PageInfo$Result<_Parents>>; readonly totalCount: $.Awaitable<number> }>;
+export type CommentEdge$Result<_Parents> = $.ParentOf<_Parents, 'CommentEdge', { readonly __typename?: 'CommentEdge'; readonly cursor: $.Awaitable<string>; readonly node: $.Awaitable<Comment$Row> }>;
 export type MixedCommentConnection$Result<_Parents> = $.ParentOf<_Parents, 'MixedCommentConnection', { readonly __typename?: 'MixedCommentConnection'; readonly edges: $.Awaitable<readonly MixedCommentEdge$Result<_Parents>[]>; readonly pageInfo: $.Awaitable<PageInfo$Result<_Parents>>; readonly totalCount: $.Awaitable<number> }>;
 export type MixedCommentEdge$Result<_Parents> = $.ParentOf<_Parents, 'MixedCommentEdge', { readonly __typename?: 'MixedCommentEdge'; readonly cursor: $.Awaitable<string>; readonly node: $.Awaitable<Comment$Row> }>;
 export type MixedCommentPaginationObject$Result<_Parents> = $.ParentOf<_Parents, 'MixedCommentPaginationObject', { readonly __typename?: 'MixedCommentPaginationObject'; readonly count: $.Awaitable<number>; readonly data: $.Awaitable<readonly Comment$Row[]>; readonly pagination: $.Awaitable<PaginationInfo$Result<_Parents>> }>;
@@ -324,6 +398,24 @@ export type $Field<Parent, Result, Arguments = { [name: string]: never }> = $.Fi
 
 /** `_Parents` gives the value behind a type of your own, where it is not just that type's fields. */
 export interface Resolvers<_Parents = unknown> {
+  Comment?: {
+    author?: $Field<CommentDocument, object | null | undefined>;
+    body?: $Field<CommentDocument, string>;
+    createdAt?: $Field<CommentDocument, Date | string | null | undefined>;
+    id?: $Field<CommentDocument, $.IdResult>;
+    post?: $Field<CommentDocument, object | null | undefined>;
+    updatedAt?: $Field<CommentDocument, Date | string | null | undefined>;
+  };
+  CommentConnection?: {
+    edges?: $Field<CommentConnection$Result<_Parents>, readonly CommentEdge$Result<_Parents>[]>;
+    nodes?: $Field<CommentConnection$Result<_Parents>, readonly Comment$Row[]>;
+    pageInfo?: $Field<CommentConnection$Result<_Parents>, PageInfo$Result<_Parents>>;
+    totalCount?: $Field<CommentConnection$Result<_Parents>, number>;
+  };
+  CommentEdge?: {
+    cursor?: $Field<CommentEdge$Result<_Parents>, string>;
+    node?: $Field<CommentEdge$Result<_Parents>, Comment$Row>;
+  };
   MixedCommentConnection?: {
     edges?: $Field<MixedCommentConnection$Result<_Parents>, readonly MixedCommentEdge$Result<_Parents>[]>;
     pageInfo?: $Field<MixedCommentConnection$Result<_Parents>, PageInfo$Result<_Parents>>;
@@ -391,6 +483,10 @@ export interface Resolvers<_Parents = unknown> {
     pagination?: $Field<SelfCommentPaginationObject$Result<_Parents>, PaginationInfo$Result<_Parents>>;
   };
   Mutation?: {
+    commentCreate?: $Field<unknown, Comment$Row, { data: CommentCreateInput }>;
+    commentCreateMany?: $Field<unknown, readonly Comment$Row[], { data: CommentCreateInput[] }>;
+    commentDelete?: $Field<unknown, Comment$Row, { by: CommentKeyInput }>;
+    commentUpdate?: $Field<unknown, Comment$Row, { by: CommentKeyInput; data: CommentUpdateInput }>;
     createComment?: $Field<unknown, Comment$Row, { data: CreateCommentInput }>;
     createComments?: $Field<unknown, readonly Comment$Row[], { datas: CreateCommentInput[] }>;
     deleteComment?: $Field<unknown, Comment$Row, { id: string }>;
@@ -414,6 +510,8 @@ export interface Resolvers<_Parents = unknown> {
     prev?: $Field<PaginationInfo$Result<_Parents>, number | null | undefined>;
   };
   Query?: {
+    comment?: $Field<unknown, Comment$Row | null | undefined, { by: CommentKeyInput }>;
+    comments?: $Field<unknown, CommentConnection$Result<_Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: CommentWhereInput | null; orderBy?: CommentOrderByInput[] | null; as?: CommentAsEnum | null; skip?: number | null }>;
     getAllMixedCommentsCount?: $Field<unknown, number>;
     getAllMixedCommentsWhole?: $Field<unknown, readonly Comment$Row[]>;
     getAllOthersCommentsCount?: $Field<unknown, number>;

@@ -11,10 +11,17 @@ export type * from './types.js';
 
 export type ResourceModel = ModelOf<typeof schema>;
 
+const typedefs = `extend type Query {
+  "Reads all published posts, the newest first."
+  getMixedPostsWhole: [MixedPostObject!]!
+}
+`;
+
 export const definition: ResourceDefinition = {
   schema,
   config: {
     ...config,
+    TypeDefs: { name: 'post.graphql', body: typedefs },
     Resolvers: resolvers,
   },
 };

@@ -166,6 +166,45 @@ export type OthersPostWhereInput = {
   updatedAt?: DateTimeWhereInput | null;
 };
 
+/** An article on the blog. */
+export type Post = {
+  author: object | null;
+  body: string;
+  comments: object[];
+  createdAt: Date | null;
+  id: string;
+  readingMinutes: number;
+  status: PostStatusEnum;
+  tags: (string | null)[];
+  title: string;
+  updatedAt: Date | null;
+};
+
+/** A role that you may hold on a post. */
+export type PostAsEnum = 'owner';
+
+/** A slice of the posts that you may see. */
+export type PostConnection = {
+  edges: PostEdge[];
+  nodes: Post[];
+  pageInfo: PageInfo;
+  totalCount: number;
+};
+
+/** The values of a new post. */
+export type PostCreateInput = {
+  body: string;
+  status?: PostStatusEnum | null;
+  tags?: (string | null)[] | null;
+  title: string;
+};
+
+/** A document and its place in the order. */
+export type PostEdge = {
+  cursor: string;
+  node: Post;
+};
+
 /** What every view of one post has. */
 export type PostInterface = {
   author: object | null;
@@ -178,6 +217,22 @@ export type PostInterface = {
   tags: (string | null)[];
   title: string;
   updatedAt: Date | null;
+};
+
+/** Names one post. Give exactly one member. */
+export type PostKeyInput = {
+  id?: string | null;
+};
+
+/** One field of the post to sort by. */
+export type PostOrderByInput = {
+  author?: SortDirection | null;
+  body?: SortDirection | null;
+  createdAt?: SortDirection | null;
+  id?: SortDirection | null;
+  status?: SortDirection | null;
+  title?: SortDirection | null;
+  updatedAt?: SortDirection | null;
 };
 
 /** The values of `status`. */
@@ -198,6 +253,29 @@ export type PostStatusEnumWhereInput = {
 
 /** One post, in any view. */
 export type PostUnion = MixedPostObject | OthersPostObject | SelfPostObject;
+
+/** Changes to one post. An omitted field is kept, null clears it, and a list is replaced. */
+export type PostUpdateInput = {
+  body?: string | null;
+  status?: PostStatusEnum | null;
+  tags?: (string | null)[] | null;
+  title?: string | null;
+};
+
+/** Conditions on one post. All must hold. */
+export type PostWhereInput = {
+  and?: PostWhereInput[] | null;
+  author?: IDWhereInput | null;
+  body?: StringWhereInput | null;
+  createdAt?: DateTimeWhereInput | null;
+  id?: IDWhereInput | null;
+  not?: PostWhereInput | null;
+  or?: PostWhereInput[] | null;
+  status?: PostStatusEnumWhereInput | null;
+  tags?: StringWhereListInput | null;
+  title?: StringWhereInput | null;
+  updatedAt?: DateTimeWhereInput | null;
+};
 
 /** A slice of your posts. */
 export type SelfPostConnection = {
@@ -313,6 +391,10 @@ export type Mutation = {
   createPosts: SelfPostObject[];
   deletePost: SelfPostObject;
   deletePosts: SelfPostObject[];
+  postCreate: Post;
+  postCreateMany: Post[];
+  postDelete: Post;
+  postUpdate: Post;
   updatePost: SelfPostObject;
   updatePosts: SelfPostObject[];
 };
@@ -373,7 +455,6 @@ export type Query = {
   getIdSelfPostsWhole: SelfPostObject | null;
   getMixedPostsCount: number;
   getMixedPostsNameAndId: MixedPostNameAndIdObject[];
-  getMixedPostsWhole: MixedPostObject[];
   getOthersPostsCount: number;
   getOthersPostsNameAndId: OthersPostNameAndIdObject[];
   getOthersPostsWhole: OthersPostObject[];
@@ -386,6 +467,10 @@ export type Query = {
   getSelfPostsCount: number;
   getSelfPostsNameAndId: SelfPostNameAndIdObject[];
   getSelfPostsWhole: SelfPostObject[];
+  getUnsortedMixedPostsWhole: MixedPostObject[];
+  post: Post | null;
+  posts: PostConnection;
+  getMixedPostsWhole: MixedPostObject[];
 };
 
 /** Which way to sort. Null and missing values come first when ascending. */
@@ -424,6 +509,8 @@ export type OthersPostConnection$Result<_Parents> = $.ParentOf<_Parents, 'Others
 export type OthersPostEdge$Result<_Parents> = $.ParentOf<_Parents, 'OthersPostEdge', { readonly __typename?: 'OthersPostEdge'; readonly cursor: $.Awaitable<string>; readonly node: $.Awaitable<Post$Row> }>;
 export type OthersPostNameAndIdPaginationObject$Result<_Parents> = $.ParentOf<_Parents, 'OthersPostNameAndIdPaginationObject', { readonly __typename?: 'OthersPostNameAndIdPaginationObject'; readonly count: $.Awaitable<number>; readonly data: $.Awaitable<readonly Post$Row[]>; readonly pagination: $.Awaitable<PaginationInfo$Result<_Parents>> }>;
 export type OthersPostPaginationObject$Result<_Parents> = $.ParentOf<_Parents, 'OthersPostPaginationObject', { readonly __typename?: 'OthersPostPaginationObject'; readonly count: $.Awaitable<number>; readonly data: $.Awaitable<readonly Post$Row[]>; readonly pagination: $.Awaitable<PaginationInfo$Result<_Parents>> }>;
+export type PostConnection$Result<_Parents> = $.ParentOf<_Parents, 'PostConnection', { readonly __typename?: 'PostConnection'; readonly edges: $.Awaitable<readonly PostEdge$Result<_Parents>[]>; readonly nodes: $.Awaitable<readonly Post$Row[]>; readonly pageInfo: $.Awaitable<PageInfo$Result<_Parents>>; readonly totalCount: $.Awaitable<number> }>;
+export type PostEdge$Result<_Parents> = $.ParentOf<_Parents, 'PostEdge', { readonly __typename?: 'PostEdge'; readonly cursor: $.Awaitable<string>; readonly node: $.Awaitable<Post$Row> }>;
 export type SelfPostConnection$Result<_Parents> = $.ParentOf<_Parents, 'SelfPostConnection', { readonly __typename?: 'SelfPostConnection'; readonly edges: $.Awaitable<readonly SelfPostEdge$Result<_Parents>[]>; readonly pageInfo: $.Awaitable<PageInfo$Result<_Parents>>; readonly totalCount: $.Awaitable<number> }>;
 export type SelfPostEdge$Result<_Parents> = $.ParentOf<_Parents, 'SelfPostEdge', { readonly __typename?: 'SelfPostEdge'; readonly cursor: $.Awaitable<string>; readonly node: $.Awaitable<Post$Row> }>;
 export type SelfPostNameAndIdPaginationObject$Result<_Parents> = $.ParentOf<_Parents, 'SelfPostNameAndIdPaginationObject', { readonly __typename?: 'SelfPostNameAndIdPaginationObject'; readonly count: $.Awaitable<number>; readonly data: $.Awaitable<readonly Post$Row[]>; readonly pagination: $.Awaitable<PaginationInfo$Result<_Parents>> }>;
@@ -505,6 +592,28 @@ export interface Resolvers<_Parents = unknown> {
     data?: $Field<OthersPostPaginationObject$Result<_Parents>, readonly Post$Row[]>;
     pagination?: $Field<OthersPostPaginationObject$Result<_Parents>, PaginationInfo$Result<_Parents>>;
   };
+  Post?: {
+    author?: $Field<PostDocument, object | null | undefined>;
+    body?: $Field<PostDocument, string>;
+    comments?: $Field<PostDocument, readonly object[], { where?: $.ForeignInput | null; as?: string | null; orderBy?: $.ForeignInput[] | null; limit?: number | null; skip?: number | null }>;
+    createdAt?: $Field<PostDocument, Date | string | null | undefined>;
+    id?: $Field<PostDocument, $.IdResult>;
+    readingMinutes?: $Field<PostDocument, number>;
+    status?: $Field<PostDocument, PostStatusEnum>;
+    tags?: $Field<PostDocument, readonly (string | null | undefined)[]>;
+    title?: $Field<PostDocument, string>;
+    updatedAt?: $Field<PostDocument, Date | string | null | undefined>;
+  };
+  PostConnection?: {
+    edges?: $Field<PostConnection$Result<_Parents>, readonly PostEdge$Result<_Parents>[]>;
+    nodes?: $Field<PostConnection$Result<_Parents>, readonly Post$Row[]>;
+    pageInfo?: $Field<PostConnection$Result<_Parents>, PageInfo$Result<_Parents>>;
+    totalCount?: $Field<PostConnection$Result<_Parents>, number>;
+  };
+  PostEdge?: {
+    cursor?: $Field<PostEdge$Result<_Parents>, string>;
+    node?: $Field<PostEdge$Result<_Parents>, Post$Row>;
+  };
   SelfPostConnection?: {
     edges?: $Field<SelfPostConnection$Result<_Parents>, readonly SelfPostEdge$Result<_Parents>[]>;
     pageInfo?: $Field<SelfPostConnection$Result<_Parents>, PageInfo$Result<_Parents>>;
@@ -545,6 +654,10 @@ export interface Resolvers<_Parents = unknown> {
     createPosts?: $Field<unknown, readonly Post$Row[], { datas: CreatePostInput[] }>;
     deletePost?: $Field<unknown, Post$Row, { id: string }>;
     deletePosts?: $Field<unknown, readonly Post$Row[], { ids: string[] }>;
+    postCreate?: $Field<unknown, Post$Row, { data: PostCreateInput }>;
+    postCreateMany?: $Field<unknown, readonly Post$Row[], { data: PostCreateInput[] }>;
+    postDelete?: $Field<unknown, Post$Row, { by: PostKeyInput }>;
+    postUpdate?: $Field<unknown, Post$Row, { by: PostKeyInput; data: PostUpdateInput }>;
     updatePost?: $Field<unknown, Post$Row, { data: UpdatePostInput }>;
     updatePosts?: $Field<unknown, readonly Post$Row[], { datas: UpdatePostInput[] }>;
   };
@@ -593,7 +706,6 @@ export interface Resolvers<_Parents = unknown> {
     getIdSelfPostsWhole?: $Field<unknown, Post$Row | null | undefined, { id: string }>;
     getMixedPostsCount?: $Field<unknown, number>;
     getMixedPostsNameAndId?: $Field<unknown, readonly Post$Row[]>;
-    getMixedPostsWhole?: $Field<unknown, readonly Post$Row[]>;
     getOthersPostsCount?: $Field<unknown, number>;
     getOthersPostsNameAndId?: $Field<unknown, readonly Post$Row[]>;
     getOthersPostsWhole?: $Field<unknown, readonly Post$Row[]>;
@@ -606,5 +718,9 @@ export interface Resolvers<_Parents = unknown> {
     getSelfPostsCount?: $Field<unknown, number>;
     getSelfPostsNameAndId?: $Field<unknown, readonly Post$Row[]>;
     getSelfPostsWhole?: $Field<unknown, readonly Post$Row[]>;
+    getUnsortedMixedPostsWhole?: $Field<unknown, readonly Post$Row[]>;
+    post?: $Field<unknown, Post$Row | null | undefined, { by: PostKeyInput }>;
+    posts?: $Field<unknown, PostConnection$Result<_Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: PostWhereInput | null; orderBy?: PostOrderByInput[] | null; as?: PostAsEnum | null; skip?: number | null }>;
+    getMixedPostsWhole?: $Field<unknown, readonly Post$Row[]>;
   };
 }
