@@ -1,46 +1,26 @@
 import { execFile } from 'node:child_process';
-import {
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { startExample, type Example } from '../../apps/api/test/example-server.js';
 import { repositoryRoot } from '../repository.js';
+import { codeIn, textOf, withModule } from './pages.js';
 
 const docs = readdirSync(join(repositoryRoot, 'docs'))
   .filter((name) => name.endsWith('.md'))
   .map((name) => `docs/${name}`);
 const pages = ['README.md', 'CONTRIBUTING.md', ...docs];
-const textOf = (page: string) => readFileSync(join(repositoryRoot, page), 'utf8');
 const proseOf = (page: string) => textOf(page).replace(/^```[^]*?^```/gm, '');
 
 function blocksOf(info: string, within = pages) {
   return within.flatMap((page) =>
-    [...textOf(page).matchAll(/^```(.*)\n([^]*?)^```/gm)]
-      .filter((match) => match[1] === info)
-      .map((match, index) => ({ name: `${page} ${index + 1}`, code: match[2] ?? '' })),
+    codeIn(textOf(page), info).map((code, index) => ({ name: `${page} ${index + 1}`, code })),
   );
 }
 
-/** Runs a module where it finds the built package, in a folder of its own for what it writes. */
-async function runModule(code: string) {
-  const cache = join(repositoryRoot, '.cache');
-  mkdirSync(cache, { recursive: true });
-  const cwd = mkdtempSync(join(cache, 'docs-'));
-  try {
-    writeFileSync(join(cwd, 'example.mjs'), code);
-    return await promisify(execFile)(process.execPath, ['example.mjs'], { cwd });
-  } finally {
-    rmSync(cwd, { recursive: true });
-  }
-}
+const runModule = (code: string) =>
+  withModule(code, (file) => promisify(execFile)(process.execPath, [file], { cwd: dirname(file) }));
 
 describe('links', () => {
   const anchorsOf = (page: string) =>
