@@ -9,7 +9,7 @@ import type { Bound } from '../policy/bound.js';
 import type { Permit } from '../policy/permit.js';
 import type { Facts, Questions, Source } from '../policy/source.js';
 import { castConstantFilter, castFilter } from './cast-filter.js';
-import { STORED, asDocument, isHydrated } from './documents.js';
+import { STORED, asDocument, isHydrated, valueAt } from './documents.js';
 import { factsOf, testStages, verdictKeys } from './facts.js';
 import { totalOrder, type TotalOrder } from './id-ties.js';
 import { insertDocument } from './insert-document.js';
@@ -130,15 +130,28 @@ export class Store implements Source {
     return factsOf(this.reads.decode(judged, { tests })[0] ?? {});
   }
 
-  /** A key's filter as one that means under the schema's collation what it means under its index's. That may take a read. */
-  async underCollation(bound: Bound, key: Filter, collation: object | undefined): Promise<Filter> {
+  /**
+   * A key's filter as one that means under the schema's collation what it means under its index's. That may take a read.
+   * A write gives the key's `paths`, so that the filter stops matching when they change.
+   */
+  async underCollation(
+    bound: Bound,
+    key: Filter,
+    collation: object | undefined,
+    paths: readonly string[] = [],
+  ): Promise<Filter> {
     if (!collation) return key;
     const { commands } = this.reads;
     const { filter, options } = await this.reads.addedToFind();
     if (isDeepStrictEqual(options.collation, collation)) return key;
-    const own = { ...options, collation, projection: { _id: 1 } };
+    const projection = Object.fromEntries(['_id', ...paths].map((path) => [path, 1]));
+    const own = { ...options, collation, projection };
     const [row] = commands.decode(await commands.findOne(allOf(filter, bound.filter, key), own));
-    return row ? { _id: isExactly(row._id) } : NOTHING;
+    if (!row) return NOTHING;
+    return allOf(
+      { _id: isExactly(row._id) },
+      ...paths.map((path) => ({ [path]: { $eq: valueAt(row, path) } })),
+    );
   }
 
   /** The first `count` documents for each value, and `limit` at most in all. */

@@ -27,7 +27,8 @@ export async function locateByKey(door: Door, action: Action, given: GivenKey): 
   const filter = compileKey(resource, given.key, given.values, { faces: ['compact'], sights });
   const whose = roles.length > 0 ? policy.asOwner.filter() : EVERYTHING;
   const bound = (await policy.writeBound(action)).and(whose);
-  const within = allOf(whose, await store.underCollation(bound, filter, given.key.collation));
+  const paths = given.key.members.map(({ fields }) => fields.map(({ key }) => key).join('.'));
+  const within = allOf(whose, await store.underCollation(bound, filter, given.key.collation, paths));
   return locatedAt(door, await store.findOne(bound.and(within), IDS_ONLY), within);
 }
 
