@@ -13,6 +13,7 @@ import { apiError } from '../errors.js';
 import { isExactly } from '../ids.js';
 import { Bound } from './bound.js';
 import { fieldWritersOf, type FieldWriters } from './field-writers.js';
+import { IdTest } from './id-test.js';
 import type { Facts } from './source.js';
 import { filterOf, holds, type Claim, type Standing } from './standing.js';
 
@@ -118,7 +119,7 @@ export class Permit {
         : holding.some(({ role }) => role === claim.role),
     );
     if (acting.length === 0 && !this.needsNoRole()) throw this.refusal(before ? [] : holding, !before);
-    if (!acting.some(({ role }) => isEverywhere(role))) this.checkJoins(holding, facts);
+    if (!acting.some(({ role }) => isEverywhere(role))) this.checkJoins(holding, facts, result);
     return this.sightOf([...this.#held, ...holding]);
   }
 
@@ -144,7 +145,7 @@ export class Permit {
   }
 
   /** Where a role that comes through a reference can create, only that role can point the reference anywhere. */
-  private checkJoins(holding: readonly Claim[], facts: Facts): void {
+  private checkJoins(holding: readonly Claim[], facts: Facts, result: Result): void {
     const { named, facts: before } = this.attempt;
     for (const { through, can } of this.resource.roles) {
       const local = through?.hop.local.path;
@@ -154,6 +155,9 @@ export class Permit {
       const joins = holding.filter(
         ({ role }) => role.through?.hop.local.path === local && role.can.includes('create'),
       );
+      // Another write may take out an id that passes here as held, or take away a role that is not in the bound.
+      const paths = joins.flatMap(({ listed, where = {} }) => [listed?.path ?? [], pathsIn(where)].flat());
+      for (const path of [local, ...paths]) result.relyOn(topKey(path));
       const isAllowed = (id: unknown): boolean =>
         had.has(idText(id)) || joins.some(({ joined }) => joined?.has(id));
       if (!facts.idsAt(local).every(isAllowed))
@@ -161,23 +165,30 @@ export class Permit {
     }
   }
 
-  /** A visitor has no claims, and creates as the owner would. */
+  /** A visitor has no claims, and creates as the owner would. No id that they give for the owner is theirs. */
   private claimsToCreate(): readonly Claim[] {
     const { claims } = this.standing;
-    const owner = this.resource.roles.find(({ name }) => name === OWNER);
-    return owner && claims.length === 0 ? [{ role: owner }] : claims;
+    const role = this.resource.roles.find(({ name }) => name === OWNER);
+    if (!role?.listedIn || claims.length > 0) return claims;
+    return [{ role, listed: this.setsOwner ? new IdTest(this.resource, role.listedIn, []) : undefined }];
   }
 
-  /** A new viewer document counts as the owner's, whoever makes it. */
+  /** A new viewer document counts as the owner's, whoever makes it, unless the input names another owner. */
   private isOwnByRule({ role }: Claim): boolean {
-    return this.attempt.action === 'create' && role.name === OWNER && this.resource.isViewer;
+    return (
+      this.attempt.action === 'create' && role.name === OWNER && this.resource.isViewer && !this.setsOwner
+    );
   }
 
   /** Shared data is written with no role where `authorize` or `unAuthOpsList` opens it, in the fields that all may set. */
   private needsNoRole(): boolean {
+    return this.isOpenWithoutRole() && this.barred(undefined).length === 0;
+  }
+
+  private isOpenWithoutRole(): boolean {
     const { resource, attempt } = this;
     const isOpen = !resource.owner && attempt.isOpen && attempt.action === 'create';
-    return (isOpen || isGrantedByAuthorize(resource)) && this.barred(undefined).length === 0;
+    return isOpen || isGrantedByAuthorize(resource);
   }
 
   private allows({ role }: Claim): boolean {
@@ -204,7 +215,7 @@ export class Permit {
   private refusal(claims: readonly Claim[], isOfResult: boolean = false): GraphQLError {
     const { action, named } = this.attempt;
     const able = claims.filter(({ role }) => role.can.includes(action)).map(({ role }) => role.name);
-    const lists = [...able, ...(isGrantedByAuthorize(this.resource) ? [undefined] : [])].map((role) =>
+    const lists = [...able, ...(this.isOpenWithoutRole() ? [undefined] : [])].map((role) =>
       this.barred(role),
     );
     const [fewest = []] = lists.sort((a, b) => a.length - b.length);
