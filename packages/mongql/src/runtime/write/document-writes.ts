@@ -13,6 +13,7 @@ import type { Door } from '../request/door.js';
 import { asDocument, callOn, plainCopyOf, valueAt } from '../store/documents.js';
 import { factsOf } from '../store/facts.js';
 import type { LoadedDocument } from '../store/loaded-document.js';
+import { givenUnseen } from './added-references.js';
 import { referenceCheckOf } from './check-references.js';
 import { withEveryConflict } from './conflicts.js';
 import { mergeUpdate } from './merge-update.js';
@@ -93,7 +94,10 @@ async function admitCreate(
       if (resource.isViewer || stored._id === undefined) stored._id = given?.madeId ?? resource.key.newId?.();
       if (stored._id === undefined) delete stored._id;
       // The owner comes first, so that defaults and setters can read it.
-      const owned = resource.owner && !resource.isViewer ? { [resource.owner.path]: policy.ownerId } : {};
+      const path = resource.isViewer ? undefined : resource.owner?.path;
+      const owned = path
+        ? { [path]: (permit.setsOwner ? valueAt(stored, path) : null) ?? policy.ownerId }
+        : {};
       document = store.build({ ...owned, ...stored });
       if (!permit.setsOwner) assignOwner(door, document);
       await callOn(document, 'validate');
@@ -129,7 +133,7 @@ async function admitUpdate(door: Door, info: unknown, change: Change): Promise<D
   const apply = async (): Promise<Row> => {
     mergeUpdate(door.resource, loaded, data, permit);
     await loaded.validate();
-    await checkReferences?.(loaded.document, loaded);
+    await checkReferences?.(loaded.document, loaded, givenUnseen(input, named, permit.sight));
     sight = await permit.check({
       facts: (tests) => door.store.judge(loaded.result(), tests),
       isChanged: (key) => loaded.isChanged(key),
