@@ -1,3 +1,4 @@
+import { isRecord } from '../../config/vocabulary.js';
 import type { Field, FieldType, ListType, Resource, Row, Shape } from '../../model/resource.js';
 import { canRead } from '../../model/sight.js';
 import { fieldsOf, fieldsTowards, innermost, valueFieldOf } from '../../model/traverse.js';
@@ -108,10 +109,7 @@ class Merge {
           value,
           `${path}.`,
         );
-      const kept = type.shape.fields
-        .filter((field) => this.isKept(field, stored))
-        .map(({ key }) => [key, valueAt(part, key)]);
-      return set({ ...(storedValue(type, value, path) as Data), ...Object.fromEntries(kept) });
+      return set(this.withKept(type.shape, part, storedValue(type, value, path), stored));
     }
     const map = current as Map<string, unknown>;
     for (const [key, member] of entriesOf(value, path)) {
@@ -124,6 +122,19 @@ class Merge {
       if (member === null) this.replace(inner, undefined);
       else this.intoSlot(valueFieldOf(type.shape).type, inner, member);
     }
+  }
+
+  /** The values that replace an object, with those of the old one that are kept, at any depth. */
+  private withKept(shape: Shape, old: Row, given: unknown, stored: string | undefined): Data {
+    const values: Data = isRecord(given) ? { ...given } : {};
+    for (const field of shape.fields) {
+      const { key, type } = field;
+      const [value, inner] = [valueAt(old, key), stored && `${stored}.${key}`];
+      if (this.isKept(field, stored)) values[key] = value;
+      else if (type.kind === 'object' && this.holdsKept(type.shape, value, inner))
+        values[key] = this.withKept(type.shape, value as Row, values[key], inner);
+    }
+    return values;
   }
 
   private replace({ set, stored }: Pick<Slot, 'set' | 'stored'>, value: unknown): void {

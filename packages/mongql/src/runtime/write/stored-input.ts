@@ -1,6 +1,6 @@
 import { isRecord } from '../../config/vocabulary.js';
 import type { Field, FieldType, LeafType, Shape, Variant } from '../../model/resource.js';
-import { valueFieldOf } from '../../model/traverse.js';
+import { shapesReached, valueFieldOf } from '../../model/traverse.js';
 import { variantMember } from '../../naming/generated-names.js';
 import { SCALAR_CATALOG } from '../../scalars/scalar-catalog.js';
 import { isInAnotherForm } from '../../scalars/served-forms.js';
@@ -54,7 +54,7 @@ export function storedObject(shape: Shape, input: unknown, prefix: string): Data
     const storedMember = !field
       ? value
       : value === null
-        ? clearedValue(field)
+        ? clearedInNew(field)
         : storedValue(field.type, value, path);
     if (storedMember !== undefined) stored[key] = storedMember;
   }
@@ -71,6 +71,25 @@ export function clearedValue({ type, fallback, role, nullable }: Field): unknown
       ? type.shape.fields.some((field) => clearedValue(field) !== undefined)
       : fallback;
   return hasDefault ? null : undefined;
+}
+
+/** What `null` stores in a new object. Otherwise `review: null` would take away a default such as `review.state`. */
+function clearedInNew(field: Field): unknown {
+  const { type } = field;
+  const isForSome = ({ writers, isKept, inputs }: Field): boolean =>
+    writers !== undefined || (isKept === true && !inputs.create);
+  const holdsSuchDefault = ({ fields }: Shape): boolean =>
+    fields.some((each) => isForSome(each) && clearedValue(each) !== undefined);
+  if (
+    type.kind !== 'object' ||
+    ![...shapesReached(type.shape, (each) => each.type.kind === 'object')].some(holdsSuchDefault)
+  )
+    return clearedValue(field);
+  // Only mongoose can tell whether a subdocument's own default makes one.
+  if (type.shape.kind !== 'nested') return undefined;
+  const others = type.shape.fields.filter((each) => each.role === 'stored' && !isForSome(each));
+  const entries = others.map((each) => [each.key, clearedInNew(each)] as const);
+  return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
 
 export function storedValue(type: FieldType, value: unknown, path: string): unknown {
