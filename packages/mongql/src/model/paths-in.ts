@@ -13,7 +13,7 @@ export function pathsIn(filter: Filter): string[] {
 }
 
 function pathsInExpression(value: unknown): string[] {
-  if (typeof value === 'string') return /^\$[^$]/.test(value) ? [value.slice(1)] : [];
+  if (typeof value === 'string') return /^\$(?:\$(?:ROOT|CURRENT)\.)?([^$].*)/s.exec(value)?.slice(1) ?? [];
   if (Array.isArray(value)) return value.flatMap(pathsInExpression);
   if (!isRecord(value) || '$literal' in value) return [];
   return Object.values(value).flatMap(pathsInExpression);
