@@ -2,6 +2,7 @@ import { Schema } from 'mongoose';
 import { expect, test } from 'vitest';
 import { Mongql } from '../../src/index.js';
 import { refTo, resource } from '../support/serve.js';
+import { teamSchemas } from '../support/teams.js';
 
 const report = (...Schemas: Schema[]) => new Mongql({ Schemas }).accessReport();
 
@@ -62,6 +63,45 @@ test('it says who may do what, under which scope, and which fields differ', () =
 
     - \`Mutation.ping\`, open to **anyone**
     - \`Query.feed\`
+    "
+  `);
+});
+
+test('it says which roles may do what, and who holds them', () => {
+  const shared = resource('tag', { name: String }, { owner: false, unAuthOpsList: ['Mutation.tagCreate'] });
+  const guarded = resource('rate', { value: Number }, { owner: false, authorize: () => true });
+  const mongql = new Mongql({
+    Schemas: [...teamSchemas(), shared, guarded],
+    styles: ['classic', 'compact'],
+    readers: 'private',
+    roles: { admin: { when: () => true, can: ['create', 'update', 'delete'] } },
+  });
+  expect(mongql.accessReport()).toMatchInlineSnapshot(`
+    "# Access
+
+    | Resource | Owner path | Read | Create | Update | Delete | Scope |
+    | --- | --- | --- | --- | --- | --- | --- |
+    | Membership | \`user\` | owner, admin, lead | admin, lead | admin, lead | owner, admin, lead |  |
+    | Note | \`user\` | owner, admin, editor, support, member | signed in | owner, admin, editor, support, member | owner, admin |  |
+    | Rate | none | admin | signed in, if \`authorize\` agrees | signed in, if \`authorize\` agrees | signed in, if \`authorize\` agrees |  |
+    | Tag | none | admin | **anyone** | admin | admin |  |
+    | Team | \`user\` | owner, admin, member | signed in | owner, admin | owner, admin |  |
+    | User | \`_id\` | signed in | signed in | owner, admin | owner, admin |  |
+
+    ## Roles
+
+    - Membership: admin when a function says so; lead as owner of its \`team\`
+    - Note: admin when a function says so; editor if listed in \`editors\`; support when a function says so and where a function matches; member as owner or member of its \`team\`
+    - Rate: admin when a function says so
+    - Tag: admin when a function says so
+    - Team: admin when a function says so; member as owner of its \`memberships\`
+    - User: admin when a function says so
+
+    ## Fields that differ
+
+    - Membership: set only by lead: \`user\`, \`isActive\`
+    - Note: read only by owner or admin: \`budget\`; set only by owner: \`budget\`, \`user\`; read only by support: \`review.score\`; set only by support: \`review.score\`; read only by owner: \`tasks.cost\`
+    - User: only those with a role read \`email\`; set only by admin: \`role\`
     "
   `);
 });
