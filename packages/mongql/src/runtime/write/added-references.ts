@@ -1,4 +1,5 @@
 import type { Field, FieldType, ReferenceType, Row, Shape } from '../../model/resource.js';
+import { canRead, type Sight } from '../../model/sight.js';
 import {
   fieldsAlong,
   fieldsOf,
@@ -52,16 +53,36 @@ export function keysBehind(root: Shape, references: ReadonlySet<Field>): string[
   });
 }
 
-/** The references of these fields that a document holds and did not hold before. */
+/** Tells the references that an input gives where the writer cannot read. Passing one as held would show that it is. */
+export function givenUnseen(
+  input: unknown,
+  named: readonly NamedField[],
+  sight: Sight,
+): (reference: HeldReference) => boolean {
+  const hidden = named.filter(({ field }) => !canRead(field, sight)).map(({ path }) => `${path}.`);
+  const unseen = named.filter(({ path }) => hidden.some((above) => `${path}.`.startsWith(above)));
+  // A map is given as a list of entries.
+  const below = (value: unknown, step: string): unknown =>
+    (Array.isArray(value)
+      ? (value as (Row | null)[]).find((entry) => entry?.key === step)?.value
+      : undefined) ?? (value as Row | null | undefined)?.[step];
+  return ({ field, path }) =>
+    unseen.some((each) => each.field === field) && path.split('.').reduce(below, input) !== undefined;
+}
+
+/** The references of these fields that a document holds and did not hold before, and those that `counts` anyway. */
 export function addedReferences(
   shape: Shape,
   fields: ReadonlySet<Field>,
   before: Row | undefined,
   after: Row,
+  counts?: (reference: HeldReference) => boolean,
 ): HeldReference[] {
   const keyOf = ({ field, model, id }: HeldReference): string => `${field.path} ${model} ${idText(id)}`;
   const held = new Set(before && referencesIn(shape, fields, before).map(keyOf));
-  return referencesIn(shape, fields, after).filter((reference) => !held.has(keyOf(reference)));
+  return referencesIn(shape, fields, after).filter(
+    (reference) => !held.has(keyOf(reference)) || counts?.(reference),
+  );
 }
 
 function referencesIn(root: Shape, wanted: ReadonlySet<Field>, document: Row): HeldReference[] {

@@ -12,7 +12,11 @@ import { variantOf } from '../store/variant-of.js';
 import { addedReferences, keysBehind, referencesNamed, type HeldReference } from './added-references.js';
 
 /** Checks a document that is about to be saved, and in an update against what was `loaded`. */
-export type ReferenceCheck = (document: Row, loaded?: LoadedDocument) => Promise<void>;
+export type ReferenceCheck = (
+  document: Row,
+  loaded?: LoadedDocument,
+  counts?: (reference: HeldReference) => boolean,
+) => Promise<void>;
 
 /**
  * With `readers`, a reference that a write adds must lead to a document that the writer can read. `named` is of the
@@ -22,12 +26,12 @@ export function referenceCheckOf(door: Door, named: readonly NamedField[]): Refe
   const { resource, doors } = door;
   const fields = resource.settings.readers && referencesNamed(resource.shape, named);
   if (!fields?.size) return undefined;
-  return async (document, loaded) => {
+  return async (document, loaded, counts) => {
     // Another write may take out an id that passes here as held, or change the model of a `refPath`.
     if (loaded) for (const key of keysBehind(resource.shape, fields)) loaded.relyOn(key);
     const after = plainCopyOf(document);
     const byModel = new Map<string, HeldReference[]>();
-    for (const each of addedReferences(resource.shape, fields, loaded?.stored, after))
+    for (const each of addedReferences(resource.shape, fields, loaded?.stored, after, counts))
       if (!byModel.get(each.model)?.push(each)) byModel.set(each.model, [each]);
     const refused: HeldReference[] = [];
     for (const [model, references] of byModel) {
