@@ -54,8 +54,14 @@ export function widen(projection: Projection, needed: readonly string[]): Widene
   ];
   return {
     projection: entries.length > 0 ? Object.fromEntries(entries) : undefined,
-    borrowed: [...excluding, ...added],
+    borrowed: [...excluding, ...added.map((path) => outermostLeftOut(projection, path))],
   };
+}
+
+/** An object that was read only for a path inside it goes too. */
+function outermostLeftOut(projection: Projection, path: string): string {
+  const prefixes = path.split('.').map((_, index, keys) => keys.slice(0, index + 1).join('.'));
+  return prefixes.find((prefix) => isLeftOut(projection, prefix)) ?? path;
 }
 
 /** A copy of a row that lacks these paths. */
