@@ -243,3 +243,33 @@ it.each([
     { name: null, one: { count: 7 }, rows: [{ count: null }] },
   ]);
 });
+
+it.each([
+  ['selects nothing', '', withGetter],
+  ['leaves a path out', '-note', withGetter],
+  ['leaves a path out of lean rows', '-note', String],
+])('a variant has its "select: false" paths where middleware %s', async (_, selected, name) => {
+  const pin = { type: String, select: false, mongql: { attach: { object: true } } };
+  const row = new Schema({ label: String, pin });
+  const stored = { __t: 'Big', name: 'a', pin: '1', code: '2', rows: [{ _id: newId(), pin: '3' }] };
+  const api = await serveItems(
+    { name, note: String, pin, rows: [row] },
+    {
+      stored,
+      change(schema) {
+        schema.pre('find', function () {
+          if (selected) this.select(selected);
+        });
+        schema
+          .path<mongoose.Schema.Types.DocumentArray>('rows')
+          .discriminator('Wide', new Schema({ width: Number }));
+        schema.discriminator('Big', new Schema({ code: pin }));
+        schema.discriminator('Small', new Schema({ other: pin }));
+      },
+    },
+  );
+  const selection = 'name pin rows { pin } ... on SelfItemBigObject { code }';
+  expect(await api.read(selection)).toEqual({ name: 'a', pin: '1', code: '2', rows: [{ pin: '3' }] });
+  await api.update({ rows: [{ label: 'new' }, { id: String(stored.rows[0]!._id) }] });
+  expect(await api.stored()).toMatchObject({ ...stored, rows: [{ label: 'new' }, ...stored.rows] });
+});

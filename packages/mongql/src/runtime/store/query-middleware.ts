@@ -2,6 +2,7 @@ import type { Schema } from 'mongoose';
 import type { Filter } from '../../config/options.js';
 import { hasMiddleware, internalsOf } from '../../introspect/mongoose-internals.js';
 import type { Row, RowModel } from '../../model/resource.js';
+import { unselectedInVariants } from './unselected-in-variants.js';
 
 export type ReadOperation = 'find' | 'findOne' | 'countDocuments';
 export type DriverOptions = Readonly<Record<string, unknown>>;
@@ -35,7 +36,7 @@ interface InterceptedQuery {
   schemaLevelProjections(enabled: false): unknown;
   setOptions(options: object): unknown;
   lean(): unknown;
-  _userProvidedFields?: object;
+  _userProvidedFields?: Record<string, unknown>;
   _transforms: ((result: unknown) => unknown)[];
   exec(): Promise<unknown>;
 }
@@ -95,6 +96,7 @@ export async function throughMiddleware(
 ): Promise<unknown> {
   const query = (model[operation] as () => unknown)() as InterceptedQuery;
   query.schemaLevelProjections(false);
+  query._userProvidedFields ??= {};
   if (session) query.setOptions({ session });
   if (lean) query.lean();
   // Before the transforms of a replaced `find`, which may reorder the rows.
@@ -110,7 +112,9 @@ export async function throughMiddleware(
       delete query.mongooseOptions().populate;
     if (!lean) delete query.mongooseOptions().lean;
     // mongoose builds a variant's document by this copy of the projection.
-    if (forWrite) settleProjection(query._userProvidedFields, true);
+    const copy = query._userProvidedFields ?? {};
+    if (forWrite) settleProjection(copy, true);
+    Object.assign(copy, unselectedInVariants(model, copy));
     return send(conditions, { ...options, projection: settleProjection(options.projection, forWrite) });
   };
   query.mongooseCollection = {

@@ -13,6 +13,7 @@ import { withoutDrift, type OddId } from './drift.js';
 import { takeVerdicts } from './facts.js';
 import { namingId, widen, without, type Projection } from './projection.js';
 import { readTraitsOf, throughMiddleware, type DriverOptions } from './query-middleware.js';
+import { unselectedInVariants } from './unselected-in-variants.js';
 
 /** How much of each document a read needs, and in what form. */
 export interface Fetch {
@@ -152,7 +153,8 @@ export class Reads {
     const oddIds: OddId[] = [];
     const row = this.model.hydrate(
       this.forMongoose(stored, oddIds),
-      projection && (namingId(projection) as Record<string, 1>),
+      projection &&
+        ({ ...namingId(projection), ...unselectedInVariants(this.model, projection) } as Record<string, 1>),
     ) as object as Row;
     linkTo(row, stored, oddIds);
     return row;
