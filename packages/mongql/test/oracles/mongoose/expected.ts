@@ -122,6 +122,12 @@ export async function expectedOf(database: Database, traits: Traits, rows: Row[]
     return served;
   }
 
+  /** Where the schema has `findOne` middleware, a read by id is a `findOne()`, and that selects nothing here. */
+  const byId = (found: Found): Found =>
+    traits.collation === 'middleware' && traits.selects
+      ? { ...found, document: model.hydrate(documentOf(found.row, traits)) }
+      : found;
+
   /** The paths of a stored document that do not fit the schema, its `_id` aside. */
   async function misfits(stored: Plain) {
     const errors = await model
@@ -135,5 +141,5 @@ export async function expectedOf(database: Database, traits: Traits, rows: Row[]
     return [...errors, ...flat].filter((path) => path !== '_id');
   }
 
-  return { all, find, serve, isKept, misfits };
+  return { all, find, byId, serve, isKept, misfits };
 }

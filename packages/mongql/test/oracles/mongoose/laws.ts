@@ -136,7 +136,7 @@ export const LAWS: Record<string, Law> = {
     if (!found) return undefined;
     const selection = settled(trial.selection, traits);
     const answer = await ask(`getId${view}ThingsWhole`, { id: found.id }, select(view, selection));
-    return compared(answer, await expected.serve(found, selection, view), trial);
+    return compared(answer, await expected.serve(expected.byId(found), selection, view), trial);
   },
 
   async 'A count is the length of its list.'({ ask, view, where, filter, traits, expected }) {
