@@ -4,20 +4,22 @@ import { it } from 'vitest';
 import { serveThings, type Api, type Ask, type Exchange } from './harness/api.js';
 import { TIMEOUT, check, type Finding, type Tally } from './harness/check.js';
 import { database } from './harness/database.js';
-import { filter, objectFilter } from './random/conditions.js';
+import { filter, objectFilter, valueWhere } from './random/conditions.js';
 import { THINGS, VIEWER, idText, thingToken, withoutNewIds } from './random/ids.js';
 import { listOf, record, sometimes, yes, type Plain } from './random/plain.js';
+import { ROLES, profile, roleName, sharing, type Profile, type RoleName } from './random/roles.js';
 import { content, idOf, rowsWith, storable } from './random/rows.js';
-import { guardedTraits, viewsOf, type Traits } from './random/traits.js';
-import { DOORS, request, type Request } from './two-worlds/doors.js';
+import { guardedTraits, roleTraits, viewsOf, type Traits } from './random/traits.js';
+import { DOORS, compactRequest, key, request, type Request } from './two-worlds/doors.js';
 import { ownResolvers } from './two-worlds/own-resolvers.js';
-import { viewsOn, worldsOf, type TwinRow } from './two-worlds/sight.js';
+import { rolesOn, viewsOn, worldsOf, type Scene, type TwinRow } from './two-worlds/sight.js';
 
 interface Case {
   traits: Traits;
   rows: TwinRow[];
   /** With `visitor` nobody is signed in, and with `transactions` the server is a replica set. */
   setting: { visitor?: boolean; transactions?: boolean };
+  profile?: Profile;
   requests: Request[];
 }
 
@@ -43,16 +45,53 @@ const linking = record<Pick<Request, 'door' | 'view' | 'key' | 'pageSize' | 'aim
   data: thingToken.chain((id) => fc.constantFrom<Plain>({ link: id }, { links: [id] })),
 });
 
-const cases = record<Case>({
+const twin = record<Pick<TwinRow, 'twin' | 'vanishes'>>({ twin: sometimes(90, content), vanishes: yes(50) });
+const setting = record<Case['setting']>({ visitor: yes(20), transactions: yes(30) });
+
+const cases = record<Omit<Case, 'profile'>>({
   traits: guardedTraits,
-  rows: rowsWith(
-    record<Pick<TwinRow, 'twin' | 'vanishes'>>({ twin: sometimes(90, content), vanishes: yes(50) }),
-  ),
-  setting: record<Case['setting']>({ visitor: yes(20), transactions: yes(30) }),
+  rows: rowsWith(twin),
+  setting,
   requests: fc
     .tuple(listOf(request, 14, 14), listOf(probe, 14, 14), listOf(linking, 2, 2))
     .map((lists) => lists.flat()),
 });
+
+const compactProbe = record<Pick<Request, 'door' | 'view' | 'key' | 'pageSize' | 'where' | 'as' | 'by'>>({
+  door: fc.constantFrom('thingsCount', 'thingsCount', 'thingsCount', 'thing'),
+  view: fc.constant('Self'),
+  key: fc.constant(0),
+  pageSize: fc.constant(1),
+  where: valueWhere,
+  as: sometimes(60, roleName),
+  by: key,
+});
+
+const roleCases = record<Case>({
+  traits: roleTraits,
+  rows: rowsWith(fc.tuple(twin, sharing).map(([one, other]) => ({ ...one, ...other }))),
+  setting,
+  profile,
+  requests: fc
+    .tuple(
+      listOf(compactRequest, 10, 10),
+      listOf(request, 5, 5),
+      listOf(compactProbe, 8, 8),
+      listOf(
+        probe.map((each): Request => ({ ...each, view: 'Self' })),
+        6,
+        6,
+      ),
+      listOf(
+        linking.map((each) => ({ ...each, door: each.door === 'create' ? 'thingCreate' : 'thingUpdate' })),
+        1,
+        1,
+      ),
+    )
+    .map((lists) => lists.flat()),
+});
+
+const mayWrite = (role: string) => role === 'owner' || 'can' in ROLES[role as RoleName];
 
 const linksOf = (thing: Plain | undefined) => [thing?.link, thing?.links].flat().filter(Boolean).map(String);
 
@@ -65,21 +104,21 @@ function addedLinks(before: Plain[], after: Plain[]) {
 }
 
 /** Sends each request to one world, as it was loaded. */
-async function visit(api: Api, world: Plain[], { traits, rows, requests }: Case, viewer: string | undefined) {
-  const own = rows
-    .filter((row) => viewsOn(row, traits, viewer).includes('Self'))
-    .map((row) => idOf(row, traits));
-  const readable = rows
-    .filter((row) => viewsOn(row, traits, viewer).length > 0)
-    .map((row) => idOf(row, traits));
+async function visit(api: Api, world: Plain[], scene: Scene, requests: Request[]) {
+  const { traits, rows, viewer } = scene;
+  const idsOf = (holds: (row: TwinRow) => boolean) => rows.filter(holds).map((row) => idOf(row, traits));
+  const own = idsOf((row) => viewsOn(row, scene).includes('Self'));
+  const writable = idsOf((row) => viewsOn(row, scene).includes('Self') && rolesOn(row, scene).some(mayWrite));
+  const readable = idsOf((row) => viewsOn(row, scene).length > 0);
   const all = THINGS.map((id) => idOf(rows.find((row) => row.id === id) ?? { id }, traits));
   const outcomes: { exchanges: Exchange[]; harmed: Plain[]; unreadable: string[] }[] = [];
   await api.load(world);
+  if (traits.compact) await api.loadViewer();
   for (const each of requests) {
-    const { writes, enter } = DOORS[each.door]!;
+    const { writes, isCompact, enter } = DOORS[each.door]!;
     const exchanges: Exchange[] = [];
     const ask: Ask = async (...call) => {
-      const exchange = await api.askAs(viewer)(...call);
+      const exchange = await api.askAs(viewer, scene.profile)(...call);
       exchanges.push(writes ? withoutNewIds(exchange) : exchange);
       return exchange;
     };
@@ -95,14 +134,16 @@ async function visit(api: Api, world: Plain[], { traits, rows, requests }: Case,
       ask,
       hasQuery: api.hasQuery,
       ids: [idAt(0), idAt(1)],
-      thing: api.select(view, each.selection),
+      as: each.as && (traits.roles?.[each.as as RoleName] ? each.as : 'owner'),
+      thing: isCompact ? api.selectCompact('Thing', each.selection) : api.select(view, each.selection),
+      user: () => api.selectCompact('User', each.selection),
     });
 
     const after = writes ? await api.read() : world;
     const changed = world.filter((before) => !after.some((now) => isDeepStrictEqual(now, before)));
     outcomes.push({
       exchanges,
-      harmed: changed.filter(({ _id }) => !own.includes(String(_id))),
+      harmed: changed.filter(({ _id }) => !writable.includes(String(_id))),
       unreadable: addedLinks(world, after).filter((id) => !readable.includes(id)),
     });
     if (changed.length > 0 || after.length !== world.length) await api.load(world);
@@ -115,12 +156,12 @@ const isEmpty = (value: unknown) => !value || (Array.isArray(value) && value.len
 async function judge(given: Case, tally: Tally): Promise<Finding | undefined> {
   const { traits, requests } = given;
   const viewer = given.setting.visitor && !traits.closed ? undefined : VIEWER;
-  const each = { ...given, rows: storable(given.rows, traits) };
-  const worlds = worldsOf(each.rows, traits, viewer);
+  const scene = { ...given, viewer, rows: storable(given.rows, traits) };
+  const worlds = worldsOf(scene);
   const server = given.setting.transactions ? replicaSet : standalone;
-  const api = await serveThings(server, traits, { options: ownResolvers(viewsOf(traits)) });
-  const first = await visit(api, worlds[0], each, viewer);
-  const second = await visit(api, worlds[1], each, viewer);
+  const api = await serveThings(server, traits, { options: ownResolvers(traits) });
+  const first = await visit(api, worlds[0], scene, requests);
+  const second = await visit(api, worlds[1], scene, requests);
   tally('the worlds differ', !isDeepStrictEqual(...worlds));
 
   for (const [index, { door }] of requests.entries()) {
@@ -129,7 +170,7 @@ async function judge(given: Case, tally: Tally): Promise<Finding | undefined> {
     const harmed = [...one.harmed, ...other.harmed];
     const evidence = {
       traits,
-      setting: given.setting,
+      setting: { ...given.setting, ...given.profile },
       viewer: viewer ? idText(viewer, traits) : 'a visitor',
       'first world': worlds[0],
       'second world': worlds[1],
@@ -139,7 +180,7 @@ async function judge(given: Case, tally: Tally): Promise<Finding | undefined> {
     };
     if (harmed.length > 0)
       return {
-        claim: 'A write changed a document that is not the viewer’s.',
+        claim: 'A write changed a document that the viewer may not write.',
         evidence: { ...evidence, harmed },
       };
     const unreadable = [...one.unreadable, ...other.unreadable];
@@ -153,8 +194,10 @@ async function judge(given: Case, tally: Tally): Promise<Finding | undefined> {
 
     if (one.exchanges.length === 0) continue;
     const { value, errors } = one.exchanges[0]!;
-    const answered = !errors && !isEmpty(value?.edges ?? value?.data ?? value);
+    const answered = !errors && !isEmpty(value?.edges ?? value?.nodes ?? value?.data ?? value);
     tally(DOORS[door]!.writes ? 'a write succeeds' : 'a read finds something', answered);
+    if (one.exchanges[0]!.variables.where)
+      tally('a field may not be used', errors?.[0]?.extensions?.code === 'FORBIDDEN');
     if (answered && one.exchanges[0]!.source.includes('0: '))
       tally('a link leads somewhere', /[a-z]\d":\[?\{/.test(JSON.stringify(value)));
   }
@@ -176,4 +219,19 @@ it(
         'a write succeeds': 0.15,
       },
     }),
+);
+
+it('does so under roles, and in the compact style', { timeout: TIMEOUT }, () =>
+  check({
+    cases: roleCases,
+    runs: 12,
+    judge,
+    shares: {
+      'the worlds differ': 0.7,
+      'a read finds something': 0.2,
+      'a link leads somewhere': 0.15,
+      'a write succeeds': 0.1,
+      'a field may not be used': 0.05,
+    },
+  }),
 );

@@ -10,9 +10,10 @@ import {
 } from 'graphql';
 import type mongoose from 'mongoose';
 import { Mongql, type MongqlOptions } from '../../../src/index.js';
-import { idText, withIds } from '../random/ids.js';
+import { THINGS, VIEWER, idText, storedId, withIds } from '../random/ids.js';
 import { isPlain, type Plain } from '../random/plain.js';
-import { schemaOf } from '../random/schema.js';
+import type { Profile } from '../random/roles.js';
+import { schemaOf, userSchemaOf } from '../random/schema.js';
 import { printSelection, type Selection } from '../random/selections.js';
 import type { Traits, View } from '../random/traits.js';
 import type { Database } from './database.js';
@@ -35,10 +36,11 @@ export type Api = Awaited<ReturnType<typeof serveThings>>;
 // This one rule would take longer than the requests do.
 const RULES = specifiedRules.filter((rule) => rule !== OverlappingFieldsCanBeMergedRule);
 
-/** Leaves out what an input type lacks, so that a write gets further than GraphQL's own check. */
+/** Leaves out what an input type lacks, so that a write gets further than GraphQL's own check. Ids become keys. */
 function fitted(value: unknown, type: GraphQLInputType): unknown {
   const named = getNamedType(type);
   if (Array.isArray(value)) return value.map((item) => fitted(item, named));
+  if (typeof value === 'string' && named.name === 'ThingKeyInput') return { id: value };
   if (!isPlain(value) || !isInputObjectType(named)) return value;
   const fields = Object.values(named.getFields()).filter(({ name }) => name in value);
   return Object.fromEntries(fields.map((field) => [field.name, fitted(value[field.name], field.type)]));
@@ -54,12 +56,16 @@ export async function serveThings(database: Database, traits: Traits, { options,
   const store = database.storeFor(traits);
   const thing = schemaOf(traits, store.collection.collectionName);
   change?.(thing);
-  const mongql = new Mongql({ Schemas: [thing], ...options });
+  const mongql = new Mongql({
+    Schemas: traits.compact ? [thing, userSchemaOf(traits)] : [thing],
+    ...(traits.compact && { styles: ['classic', 'compact'] }),
+    ...options,
+  });
   const schema = await mongql.generateSchema();
   const models = mongql.generateModels(database.fresh());
 
   const askAs =
-    (viewer: string | undefined): Ask =>
+    (viewer: string | undefined, profile: Profile = {}): Ask =>
     async (name, args = {}, selection = '') => {
       const mutation = schema.getMutationType()?.getFields()[name];
       const field = mutation ?? schema.getQueryType()!.getFields()[name];
@@ -79,7 +85,7 @@ export async function serveThings(database: Database, traits: Traits, { options,
       const document = parse(source, { noLocation: true });
       const [invalid] = validate(schema, document, RULES);
       if (invalid) throw new Error(`${invalid.message}\n${source}`);
-      const contextValue = { ...models, user: viewer && { id: idText(viewer, traits) } };
+      const contextValue = { ...models, user: viewer && { id: idText(viewer, traits), ...profile } };
       const result = await execute({ schema, document, contextValue, variableValues: variables });
       const { data, errors } = JSON.parse(JSON.stringify(result));
       return { source, variables, value: data?.[name] ?? null, ...(errors && { errors }) };
@@ -91,5 +97,13 @@ export async function serveThings(database: Database, traits: Traits, { options,
     hasQuery: (name: string) => name in schema.getQueryType()!.getFields(),
     select: (view: View, selection: Selection = {}) =>
       printSelection(schema, `${view}ThingObject`, withIds(selection, traits)),
+    selectCompact: (type: 'Thing' | 'User', selection: Selection = {}) =>
+      printSelection(schema, type, withIds(selection, traits)),
+    /** Stores the viewer's own document, which refers to every thing. */
+    async loadViewer() {
+      const links = THINGS.map((token) => storedId(token, traits));
+      await database.users().deleteMany({});
+      await database.users().insertOne({ _id: storedId(VIEWER, traits) as never, link: links[0], links });
+    },
   };
 }

@@ -27,6 +27,7 @@ export function database(topology: Topology) {
 
   return {
     log: () => connection.db!.collection('log'),
+    users: () => connection.db!.collection<Plain>('users'),
     /** The connection, without the models of the case before. */
     fresh: () => connection.deleteModel(/./),
     /** The same for a second model of the same name. */

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { ALL_FIELDS, FIELDS, FLAGS, type Field } from './fields.js';
 import { thingToken } from './ids.js';
-import { listOf, nestedAt, record, sometimes, type Plain } from './plain.js';
+import { isPlain, listOf, nestedAt, record, sometimes, type Plain } from './plain.js';
 import { leafOf, mapKey, number, text } from './values.js';
 
 type Condition = fc.Arbitrary<Plain>;
@@ -65,6 +65,16 @@ export const where = combined(
   ['and', 'or'],
   'not',
 );
+
+function without(names: string[], condition: unknown): unknown {
+  if (Array.isArray(condition)) return condition.map((each) => without(names, each));
+  if (!isPlain(condition)) return condition;
+  const kept = Object.entries(condition).filter(([name]) => !names.includes(name));
+  return Object.fromEntries(kept.map(([name, inner]) => [name, without(names, inner)]));
+}
+
+/** A `where` that means the same in both styles, so it has no condition on a reference. */
+export const valueWhere = where.map((each) => without(['link', 'links'], each) as Plain);
 
 /** Null is the one operand that an object takes as a rule, so it is the likeliest. */
 function objectOperand(field: Field): fc.Arbitrary<unknown> {

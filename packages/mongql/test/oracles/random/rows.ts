@@ -3,6 +3,7 @@ import { applyDrift, drift } from './drift.js';
 import { FIELDS, FLAGS, type Field } from './fields.js';
 import { THINGS, VIEWER, idText, storedId } from './ids.js';
 import { isPlain, listOf, record, sometimes, yes, type Plain } from './plain.js';
+import type { Sharing } from './roles.js';
 import { declares, type Traits } from './traits.js';
 import { storedValues } from './values.js';
 
@@ -12,7 +13,7 @@ export interface Content {
 }
 
 /** A stored document, described apart from any traits. */
-export interface Row extends Content {
+export interface Row extends Content, Sharing {
   id: string;
   /** With none, the document is nobody's. */
   owner?: string;
@@ -28,7 +29,7 @@ export interface Row extends Content {
 
 export const content = record<Content>({ values: storedValues, drift: sometimes(30, listOf(drift, 1, 2)) });
 
-const standing = record<Omit<Row, 'id' | keyof Content>>({
+const standing = record<Omit<Row, 'id' | keyof Content | keyof Sharing>>({
   owner: sometimes(95, fc.constantFrom(VIEWER, VIEWER, '@1', '@1', '@2')),
   idsAsText: yes(40),
   legacyId: yes(4),
@@ -89,8 +90,13 @@ export function documentOf(row: Row, traits: Traits): Plain {
     ...storedObject(FIELDS, { ...row.values, isVariant: row.isVariant }, row, traits),
   };
   for (const each of row.drift ?? []) applyDrift(document, each);
+  const person = (token: string) => storedId(token, traits, traits.owner === 'untyped' && row.idsAsText);
+  if (row.editors) document.editors = row.editors.map(person);
+  if (row.region) document.region = row.region;
+  if (row.parent)
+    document.parent = storedId(row.parent, traits, traits.ids === 'untypedReferences' && row.idsAsText);
   if (!row.owner) return document;
-  const owner = storedId(row.owner, traits, traits.owner === 'untyped' && row.idsAsText);
+  const owner = person(row.owner);
   return {
     ...document,
     ...(traits.nestedOwner ? { meta: { ...(document.meta as Plain), owner } } : { user: owner }),

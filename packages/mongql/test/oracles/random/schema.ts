@@ -3,14 +3,17 @@ import type { FieldConfig, SchemaConfig } from '../../../src/index.js';
 import { ALL_FIELDS, FIELDS, FLAGS, RELATIONS, type Field } from './fields.js';
 import { DROPPED, idText } from './ids.js';
 import type { Plain } from './plain.js';
+import { READER_LISTS, ROLES, declaredAmong } from './roles.js';
 import {
   SELECTS,
   VIEWS,
   declares,
+  isListMark,
   isNested,
   ownerPathOf,
   viewsOf,
   type Mark,
+  type PlainMark,
   type Traits,
 } from './traits.js';
 
@@ -20,7 +23,7 @@ const { Mixed, ObjectId } = Schema.Types;
 export const CASELESS = { locale: 'en', strength: 2 };
 
 /** A nested path takes no option of mongoose's, so it gets the `mongql` that is nearest in meaning. */
-const MARKS: Record<Mark, { mongql: FieldConfig; mongoose?: object }> = {
+const MARKS: Record<PlainMark, { mongql: FieldConfig; mongoose?: object }> = {
   selfOnly: { mongql: { excludePartitions: ['Others', 'Mixed'] } },
   notMixed: { mongql: { excludePartitions: ['Mixed'] } },
   detached: { mongql: { attach: false } },
@@ -32,12 +35,17 @@ const MARKS: Record<Mark, { mongql: FieldConfig; mongoose?: object }> = {
   credential: { mongql: { readers: 'private' }, mongoose: { private: true } },
 };
 
+const optionsOf = (mark: Mark, { roles }: Traits): (typeof MARKS)[PlainMark] =>
+  isListMark(mark) ? { mongql: { readers: declaredAmong(READER_LISTS[mark], roles) } } : MARKS[mark];
+
 const READERS = { both: 'private', Mixed: 'signedIn', none: 'anyone' } as const;
 
 const shout = (value: unknown) => (typeof value === 'string' ? `${value}!` : value);
 
+const idTypeOf = ({ ids }: Traits) =>
+  ({ text: String, untypedReferences: Mixed, objectId: ObjectId })[ids ?? 'objectId'];
+
 function typeOf(field: Field, traits: Traits): Plain {
-  const idType = { text: String, untypedReferences: Mixed, objectId: ObjectId }[traits.ids ?? 'objectId'];
   switch (field.kind) {
     case 'number':
       return {
@@ -51,7 +59,7 @@ function typeOf(field: Field, traits: Traits): Plain {
       };
     case 'reference':
     case 'id':
-      return { type: idType, ref: 'Thing' };
+      return { type: idTypeOf(traits), ref: 'Thing' };
     case 'json':
       return { type: Mixed };
     case 'map':
@@ -67,7 +75,7 @@ function pathOf(field: Field, traits: Traits): Plain {
   if (isNested(traits, field)) return definitionOf(field.fields, traits);
   const type = typeOf(field, traits);
   const mark = traits.marks?.[field.path];
-  const options = mark && MARKS[mark];
+  const options = mark && optionsOf(mark, traits);
   return {
     ...(field.list ? { type: [field.kind === 'object' ? type.type : type] } : type),
     ...options?.mongoose,
@@ -104,6 +112,11 @@ function addMiddleware(schema: mongoose.Schema, traits: Traits) {
     });
 }
 
+function rolesOf({ roles = {} }: Traits): SchemaConfig['roles'] {
+  const all = { ...ROLES, member: { ...ROLES.member, role: declaredAmong(ROLES.member.role, roles) } };
+  return Object.fromEntries(Object.entries(all).filter(([name]) => declaredAmong([name], roles).length > 0));
+}
+
 function configOf(traits: Traits): SchemaConfig {
   const without = (flag: string) => {
     const filter = { [flag]: { $ne: true } };
@@ -112,7 +125,7 @@ function configOf(traits: Traits): SchemaConfig {
   const hidesDrafts = (view: string) => [view, 'both'].includes(traits.draftsHiddenIn ?? '');
   const nestedMarks = ALL_FIELDS.flatMap((field) => {
     const mark = traits.marks?.[field.path];
-    return mark && isNested(traits, field) ? [[field.path, MARKS[mark].mongql]] : [];
+    return mark && isNested(traits, field) ? [[field.path, optionsOf(mark, traits).mongql]] : [];
   });
   return {
     resource: 'thing',
@@ -122,6 +135,7 @@ function configOf(traits: Traits): SchemaConfig {
     ...(traits.readers
       ? { readers: READERS[traits.closed ?? 'none'] }
       : { global_excludePartitions: { base: VIEWS.filter((view) => !viewsOf(traits).includes(view)) } }),
+    ...(traits.roles && { roles: rolesOf(traits) }),
     scope: {
       ...(traits.selfScope && { self: without('archived') }),
       ...(hidesDrafts('others') && { others: without('draft') }),
@@ -145,6 +159,16 @@ export function schemaOf(traits: Traits, collection: string) {
   if (traits.nestedOwner && traits.subSchemas)
     schema.path('meta').schema!.add({ owner: { type: ownerType } });
   else schema.add({ [ownerPathOf(traits)]: { type: ownerType } });
+  if (traits.roles) {
+    const mongql = { attach: false };
+    schema.add({
+      editors: { type: [ownerType], mongql },
+      region: { type: String, mongql },
+      parent: { type: idTypeOf(traits), ref: 'Thing', mongql },
+    });
+  }
+  // These make keys. They are never built, so that no write conflicts with a hidden document.
+  if (traits.compact) schema.index({ s: 1 }, { unique: true }).index({ n: 1, 'box.s': 1 }, { unique: true });
   for (const [name, relation] of Object.entries(RELATIONS))
     if (relation.ref === 'Thing' || declares(traits, { variant: 'Big' }))
       schema.virtual(name, { ...relation });
@@ -155,5 +179,16 @@ export function schemaOf(traits: Traits, collection: string) {
   }
   if (traits.variants) schema.discriminator('Big', new Schema(definitionOf(FIELDS, traits, 'Big')));
   schema.mongql = configOf(traits);
+  return schema;
+}
+
+/** The viewer resource. Its links have the names of a thing's, so that one selection fits both. */
+export function userSchemaOf(traits: Traits) {
+  const link = { type: idTypeOf(traits), ref: 'Thing' };
+  const id = traits.owner === 'text' && { _id: String };
+  const schema: mongoose.Schema = new Schema({ ...id, link, links: [link] }, { collection: 'users' });
+  schema.virtual('children', { ref: 'Thing', localField: '_id', foreignField: ownerPathOf(traits) });
+  const query = { all: false, filtered: false, paginated: false, cursor: false };
+  schema.mongql = { resource: 'user', readers: 'private', generate: { query, mutation: { create: false } } };
   return schema;
 }

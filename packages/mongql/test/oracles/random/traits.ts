@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { ALL_FIELDS, type Field } from './fields.js';
 import { record, sometimes, yes } from './plain.js';
+import { READER_LISTS, roles, type Roles } from './roles.js';
 
 const MARKS = [
   'selfOnly',
@@ -13,7 +14,11 @@ const MARKS = [
   'readBySignedIn',
   'credential',
 ] as const;
-export type Mark = (typeof MARKS)[number];
+export type PlainMark = (typeof MARKS)[number];
+export type ListMark = keyof typeof READER_LISTS;
+export type Mark = PlainMark | ListMark;
+
+export const isListMark = (mark: Mark): mark is ListMark => mark in READER_LISTS;
 
 /** How a schema differs from the plainest one. Every trait may be left out, which is how a case shrinks. */
 export interface Traits {
@@ -42,12 +47,16 @@ export interface Traits {
   /** `readers` says which views are closed. References are then checked, and credentials are in no view. */
   readers?: boolean;
   marks?: Record<string, Mark | undefined>;
+  /** The roles that the schema has, beside the owner. They take `readers`. */
+  roles?: Roles;
+  /** Both styles are generated, and there is a viewer resource. It takes `readers`. */
+  compact?: boolean;
 }
 
 const oneOf = <const T>(percent: number, ...values: T[]) => sometimes(percent, fc.constantFrom(...values));
 
 /** Schemas in which anyone may read everything that the middleware lets through. */
-export const openTraits = record<Omit<Traits, keyof Rules>>({
+export const openTraits = record<Omit<Traits, keyof Rules | 'roles' | 'compact'>>({
   ids: oneOf(50, 'text', 'untypedReferences'),
   owner: oneOf(60, 'text', 'untyped'),
   nestedOwner: yes(30),
@@ -90,6 +99,26 @@ const rules = record<Rules>({
 export const guardedTraits = fc
   .tuple(openTraits, rules)
   .map(([open, more]): Traits => ({ ...open, ...more }));
+
+const listMarks = record<Record<string, Mark | undefined>>(
+  Object.fromEntries(
+    markable.map(({ path, kind }) => [
+      path,
+      oneOf(kind === 'object' ? 15 : 35, ...(Object.keys(READER_LISTS) as ListMark[])),
+    ]),
+  ),
+);
+
+/** Schemas with roles, in both styles. */
+export const roleTraits = fc
+  .tuple(guardedTraits, roles, listMarks)
+  .map(([traits, declared, marks]): Traits => ({
+    ...traits,
+    readers: true,
+    compact: true,
+    roles: declared,
+    marks: { ...traits.marks, ...marks },
+  }));
 
 export const VIEWS = ['Self', 'Others', 'Mixed'] as const;
 export type View = (typeof VIEWS)[number];

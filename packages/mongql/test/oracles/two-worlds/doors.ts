@@ -1,11 +1,12 @@
 import fc from 'fast-check';
 import type { Ask } from '../harness/api.js';
-import { filter, order, orderByOf, where } from '../random/conditions.js';
+import { filter, order, orderByOf, valueWhere, where } from '../random/conditions.js';
 import { THINGS } from '../random/ids.js';
 import { record, sometimes, type Plain } from '../random/plain.js';
+import { roleName } from '../random/roles.js';
 import { selections, type Selection } from '../random/selections.js';
 import { VIEWS, type View } from '../random/traits.js';
-import { input } from '../random/values.js';
+import { input, number, text } from '../random/values.js';
 
 /** Enough for any door. Each takes the members that it has a use for. */
 export interface Request {
@@ -21,6 +22,8 @@ export interface Request {
   order?: string[];
   selection?: Selection;
   data?: Plain;
+  as?: string;
+  by?: Plain;
 }
 
 /** A request, made ready for one API. */
@@ -29,11 +32,14 @@ export interface Visit extends Request {
   hasQuery: (name: string) => boolean;
   /** The selection of a thing, as text. */
   thing: string;
+  /** The same of the viewer's own document. */
+  user: () => string;
   ids: [string, string];
 }
 
 interface Door {
   readonly writes?: boolean;
+  readonly isCompact?: boolean;
   /** How often it is taken, where 1 is the default. */
   readonly weight?: number;
   /** Everything that it asks is compared between the worlds. */
@@ -43,16 +49,45 @@ interface Door {
 const conditions = ({ where, filter }: Visit) => ({ where, filter });
 const ordered = (visit: Visit) => ({ ...conditions(visit), orderBy: orderByOf(visit.order) });
 
-const slices = (take: string, from: string, edge: string) => async (visit: Visit) => {
+const slices = (take: string, from: string, edge: string, field?: string) => async (visit: Visit) => {
   const info = 'pageInfo { hasNextPage hasPreviousPage startCursor endCursor }';
   const slice = (cursor?: string) =>
     visit.ask(
-      `getCursor${visit.view}ThingsWhole`,
-      { ...ordered(visit), [take]: visit.pageSize, [from]: cursor },
+      field ?? `getCursor${visit.view}ThingsWhole`,
+      { ...ordered(visit), as: visit.as, skip: visit.key % 2, [take]: visit.pageSize, [from]: cursor },
       `{ totalCount ${info} edges { cursor node ${visit.thing} } }`,
     );
   const cursor = (await slice()).value?.pageInfo[edge];
   if (cursor) await slice(cursor);
+};
+
+const keyOf = ({ by, ids }: Visit) => by ?? { id: ids[0] };
+
+const COMPACT_DOORS: Record<string, Door> = {
+  things: {
+    weight: 3,
+    enter: (v) => v.ask('things', { ...ordered(v), as: v.as }, `{ nodes ${v.thing} totalCount }`),
+  },
+  thingsCount: { enter: ({ ask, where, as }) => ask('things', { where, as }, '{ totalCount }') },
+  thingsForwards: { enter: slices('first', 'after', 'endCursor', 'things') },
+  thingsBackwards: { enter: slices('last', 'before', 'startCursor', 'things') },
+  thing: { weight: 2, enter: (v) => v.ask('thing', { by: keyOf(v) }, v.thing) },
+  me: { enter: ({ ask, user }) => ask('me', {}, user()) },
+  accessFindFor: { enter: ({ ask, ids, thing }) => ask('held', { id: ids[0] }, thing) },
+  ownDocument: { enter: ({ ask, ids, thing }) => ask('copied', { id: ids[0] }, thing) },
+
+  thingCreate: { writes: true, enter: ({ ask, data = {}, thing }) => ask('thingCreate', { data }, thing) },
+  thingCreateMany: {
+    writes: true,
+    enter: ({ ask, data = {}, thing }) => ask('thingCreateMany', { data: [{}, data] }, thing),
+  },
+  thingUpdate: {
+    writes: true,
+    weight: 4,
+    enter: (v) => v.ask('thingUpdate', { by: keyOf(v), data: v.data ?? {} }, v.thing),
+  },
+  thingDelete: { writes: true, weight: 2, enter: (v) => v.ask('thingDelete', { by: keyOf(v) }, v.thing) },
+  meUpdate: { writes: true, enter: ({ ask, data = {}, user }) => ask('meUpdate', { data }, user()) },
 };
 
 /** Every way to read or write. A new one needs an entry here, and nothing else. */
@@ -106,14 +141,23 @@ export const DOORS: Record<string, Door> = {
     enter: (v) => v.ask('change', { data: { ...v.data, id: v.ids[0] } }, v.thing),
   },
   accessDelete: { writes: true, enter: ({ ask, ids, thing }) => ask('remove', { id: ids[0] }, thing) },
+
+  ...Object.fromEntries(
+    Object.entries(COMPACT_DOORS).map(([name, door]) => [name, { ...door, isCompact: true }]),
+  ),
 };
 
-const names = Object.entries(DOORS).flatMap(([name, { writes, weight = 1 }]) =>
-  Array<string>(weight * (writes ? 1 : 2)).fill(name),
-);
+const doorName = (isCompact: boolean) =>
+  fc.constantFrom(
+    ...Object.entries(DOORS).flatMap(([name, door]) =>
+      isCompact === Boolean(door.isCompact)
+        ? Array<string>((door.weight ?? 1) * (door.writes ? 1 : 2)).fill(name)
+        : [],
+    ),
+  );
 
-export const request = record<Request>({
-  door: fc.constantFrom(...names),
+const members = {
+  door: doorName(false),
   view: fc.constantFrom(...VIEWS, 'Others', 'Mixed'),
   pageSize: fc.constantFrom(1, 2, 3),
   key: fc.nat(THINGS.length - 1),
@@ -123,4 +167,22 @@ export const request = record<Request>({
   order: sometimes(40, order),
   selection: selections(2, 15),
   data: input,
+};
+
+export const request = record<Omit<Request, 'as' | 'by'>>(members);
+
+export const key = fc.oneof(
+  record<Plain>({ s: text }),
+  record<Plain>({ n_box_s: record<Plain>({ n: number, box_s: text }) }),
+);
+
+export const compactRequest = record<Request>({
+  ...members,
+  door: doorName(true),
+  where: sometimes(30, valueWhere),
+  filter: fc.constant(undefined),
+  order: sometimes(25, order),
+  selection: selections(2, 10, true),
+  as: sometimes(40, roleName),
+  by: sometimes(25, key),
 });

@@ -7,7 +7,7 @@ import {
   type MongqlOptions,
 } from '../../../src/index.js';
 import type { Plain } from '../random/plain.js';
-import type { View } from '../random/traits.js';
+import { viewsOf, type Traits, type View } from '../random/traits.js';
 
 interface Args {
   options: FindOptions;
@@ -33,8 +33,18 @@ function queriesOf(view: View) {
   };
 }
 
+const COMPACT_QUERIES = {
+  held: resolver((things, { id }) => things.findFor('read', id)),
+  // mongql has not met a copy, so it has to work out the viewer's roles anew.
+  copied: resolver(async (things, { id }) => {
+    const found = (await things.findFor('read', id)) as { toObject(): Plain } | null;
+    return found?.toObject();
+  }),
+};
+
 /** Root fields of an application's own, which pass their arguments on to `access()`. */
-export function ownResolvers(views: View[]): MongqlOptions {
+export function ownResolvers(traits: Traits): MongqlOptions {
+  const views = viewsOf(traits);
   const queries = views.map(
     (view) => `
       find${view}(options: JSON): [${view}ThingObject!]!
@@ -43,12 +53,15 @@ export function ownResolvers(views: View[]): MongqlOptions {
       bounded${view}: [ID!]!`,
   );
   const typedefs = `
-    extend type Query { ${queries.join('')} }
+    extend type Query { ${queries.join('')} ${traits.compact ? 'held(id: ID!): Thing copied(id: ID!): Thing' : ''} }
     extend type Mutation {
       change(data: UpdateThingInput!): SelfThingObject!
       remove(id: ID!): SelfThingObject!
     }`;
-  const Query = Object.fromEntries(views.flatMap((view) => Object.entries(queriesOf(view))));
+  const Query = {
+    ...Object.fromEntries(views.flatMap((view) => Object.entries(queriesOf(view)))),
+    ...(traits.compact && COMPACT_QUERIES),
+  };
   const Mutation = {
     change: resolver((things, { data }) => things.update(data)),
     remove: resolver((things, { id }) => things.delete(id)),
