@@ -72,6 +72,7 @@ async function expectToServe(workspace: UserWorkspace, script?: string[]) {
   expect(await api.value('{ getSelfPostsWhole { title status } }', {}, token)).toEqual([
     { title: 'First', status: 'live' },
   ]);
+  expect(await api.value('{ posts { nodes { title } } }')).toEqual({ nodes: [{ title: 'First' }] });
 }
 
 describe('Nx with package workspaces', () => {
@@ -192,6 +193,7 @@ describe('Nx with package workspaces', () => {
     const query = '{ getSelfInvoicesWhole { total } }';
     expect(await api.value(query, {}, token)).toEqual([{ total: 1 }]);
     expect(codesOf(await api.request(query))).toEqual(['UNAUTHENTICATED']);
+    expect(await api.value('{ invoices { nodes { total } } }', {}, token)).toEqual({ nodes: [{ total: 1 }] });
   });
 });
 
