@@ -15,7 +15,7 @@ function isWithin(path: string, parent: string): boolean {
 }
 
 /** Whether a projection names the paths to keep, as opposed to those to leave out. */
-function isInclusive(projection: Projection): boolean {
+export function isInclusive(projection: Projection): boolean {
   const values = Object.values(projection);
   // `$slice` and `$meta` go with either kind.
   const keeps = (value: unknown): boolean => (isRecord(value) ? '$elemMatch' in value : Boolean(value));
