@@ -6,7 +6,9 @@ import { Mongql, type Generated } from '../../src/index.js';
 import { invalidIn } from '../support/inspect.js';
 import { apis, optionsOf } from './random-apis.js';
 
-const RUNS = 25;
+const SEED = Number(process.env.ORACLE_SEED ?? 4);
+const RUNS = 25 * Number(process.env.ORACLE_FACTOR ?? 1);
+const CLASSIC_TYPE = /^(Self|Others|Mixed|Create|Update|Pagination)|(Interface|Union)$/;
 const sdlOf = ({ TransformedTypedefs }: Generated) => print(TransformedTypedefs.DocumentNode);
 
 /** Each `Type.field` that has a resolver. */
@@ -28,6 +30,9 @@ test('any schemas and options give valid SDL, resolvers and operations, and the 
     expect(validateSchema(schema)).toEqual([]);
     expect(invalidIn(schema, first.OperationNodes)).toEqual([]);
 
+    const classic = Object.keys(schema.getTypeMap()).filter((name) => CLASSIC_TYPE.test(name));
+    if (api.access?.styles.join() === 'compact') expect(classic).toEqual([]);
+
     const pairs = resolved(first);
     const stray = pairs.filter(([name, member]) => {
       const type = schema.getType(name) as GraphQLObjectType;
@@ -46,20 +51,20 @@ test('any schemas and options give valid SDL, resolvers and operations, and the 
     expect(sdlOf(again)).toBe(sdl);
     expect(print(again.OperationNodes)).toBe(print(first.OperationNodes));
   });
-  fc.assert(property, { seed: 4, numRuns: RUNS });
+  fc.assert(property, { seed: SEED, numRuns: RUNS });
 });
 
 const PARTS = [
   [{ mutation: false }, /^Mutation\b/],
-  [{ mutation: { delete: false } }, /^Mutation\.delete/],
+  [{ mutation: { delete: false } }, /^Mutation\.(delete|\w+Delete$)/],
   [{ query: { cursor: false } }, /^Query\.getCursor|Connection\b|Edge\b|^PageInfo\b/],
   [{ query: { paginated: false } }, /Paginat/],
   [{ query: { count: false } }, /^Query\..*Count$/],
   [{ object: { others: false } }, /Others/],
-  [{ input: { update: false } }, /^Update|^Mutation\.update/],
+  [{ input: { update: false } }, /^Update|UpdateInput\b|^Mutation\.(update|\w+Update$)/],
   [{ interface: false }, /Interface\b/],
   [{ union: false }, /Union\b/],
-  [{ enum: false }, /Enum(WhereInput|WhereListInput)?\b/],
+  [{ enum: false }, /(?<!As)Enum(WhereInput|WhereListInput)?\b/],
 ] as const;
 
 test('a part that is switched off is gone from typedefs and resolvers', () => {
@@ -77,5 +82,5 @@ test('a part that is switched off is gone from typedefs and resolvers', () => {
     const all = [...coordinates, ...resolved(result).map((pair) => pair.join('.'))];
     expect(all.filter((name) => !name.startsWith('__') && pattern.test(name))).toEqual([]);
   });
-  fc.assert(property, { seed: 4, numRuns: RUNS });
+  fc.assert(property, { seed: SEED, numRuns: RUNS });
 });

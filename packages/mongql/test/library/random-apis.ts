@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import mongoose from 'mongoose';
-import { resource } from '../support/serve.js';
+import { refTo, resource } from '../support/serve.js';
 
 const RESOURCES = ['user', 'blog-post', 'news'];
 const KEYS = [
@@ -43,7 +43,12 @@ const attachments = {
 };
 const typeSwitches = { ...attachments, union: on };
 
+const READERS = ['private', 'signedIn', 'anyone'];
+const roleList = fc.subarray(['owner', 'admin', 'editor', 'local', 'member']);
+
 const fieldConfig = some({
+  readers: fc.oneof(fc.constantFrom(...READERS), roleList, roleList),
+  writers: roleList,
   attach: fc.oneof(on, some(attachments)),
   writable: on,
   excludePartitions: viewList,
@@ -86,7 +91,7 @@ const leaf = fc.oneof(
   fc.constantFrom(...RESOURCES, 'Elsewhere').map((ref) => ({ type: 'ObjectId', ref })),
   fc.constant({ type: 'ObjectId', refPath: 'target' }),
 );
-const options = some({ required: on, select: on, immutable: on, mongql: fieldConfig });
+const options = some({ required: on, select: on, immutable: on, unique: on, mongql: fieldConfig });
 
 function paths(depth: number): fc.Arbitrary<Record<string, Path>> {
   const value = fc.record({ kind: fc.constantFrom('one', 'one', 'list', 'map'), leaf, options });
@@ -126,24 +131,72 @@ function declarePath({ kind, options: own, leaf: value, inner = {}, config: mong
 /** Plain descriptions, so that the same API can be built twice from fresh schemas. */
 export const apis = fc.record({
   global: config,
-  resources: fc.array(fc.record({ paths: paths(2), config, variant: fc.option(paths(0), { freq: 2 }) }), {
-    minLength: 1,
-    maxLength: RESOURCES.length,
-  }),
+  resources: fc.array(
+    fc.record({
+      paths: paths(2),
+      config,
+      variant: fc.option(paths(0), { freq: 2 }),
+      readers: fc.option(fc.constantFrom(...READERS), { freq: 2 }),
+    }),
+    { minLength: 1, maxLength: RESOURCES.length },
+  ),
+  /** With it the API has `readers` and roles. */
+  access: fc.option(
+    fc.record({
+      styles: fc.subarray(['classic', 'compact'], { minLength: 1 }),
+      readers: fc.constantFrom(...READERS),
+      roles: fc.dictionary(
+        fc.constantFrom('owner', 'admin', 'editor', 'local', 'member'),
+        fc.subarray(['create', 'update', 'delete']),
+        { minKeys: 1 },
+      ),
+    }),
+    { freq: 3 },
+  ),
 });
 export type Api = typeof apis extends fc.Arbitrary<infer T> ? T : never;
 
-export function optionsOf({ global, resources }: Api) {
-  const Schemas = resources.map((each, index) => {
+const ROLES: Record<string, object> = {
+  owner: {},
+  admin: { when: () => true },
+  editor: { listedIn: 'editors' },
+  local: { where: { target: 'news' } },
+  member: { through: 'team', role: 'admin' },
+};
+
+/** Takes out what is an error beside the rest, such as a role that the resource lacks. */
+function fitted<T>(part: T, roles: string[] | undefined): T {
+  const fit = (key: string, value: unknown) => {
+    if (key === 'base' && roles) return undefined;
+    if (key !== 'readers' && key !== 'writers') return value;
+    return roles && (Array.isArray(value) ? value.filter((name) => roles.includes(name)) : value);
+  };
+  return JSON.parse(JSON.stringify(part, fit));
+}
+
+export function optionsOf({ access, ...api }: Api) {
+  const roles = Object.entries(access?.roles ?? {}).filter(
+    ([name]) => name !== 'member' || access?.roles.admin,
+  );
+  const global = fitted(api.global, access ? [] : undefined);
+  const Schemas = api.resources.map((given, index) => {
+    const hasOwner = (given.config.owner ?? global.owner) !== false;
+    const names = [
+      ...(hasOwner ? ['owner'] : []),
+      ...roles.map(([name]) => name).filter((name) => name !== 'owner'),
+    ];
+    const each = fitted(given, access ? names : undefined);
+    const sharing = access && { editors: [refTo('User')], team: refTo('User') };
     const schema = resource(
       RESOURCES[index]!,
-      { ...declare(each.paths), target: { type: String, enum: RESOURCES } },
-      each.config,
+      { ...declare(each.paths), ...sharing, target: { type: String, enum: RESOURCES } },
+      { ...each.config, ...(each.readers && { readers: each.readers }) },
     );
     schema.virtual('related', { ref: 'User', localField: '_id', foreignField: 'target' });
     if (each.variant)
       schema.discriminator(`Kind${index}`, new mongoose.Schema(declare(each.variant) as never));
     return schema;
   });
-  return { ...global, Schemas };
+  const declared = Object.fromEntries(roles.map(([name, can]) => [name, { ...ROLES[name], can }]));
+  return { ...global, ...(access && { ...access, roles: declared }), Schemas };
 }
