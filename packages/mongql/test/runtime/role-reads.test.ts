@@ -438,6 +438,17 @@ describe.each(Object.entries(EXECUTORS))("the user's own resolvers under %s", (_
     });
   });
 
+  it('may replace a generated query, and give a list of promises', async () => {
+    const { ask } = await serveOwn({
+      notes: async (_root, _args, context) => ({ nodes: await all(context).lean() }),
+      documents: (_root, _args, { Note }) => [...'abc'].map((title) => Note.findOne({ title })),
+    });
+    const wanted = [{ cost: 1 }, { cost: 1 }, { cost: null }];
+    expect(await ask('{ notes { nodes { cost } } documents { cost } }')).toEqual({
+      data: { notes: { nodes: wanted }, documents: wanted },
+    });
+  });
+
   it('may give the same objects to contexts that differ only in a role', async () => {
     let cached: Promise<unknown> | undefined;
     const { ask } = await serveOwn({

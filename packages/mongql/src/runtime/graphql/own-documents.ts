@@ -21,8 +21,9 @@ export function receivingDocuments(runtime: Runtime, resolve: Resolver): Resolve
     if (selection.repeats === 1 && !mayJudge) return result;
     // The repeats of a document include those under its fields, as though each gave one object.
     const counted = runtime.index.objects.has(request.plan.names.generatedName(info.parentType)) ? 1 : 0;
-    return Promise.resolve(result).then(async (value) => {
-      const places = [...placesIn(request, getNamedType(info.returnType), selection, documentsIn(value))];
+    return Promise.resolve(result).then(async (given) => {
+      const [value, items] = await withSettledItems(given);
+      const places = [...placesIn(request, getNamedType(info.returnType), selection, documentsIn(items))];
       for (const { resources, rows, repeats } of selection.repeats === 1 ? [] : places)
         request.budget.count('served', Math.max(rows.length - counted, 0) * repeats, resources[0]);
       await Promise.all(
@@ -33,6 +34,15 @@ export function receivingDocuments(runtime: Runtime, resolve: Resolver): Resolve
       return value;
     });
   };
+}
+
+/** A list may hold promises, as a data loader gives them. One that fails is left for the executor to report. */
+async function withSettledItems(given: unknown): Promise<[value: unknown, items: unknown]> {
+  const isThenable = (item: unknown): boolean => typeof (item as Row | null | undefined)?.then === 'function';
+  if (!Array.isArray(given) || !given.some(isThenable)) return [given, given];
+  // A mongoose query may be awaited only once.
+  const promises = given.map((item: unknown) => Promise.resolve(item));
+  return [promises, await Promise.all(promises.map((promise) => promise.catch(() => null)))];
 }
 
 /** Documents under one selection. Under a union of the user's, each is of one of several resources. */
