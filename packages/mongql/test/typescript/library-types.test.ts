@@ -4,6 +4,7 @@ import { expect, it } from 'vitest';
 import { compileLibrary } from '../../src/engine/compile.js';
 import type { AnySchema } from '../../src/config/options.js';
 import { printLibraryTypes } from '../../src/typescript/library-types.js';
+import { compactProject } from './compact-project.js';
 import { typeSurprises, writeProject } from './type-errors.js';
 
 const SCHEMAS = `
@@ -140,7 +141,7 @@ export const resolvers: Resolvers[] = [
 ];
 `;
 
-it('types resolvers from a schema or a model, so that wrong ones fail at their line', async () => {
+it('types resolvers from a schema or a model, in both styles, so that wrong ones fail at their line', async () => {
   const file = join(writeProject({ 'schemas.ts': SCHEMAS }), 'schemas.ts');
   const sources = await createJiti(import.meta.url, { fsCache: false }).import<Record<string, AnySchema>>(
     file,
@@ -155,6 +156,8 @@ it('types resolvers from a schema or a model, so that wrong ones fail at their l
     'post-uses.ts': POST_USES,
     'event.ts': typesOf('default', {}),
     'event-uses.ts': EVENT_USES,
+    // In the same program, since most of the time goes into mongoose's own types.
+    ...(await compactProject()),
   };
   const paths = { mongql: [join(import.meta.dirname, '../../src/index.ts')] };
   expect(typeSurprises(files, { types: ['node'], paths })).toEqual([]);

@@ -1,12 +1,11 @@
 import { createJiti } from 'jiti';
 import type { Schema } from 'mongoose';
 import { join } from 'node:path';
-import { expect, it } from 'vitest';
 import type { GlobalConfig, SchemaConfig } from '../../src/config/options.js';
 import { compileApi, compileLibrary } from '../../src/engine/compile.js';
 import { printClientFiles } from '../../src/typescript/client-files.js';
 import { printLibraryTypes } from '../../src/typescript/library-types.js';
-import { typeSurprises, writeProject } from './type-errors.js';
+import { writeProject } from './type-errors.js';
 
 /** Names that TypeScript, GraphQL or a generated file has a use for. */
 const TAKEN = 'Record Promise Map Event Document Error Array Date Buffer URL Query Resolvers ResultOf'.split(
@@ -96,7 +95,7 @@ is<VariablesOf<typeof api.Posts_RefsNone>>({ as: 'admin' }); // wrong
 `;
 
 // Each library is compiled alone, so each that needs it repeats this.
-const VIEWER = `declare module 'mongql' { interface Viewer { readonly role?: 'admin' | 'support' } }`;
+const VIEWER = `declare module 'mongql' { interface Viewer { readonly role: 'admin' | 'member' } }`;
 
 const GLOBAL_CONFIG = `
 import { Mongql, type GlobalConfig } from 'mongql';
@@ -121,7 +120,7 @@ ${VIEWER}
 export default {
   roles: {
     owner: { can: ['delete'] },
-    support: { when: async ({ user }) => user.role === 'support', where: ({ user }) => ({ desk: user.id }) },
+    support: { when: async ({ user }) => user.role === 'member', where: ({ user }) => ({ desk: user.id }) },
     member: { through: 'team', role: ['owner', 'member'], can: ['create'] },
   },
   fields: { notes: { readers: ['owner', 'support'], writers: ['owner'] }, email: { readers: 'private' } },
@@ -140,7 +139,8 @@ export const wrong: SchemaConfig[] = [
 ];
 `;
 
-it('types compact resolvers, the client and the options for roles, whatever the resources are called', async () => {
+/** The libraries and the client of a compact API, with right and wrong uses of them and of the options for roles. */
+export async function compactProject() {
   const file = join(writeProject({ 'schemas.ts': SCHEMAS }), 'schemas.ts');
   const jiti = createJiti(import.meta.url, { fsCache: false });
   const schemas = await jiti.import<Record<string, Schema>>(file);
@@ -169,6 +169,5 @@ it('types compact resolvers, the client and the options for roles, whatever the 
     'global-config.ts': GLOBAL_CONFIG,
     'schema-config.ts': SCHEMA_CONFIG,
   };
-  const paths = { mongql: [join(import.meta.dirname, '../../src/index.ts')] };
-  expect(typeSurprises(files, { types: ['node'], paths })).toEqual([]);
-}, 180_000);
+  return Object.fromEntries(Object.entries<string>(files).map(([name, text]) => [`compact/${name}`, text]));
+}
