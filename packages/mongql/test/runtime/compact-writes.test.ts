@@ -50,9 +50,9 @@ describe('by', () => {
   it('takes exactly one key, and no other id in `data`', async () => {
     const { as, add, stored } = await blog();
     const id = await add('Post', { title: 'a', user: ann.id });
-    for (const by of ['', 'slug: null', `id: "${id}", slug: "one"`])
+    for (const by of ['', 'slug: null', `id: "${String(id)}", slug: "one"`])
       expect(await as(ann).outcome(remove(by))).toMatch(/one key|non-null|BAD_USER_INPUT/);
-    expect(await as(ann).outcome(update('slug: "x"', `id: "${id}"`))).toMatch('"id" is not defined');
+    expect(await as(ann).outcome(update('slug: "x"', `id: "${String(id)}"`))).toMatch('"id" is not defined');
     expect(await as(ann).outcome(remove('id: "no id"'))).toBe('NOT_FOUND');
     expect(await stored('Post', id)).toMatchObject({ title: 'a' });
   });
@@ -121,7 +121,7 @@ describe('a reference in an input', () => {
     const { as, collection } = await blog(schema);
     const key = '{ handle: "BOB" }';
     await as(ann).value(
-      create(`slug: "one", one: ${key}, many: [{ id: "${cy.id}" }, ${key}], box: { inner: ${key} },
+      create(`slug: "one", one: ${key}, many: [{ id: "${String(cy.id)}" }, ${key}], box: { inner: ${key} },
         items: [{ inner: ${key} }], dict: [{ key: "k", value: ${key} }]`),
     );
     const inner = { inner: bob.id };
@@ -145,7 +145,9 @@ describe('a reference in an input', () => {
     const refusal = await as(bob).error(create('parents: [{ slug: "none" }]'));
     expect(refusal).toMatchObject({ code: 'BAD_USER_INPUT', fields: [{ path: 'parents.0' }] });
     expect(await as(bob).error(create('parents: [{ slug: "hidden" }]'))).toEqual(refusal);
-    expect(await as(bob).outcome(create(`parents: [{ id: "${id}" }]`))).toBe('BAD_USER_INPUT parents.0');
+    expect(await as(bob).outcome(create(`parents: [{ id: "${String(id)}" }]`))).toBe(
+      'BAD_USER_INPUT parents.0',
+    );
     for (const email of ['ann@example.com', 'none@example.com'])
       expect(await as(bob).outcome(create(`reviewer: { email: "${email}" }`))).toMatch('FORBIDDEN');
   });
@@ -153,14 +155,14 @@ describe('a reference in an input', () => {
   it('takes any id with `checked: false`, and still no hidden key', async () => {
     const { as, add } = await blog(post({ parent: refTo('Post', { mongql: { checked: false } }) }));
     const id = await add('Post', { slug: 'hidden', user: ann.id });
-    expect(await as(bob).outcome(create(`parent: { id: "${id}" }`))).toBe('ok');
+    expect(await as(bob).outcome(create(`parent: { id: "${String(id)}" }`))).toBe('ok');
     expect(await as(bob).outcome(create('parent: { slug: "hidden" }'))).toBe('BAD_USER_INPUT parent');
   });
 
   it('is looked up once for each key, and limits.batch times at most', async () => {
     const { as } = await blog(post({ many: [refTo('User')] }), { limits: { batch: 2 } });
     const many = (...handles: string[]) =>
-      create(`many: [${handles.map((each) => `{ handle: "${each}" }`)}]`);
+      create(`many: [${handles.map((each) => `{ handle: "${each}" }`).join(', ')}]`);
     expect(await as(ann).outcome(many('ann', 'bob', 'ann', 'bob'))).toBe('ok');
     expect(await as(ann).outcome(many('ann', 'bob', 'cy'))).toBe('LIMIT_EXCEEDED');
   });
@@ -217,8 +219,8 @@ describe('declarations', () => {
     const { as, add, stored } = await blog(post(paths));
     const [pair, _id] = [{ a: 1, b: 1 }, newId()];
     const id = await add('Post', { user: ann.id, dict: pair, box: pair, items: [{ _id, ...pair }] });
-    const data = `dict: [{ key: "a", value: null }, { key: "c", value: 2 }], box: { a: 2 }, items: [{ id: "${_id}", a: 2 }]`;
-    await as(ann).value(update(`id: "${id}"`, data));
+    const data = `dict: [{ key: "a", value: null }, { key: "c", value: 2 }], box: { a: 2 }, items: [{ id: "${String(_id)}", a: 2 }]`;
+    await as(ann).value(update(`id: "${String(id)}"`, data));
     const { dict, box, items } = await stored('Post', id);
     expect([dict, box, items]).toEqual([{ b: 1, c: 2 }, { a: 2, b: 1 }, [{ _id, a: 2, b: 1 }]]);
   });
@@ -226,10 +228,10 @@ describe('declarations', () => {
   it('a reference whose model a path chooses takes an id', async () => {
     const about = { type: Schema.Types.ObjectId, refPath: 'on' };
     const { as, collection } = await blog(post({ on: { type: String, enum: ['User', 'Post'] }, about }));
-    expect(await as(ann).outcome(create(`on: Post, about: { id: "${bob.id}" }`))).toBe(
+    expect(await as(ann).outcome(create(`on: Post, about: { id: "${String(bob.id)}" }`))).toBe(
       'BAD_USER_INPUT about',
     );
-    await as(ann).value(create(`on: User, about: { id: "${bob.id}" }`));
+    await as(ann).value(create(`on: User, about: { id: "${String(bob.id)}" }`));
     expect(await collection('Post').findOne()).toMatchObject({ about: bob.id });
   });
 });
@@ -244,8 +246,8 @@ it('gives hooks and `authorize` what the classic style does', async () => {
     schema.static(hook, (subject) => log(hook, subject));
   const { as } = await blog(schema);
   await as(ann).value(`mutation {
-    createPost(data: { id: "p", slug: "one", reviewers: ["${bob.id}"] }) { id }
-    updatePost(data: { id: "p", reviewers: ["${cy.id}"] }) { id }
+    createPost(data: { id: "p", slug: "one", reviewers: ["${String(bob.id)}"] }) { id }
+    updatePost(data: { id: "p", reviewers: ["${String(cy.id)}"] }) { id }
     deletePost(id: "p") { id } }`);
   const classic = calls.splice(0);
   await as(ann).value(`mutation {
@@ -281,7 +283,7 @@ it.each(TOPOLOGIES)('creates many or none on a %s', async (topology) => {
     topology,
   );
   const many = (...datas: string[]) =>
-    `mutation { postCreateMany(data: [${datas}]) { slug parent { slug } } }`;
+    `mutation { postCreateMany(data: [${datas.join(', ')}]) { slug parent { slug } } }`;
   const [one, two] = ['{ slug: "one" }', '{ slug: "two" }'];
   for (const [last, code] of [
     ['{ title: "long" }', 'BAD_USER_INPUT'],

@@ -22,7 +22,7 @@ const note = (paths: object, config: SchemaConfig = {}) =>
 
 describe.each(['classic', 'compact'] as const)('in the %s style', (style) => {
   const isClassic = style === 'classic';
-  const ref = (id: unknown) => (isClassic ? `"${id}"` : `{ id: "${id}" }`);
+  const ref = (id: unknown) => (isClassic ? `"${String(id)}"` : `{ id: "${String(id)}" }`);
 
   /** The mutations of one resource, with `data` as the text between its braces. */
   function writesOf(name: string) {
@@ -32,9 +32,9 @@ describe.each(['classic', 'compact'] as const)('in the %s style', (style) => {
       create: (data: string, selection = 'id') =>
         `mutation { ${field('create')}(data: { ${data} }) { ${selection} } }`,
       update: (id: unknown, data: string, selection = 'id') =>
-        `mutation { ${field('update')}(${isClassic ? `data: { id: "${id}",` : `by: { id: "${id}" }, data: {`} ${data} }) { ${selection} } }`,
+        `mutation { ${field('update')}(${isClassic ? `data: { id: "${String(id)}",` : `by: { id: "${String(id)}" }, data: {`} ${data} }) { ${selection} } }`,
       remove: (id: unknown, selection = 'id') =>
-        `mutation { ${field('delete')}(${isClassic ? `id: "${id}"` : `by: { id: "${id}" }`}) { ${selection} } }`,
+        `mutation { ${field('delete')}(${isClassic ? `id: "${String(id)}"` : `by: { id: "${String(id)}" }`}) { ${selection} } }`,
     };
   }
   const { create, update, remove } = writesOf('Note');
@@ -84,13 +84,13 @@ describe.each(['classic', 'compact'] as const)('in the %s style', (style) => {
       const { as, id, change } = await oneNote(note({}, { roles: { owner: { can: ['delete'] } } }));
       expect(await as(ann).outcome(create('title: "b"'))).toBe('FORBIDDEN');
       expect(await change(ann, 'title: "b"')).toBe('FORBIDDEN');
-      expect(await change(admin, `editors: ["${ann.id}"]`)).toBe('ok');
+      expect(await change(admin, `editors: ["${String(ann.id)}"]`)).toBe('ok');
       expect(await change(ann, 'title: "b"')).toBe('ok');
       expect(await as(ann).outcome(remove(id))).toBe('ok');
     });
 
     it('takes only `true` from `when`, and calls no function for a visitor', async () => {
-      const when = vi.fn(async ({ user }) => (user.role === 'yes' ? true : user.role));
+      const when = vi.fn(({ user }) => Promise.resolve(user.role === 'yes' ? true : user.role));
       const config = { roles: { staff: { when, can: ['update'] } }, unAuthOpsList: opened('Note') } as const;
       const { as, change } = await oneNote(note({}, config));
       expect(await as(undefined).outcome(create('title: "b"'))).toBe('ok');
@@ -151,7 +151,7 @@ describe.each(['classic', 'compact'] as const)('in the %s style', (style) => {
       const item = newId();
       const values = { nested: full, sub: full, list: [{ _id: item, ...full }] };
       const { change, now } = await oneNote(note(paths), values);
-      const data = `nested: null, sub: null, list: [{ text: "new" }, { id: "${item}", text: null, inner: null }]`;
+      const data = `nested: null, sub: null, list: [{ text: "new" }, { id: "${String(item)}", text: null, inner: null }]`;
       const kept = { inner: { score: 1 } };
       expect(await change(ann, data)).toBe('ok');
       const { nested, sub, list } = await now();
@@ -254,7 +254,9 @@ describe.each(['classic', 'compact'] as const)('in the %s style', (style) => {
       const roles = { owner: { can: [] } };
       const { as, add } = await serve({ Schemas: [team, note({ team: anId(), isOn: Boolean }, { roles })] });
       const id = await add('Note', { user: ann.id, editors: [bob.id] });
-      expect(await as(bob).outcome(update(id, `team: "${newId()}", isOn: true`))).toBe('FORBIDDEN team isOn');
+      expect(await as(bob).outcome(update(id, `team: "${String(newId())}", isOn: true`))).toBe(
+        'FORBIDDEN team isOn',
+      );
     });
   });
 
@@ -310,7 +312,7 @@ describe.each(['classic', 'compact'] as const)('in the %s style', (style) => {
       expect(await list(bob, '')).toEqual({ budget: null, brief: 'x' });
       expect(await change(bob, 'title: "b"')).toBe('NOT_FOUND');
       expect(await list(ann, '')).toEqual({ budget: 5, brief: null });
-      expect(await list(ann, `"${ann.id}"`)).toEqual({ budget: 5, brief: 'x' });
+      expect(await list(ann, `"${String(ann.id)}"`)).toEqual({ budget: 5, brief: 'x' });
       expect(await as(admin).value(remove(id, 'title budget'))).toEqual({ title: 'a', budget: null });
     });
   });
@@ -336,10 +338,10 @@ describe.each(['classic', 'compact'] as const)('in the %s style', (style) => {
         const { as, collection } = await serve({
           Schemas: [note(paths, { owner, unAuthOpsList: opened('Note') })],
         });
-        for (const data of ['', at('null'), at(`"${ann.id}"`)]) await as(ann).value(create(data));
+        for (const data of ['', at('null'), at(`"${String(ann.id)}"`)]) await as(ann).value(create(data));
         for (const person of [ann, undefined])
-          expect(await as(person).outcome(create(at(`"${bob.id}"`)))).toBe(`FORBIDDEN ${owner}`);
-        await as(admin).value(create(at(`"${bob.id}"`)));
+          expect(await as(person).outcome(create(at(`"${String(bob.id)}"`)))).toBe(`FORBIDDEN ${owner}`);
+        await as(admin).value(create(at(`"${String(bob.id)}"`)));
         const counts = [ann, bob].map(({ id }) => collection('Note').countDocuments({ [owner]: id }));
         expect(await Promise.all(counts)).toEqual([3, 1]);
       },
@@ -425,8 +427,8 @@ describe.each(['classic', 'compact'] as const)('in the %s style', (style) => {
 
     it('is written by its roles alone', async () => {
       const { as } = await serve({ Schemas: [tag({})] });
-      expect(await as(bob).outcome(tags.create(`editors: ["${bob.id}"]`))).toBe('FORBIDDEN');
-      const { id } = await as(admin).value(tags.create(`editors: ["${bob.id}"]`));
+      expect(await as(bob).outcome(tags.create(`editors: ["${String(bob.id)}"]`))).toBe('FORBIDDEN');
+      const { id } = await as(admin).value(tags.create(`editors: ["${String(bob.id)}"]`));
       expect(await as(bob).outcome(tags.update(id, 'name: "b"'))).toBe('ok');
       expect(await as(cy).outcome(tags.update(id, 'name: "b"'))).toBe('NOT_FOUND');
       expect(await as(bob).outcome(tags.remove(id))).toBe('FORBIDDEN');
@@ -438,7 +440,9 @@ describe.each(['classic', 'compact'] as const)('in the %s style', (style) => {
       const id = await add('Tag', { editors: [bob.id] });
       expect(await as(cy).outcome(tags.update(id, 'name: "b"'))).toBe('ok');
       expect(await as(cy).outcome(tags.update(id, 'rank: 1'))).toBe('FORBIDDEN rank');
-      expect(await as(cy).outcome(tags.update(id, `editors: ["${cy.id}"]`))).toBe('FORBIDDEN editors');
+      expect(await as(cy).outcome(tags.update(id, `editors: ["${String(cy.id)}"]`))).toBe(
+        'FORBIDDEN editors',
+      );
       expect(await as(bob).outcome(tags.update(id, 'name: "b"'))).toBe('FORBIDDEN');
     });
 
@@ -485,6 +489,15 @@ describe.each(['classic', 'compact'] as const)('in the %s style', (style) => {
       const { change, now } = await oneNote(schema, { editors: [ann.id], box: { a: 1, b: 1 } });
       expect(await change(ann, 'box: null')).toBe('ok');
       expect((await now()).box).toEqual({ b: 1 });
+    });
+
+    it('a role that is gained clears what it may', async () => {
+      const schema = overtaken(note({ box: { a: Number, b: setBy(Number, 'owner') } }), {
+        $set: { user: bob.id },
+      });
+      const { change, now } = await oneNote(schema, { box: { a: 1, b: 1 } });
+      expect(await change(bob, 'box: null')).toBe('ok');
+      expect((await now()).box?.b).toBeUndefined();
     });
 
     it('two changes that are each within a `where` do not add up to leave it', async () => {
@@ -536,7 +549,8 @@ describe.each(['replicaSet', 'standalone'] as const)('a multi mutation on a %s',
     const titles = async () => (await collection('Note').find().toArray()).map(({ title }) => title);
     const scored = (region: string) => `{ title: "a", region: "${region}", review: { score: 1 } }`;
     const inNorth = as({ role: 'support', region: 'north' });
-    const createMany = (...datas: string[]) => `mutation { noteCreateMany(data: [${datas}]) { id } }`;
+    const createMany = (...datas: string[]) =>
+      `mutation { noteCreateMany(data: [${datas.join(', ')}]) { id } }`;
     // A `where` is judged on a result even while the collection is empty.
     expect(await error(createMany(scored('north'), scored('south')), ...inNorth)).toMatchObject({
       code: 'FORBIDDEN',
@@ -591,10 +605,10 @@ describe('access()', () => {
   it("keeps 'self' for the owner, and applies roles in findFor", async () => {
     const { as, id } = await serveOwn();
     const fields = ['read', 'update', 'delete'].map(
-      (action) => `${action}: found(action: "${action}", id: "${id}")`,
+      (action) => `${action}: found(action: "${action}", id: "${String(id)}")`,
     );
     const seenBy = async (person: Person) =>
-      Object.values((await as(person).run(`{ own(id: "${id}") ${fields.join(' ')} }`)).data);
+      Object.values((await as(person).run(`{ own(id: "${String(id)}") ${fields.join(' ')} }`)).data);
     expect(await seenBy(ann)).toEqual(['a', 'a', 'a', 'a']);
     expect(await seenBy(admin)).toEqual([null, 'a', 'a', 'a']);
     expect(await seenBy(bob)).toEqual([null, 'a', 'a', null]);
@@ -605,12 +619,12 @@ describe('access()', () => {
   it('writes under roles and `writers`, and still sets read-only fields', async () => {
     const { as, id, stored } = await serveOwn();
     const change = (person: Person, data: string) =>
-      as(person).outcome(`mutation { change(data: { id: "${id}", ${data} }) }`);
+      as(person).outcome(`mutation { change(data: { id: "${String(id)}", ${data} }) }`);
     expect(await change(cy, 'title: "b"')).toBe('NOT_FOUND');
     expect(await change(ann, 'price: 1')).toBe('FORBIDDEN price');
     expect(await change(bob, 'editors: []')).toBe('FORBIDDEN editors');
-    expect(await as(bob).outcome(`mutation { drop(id: "${id}") }`)).toBe('FORBIDDEN');
-    expect(await change(bob, `views: 1, user: "${bob.id}"`)).toBe('ok');
+    expect(await as(bob).outcome(`mutation { drop(id: "${String(id)}") }`)).toBe('FORBIDDEN');
+    expect(await change(bob, `views: 1, user: "${String(bob.id)}"`)).toBe('ok');
     expect(await stored('Note', id)).toMatchObject({ views: 1, user: ann.id });
   });
 });

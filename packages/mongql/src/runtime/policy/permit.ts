@@ -63,6 +63,8 @@ export class Permit {
   readonly #held: readonly Claim[];
   /** The claims that allow the write and all its fields, unless the result says otherwise. */
   readonly #acting: readonly Claim[];
+  /** The roles for lack of which a field is kept. */
+  readonly #lacked = new Set<string>();
 
   constructor(
     private readonly resource: Resource,
@@ -96,7 +98,9 @@ export class Permit {
   /** What the writer may not set outlives the clearing of an object around it. */
   maySet(field: Field, stored: string): boolean {
     const writers = this.#writers(field, stored);
-    return !writers || this.#acting.some(({ role }) => writers.includes(role.name));
+    if (!writers || this.#acting.some(({ role }) => writers.includes(role.name))) return true;
+    for (const name of writers) this.#lacked.add(name);
+    return false;
   }
 
   /** A write returns its document, even one that it has moved out of the writer's reach. */
@@ -110,6 +114,8 @@ export class Permit {
     // With no role but the owner, only an input that names the owner path can make the result someone else's.
     if (!hasRoles(this.resource) && !this.setsOwner) return this.sightOf(this.#acting);
     const claims = before ? this.standing.claims : this.claimsToCreate();
+    // Another write may give the writer such a role, and then the field has to go.
+    for (const claim of claims) if (this.#lacked.has(claim.role.name)) relyOnClaim(claim, result);
     const facts = await this.factsAfter(claims, result);
     const holding = claims.filter((claim) => this.isOwnByRule(claim) || holds(claim, facts));
     // An update may give a document away, by its owner path or its lists of people.
@@ -156,8 +162,8 @@ export class Permit {
         ({ role }) => role.through?.hop.local.path === local && role.can.includes('create'),
       );
       // Another write may take out an id that passes here as held, or take away a role that is not in the bound.
-      const paths = joins.flatMap(({ listed, where = {} }) => [listed?.path ?? [], pathsIn(where)].flat());
-      for (const path of [local, ...paths]) result.relyOn(topKey(path));
+      result.relyOn(topKey(local));
+      for (const claim of joins) relyOnClaim(claim, result);
       const isAllowed = (id: unknown): boolean =>
         had.has(idText(id)) || joins.some(({ joined }) => joined?.has(id));
       if (!facts.idsAt(local).every(isAllowed))
@@ -235,4 +241,9 @@ export class Permit {
       problems,
     );
   }
+}
+
+/** The write holds only while the paths that decide this claim are as they were read. */
+function relyOnClaim({ listed, joined, where = {} }: Claim, result: Result): void {
+  for (const path of [listed?.path, joined?.path, ...pathsIn(where)]) if (path) result.relyOn(topKey(path));
 }
