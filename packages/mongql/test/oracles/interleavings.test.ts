@@ -7,13 +7,16 @@ import { TIMEOUT, check, type Finding, type Tally } from './harness/check.js';
 import { database, type Database } from './harness/database.js';
 import { ACTIONS, modelled } from './interleavings/actions.js';
 import type { State } from './interleavings/model.js';
+import { roleCases, type RoleCase } from './interleavings/role-races.js';
 import { interleaver } from './interleavings/scheduling.js';
-import { hasSerialOrder, type Sent } from './interleavings/serial-order.js';
+import { hasSerialOrder, stepOfThings, type Sent } from './interleavings/serial-order.js';
 import { LINKED, writesOf, type Write } from './interleavings/writes.js';
 import { VIEWER, withIds } from './random/ids.js';
 import { listOf, record, sometimes, yes, type Plain } from './random/plain.js';
 import { documentOf } from './random/rows.js';
 import { openTraits, type Traits } from './random/traits.js';
+import { serveNotes } from './roles/api.js';
+import { judgeWrite } from './roles/model.js';
 
 interface Race {
   writes: Write[];
@@ -119,7 +122,7 @@ async function judge({ traits: given, races }: Case, tally: Tally): Promise<Find
       steps: turns.steps,
       end,
     };
-    if (!hasSerialOrder(stateOf(start), sent, end, traits))
+    if (!hasSerialOrder(stateOf(start), sent, end, (state, next) => stepOfThings(state, next, traits)))
       return { claim: 'No serial order of the writes gives these outcomes and this end.', evidence };
 
     const wanted = acknowledged.flatMap(({ write }) => ACTIONS[write.action]!.hooks(write, traits)).sort();
@@ -143,5 +146,55 @@ it('ends concurrent writes as some serial order of them would', { timeout: TIMEO
       'several writes are acknowledged': 0.5,
       'a write is refused': 0.15,
     },
+  }),
+);
+
+async function judgeRoles({ races, ...world }: RoleCase, tally: Tally): Promise<Finding | undefined> {
+  let turns: ReturnType<typeof interleaver>;
+  const api = await serveNotes(standalone, world, (schema) =>
+    addHooks(schema, standalone, (...point) => turns.pause(...point)),
+  );
+
+  for (const { start, writes, schedule } of races) {
+    await Promise.all([api.load(start), standalone.log().deleteMany({})]);
+    turns = interleaver(fc.sample(fc.scheduler(), { seed: schedule, numRuns: 1 })[0]!);
+    const results = await turns.run(writes.map((write) => () => api.send(write)));
+    const sent = results.map((each, index) => ({ ...each, write: writes[index]! }));
+    const end = await api.read();
+
+    const mutations = sent.filter(({ write }) => write.action !== 'set');
+    const overtaken = mutations.filter((one) =>
+      sent.some(({ ended }) => one.began < ended && ended < one.ended),
+    );
+    tally(
+      'a write is overtaken and lands',
+      overtaken.some(({ result }) => !result.refused),
+    );
+    tally(
+      'a write is overtaken and refused',
+      overtaken.some(({ result }) => result.refused),
+    );
+
+    const evidence = { ...world, start, sent, steps: turns.steps, end };
+    const isSerial = hasSerialOrder(start, sent, end, (notes, { write, result }) => {
+      const verdict = judgeWrite(world, notes, write);
+      return isDeepStrictEqual(verdict.outcome, result) ? verdict.notes : undefined;
+    });
+    if (!isSerial)
+      return { claim: 'No serial order of the writes gives these outcomes and this end.', evidence };
+    if (
+      (await standalone.log().countDocuments()) !== mutations.filter(({ result }) => !result.refused).length
+    )
+      return { claim: 'Post hooks did not run once for each acknowledged write.', evidence };
+  }
+  return undefined;
+}
+
+it('does so under roles, and where a key names the document', { timeout: TIMEOUT }, () =>
+  check({
+    cases: roleCases,
+    runs: 10,
+    judge: judgeRoles,
+    shares: { 'a write is overtaken and lands': 0.15, 'a write is overtaken and refused': 0.1 },
   }),
 );
