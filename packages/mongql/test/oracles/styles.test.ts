@@ -1,5 +1,4 @@
 import { isDeepStrictEqual } from 'node:util';
-import fc from 'fast-check';
 import { it } from 'vitest';
 import { serveThings, type Exchange } from './harness/api.js';
 import { TIMEOUT, check, type Finding, type Tally } from './harness/check.js';
@@ -7,8 +6,8 @@ import { database } from './harness/database.js';
 import { order, orderByOf, valueWhere } from './random/conditions.js';
 import { DROPPED, VIEWER } from './random/ids.js';
 import { essence, isPlain, listOf, record, sometimes, yes, type Plain } from './random/plain.js';
-import { declaredAmong, profile, sharing, ROLES, type Profile } from './random/roles.js';
-import { documentOf, hasLegacyId, idOf, rowsWith, storable, type Row } from './random/rows.js';
+import { declaredAmong, profile, ROLES, type Profile } from './random/roles.js';
+import { documentOf, hasLegacyId, idOf, rowsWith, sharing, storable, type Row } from './random/rows.js';
 import { selections, type Selection } from './random/selections.js';
 import { roleTraits, viewsOf, type Traits } from './random/traits.js';
 import { rolesOn, viewsOn } from './two-worlds/sight.js';

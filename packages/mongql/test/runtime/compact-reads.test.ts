@@ -135,15 +135,15 @@ describe('a key', () => {
     ]);
     const by = (key: string) => `{ post(by: { ${key} }) { title } }`;
     const found = {
-      [`id: "${ids[0]}"`]: 'theirs',
+      [`id: "${String(ids[0])}"`]: 'theirs',
       'slug: " A "': 'theirs',
       'handle: "aNN"': 'theirs',
-      [`org_place_number: { org: "${stranger}", place_number: 2 }`]: 'own',
+      [`org_place_number: { org: "${String(stranger)}", place_number: 2 }`]: 'own',
       'label: "x"': 'own',
       'label: "y"': undefined,
       'slug: "c"': undefined,
       'handle: "cy"': undefined,
-      [`id: "${ids[2]}"`]: undefined,
+      [`id: "${String(ids[2])}"`]: undefined,
       'id: "no ObjectId"': undefined,
     };
     for (const [key, title] of Object.entries(found)) expect((await value(by(key)))?.title, key).toBe(title);
@@ -212,7 +212,7 @@ it('gives a reverse relation conditions, a role, an order and a slice', async ()
       ...('ac'.includes(title) && { isDraft: true }),
     })),
   );
-  const of = (selection: string) => `{ user(by: { id: "${stranger}" }) { ${selection} } }`;
+  const of = (selection: string) => `{ user(by: { id: "${String(stranger)}" }) { ${selection} } }`;
   const posts = async (args: string) => (await value(of(`posts(${args}) { title note }`))).posts;
   const [b, c, d] = [
     { title: 'b', note: 'b' },
@@ -277,7 +277,7 @@ it('covers only the views whose switches are on', async () => {
   await collection('User').insertOne({ _id: viewer, pinned });
   const [list, one, linked] = [
     '{ posts { totalCount } }',
-    `{ post(by: { id: "${pinned}" }) { title } }`,
+    `{ post(by: { id: "${String(pinned)}" }) { title } }`,
     '{ me { pinned { title } } }',
   ];
   expect(await value(list)).toEqual({ totalCount: 0 });
@@ -419,7 +419,7 @@ it('serves every kind of declaration, and finds by it', async () => {
   const selection = `
     __typename flag int double json grid pin ${Object.keys(exact).join(' ')} state fallback loud counts { key value }
     friends { key value { id } } blocks { __typename text ... on PostBlocksImage { width } } ... on PostVideo { seconds }`;
-  expect(await value(`{ post(by: { id: "${_id}" }) { ${selection} } }`)).toEqual({
+  expect(await value(`{ post(by: { id: "${String(_id)}" }) { ${selection} } }`)).toEqual({
     __typename: 'PostVideo',
     ...same,
     ...exact,

@@ -71,7 +71,7 @@ it('puts a document in Self for each kind of role, in one read and one more for 
 
 it('takes only true from "when", and calls no function for a visitor', async () => {
   const calls: unknown[] = [];
-  const when = async ({ user }) => (calls.push(user), user.role);
+  const when = ({ user }) => (calls.push(user), Promise.resolve(user.role));
   const where = ({ user }) => (calls.push(user), null);
   const { collection, as } = await serveBoth([
     resource(
@@ -349,12 +349,13 @@ describe('a field whose readers are roles', () => {
       user: stranger,
       editors: [viewer],
     });
-    const update = (data: string) => `mutation { noteUpdate(by: { id: "${id}" }, data: { ${data} }) { id } }`;
-    for (const data of ['next: { id: "?" }', `rows: [{ id: "${row}" }, { next: { id: "?" } }]`]) {
+    const update = (data: string) =>
+      `mutation { noteUpdate(by: { id: "${String(id)}" }, data: { ${data} }) { id } }`;
+    for (const data of ['next: { id: "?" }', `rows: [{ id: "${String(row)}" }, { next: { id: "?" } }]`]) {
       const [guess, miss] = [held, other].map((each) => update(data.replace('?', String(each))));
       expect(await run(guess!)).toEqual(await run(miss!));
     }
-    await value(update(`rows: [{ id: "${row}", label: "kept" }, { next: { id: "${id}" } }]`));
+    await value(update(`rows: [{ id: "${String(row)}", label: "kept" }, { next: { id: "${String(id)}" } }]`));
     expect((await collection('Note').findOne())?.rows).toMatchObject([{ next: held }, { next: id }]);
   });
 });
@@ -399,7 +400,10 @@ describe.each(Object.entries(EXECUTORS))("the user's own resolvers under %s", (_
       owned: (_root, _args, context, info) => access('Note', context, info).find('self'),
       ...more,
     };
-    const Note = { price: ({ price }) => price + 1, task: async ({ task }) => ({ cost: task.cost }) };
+    const Note = {
+      price: ({ price }) => price + 1,
+      task: ({ task }) => Promise.resolve({ cost: task.cost }),
+    };
     const api = await serveBoth([note], {
       Typedefs: { init: { note: typedefs } },
       Resolvers: { init: { note: { Query, Note } } },
@@ -432,7 +436,9 @@ describe.each(Object.entries(EXECUTORS))("the user's own resolvers under %s", (_
       { __typename: 'OthersNoteObject' },
     ]);
     expect(
-      await ask(`{ a: held(id: "${ids[0]}") { cost } b: held(id: "${ids[1]}") { cost } owned { id } }`),
+      await ask(
+        `{ a: held(id: "${String(ids[0])}") { cost } b: held(id: "${String(ids[1])}") { cost } owned { id } }`,
+      ),
     ).toEqual({
       data: { a: { cost: 1 }, b: null, owned: [] },
     });

@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import type { RoleConfig } from '../../../src/index.js';
-import { VIEWER, thingToken } from './ids.js';
-import { listOf, record, sometimes, yes } from './plain.js';
+import { record, sometimes, yes } from './plain.js';
 
 /** What the context says of the viewer, beside their id. */
 export interface Profile {
@@ -43,9 +42,3 @@ export const roleName = fc.constantFrom('owner', 'owner', ...Object.keys(ROLES))
 export const roles = record<Roles>({ admin: yes(70), editor: yes(80), support: yes(60), member: yes(70) });
 
 export const profile = record<Profile>({ isAdmin: yes(20), region: sometimes(70, fc.constant('north')) });
-
-export const sharing = record<Sharing>({
-  editors: sometimes(60, listOf(fc.constantFrom(VIEWER, '@1', '@2'), 0, 2)),
-  region: sometimes(60, fc.constantFrom('north', 'NORTH', 'south', 'south')),
-  parent: sometimes(60, thingToken),
-});

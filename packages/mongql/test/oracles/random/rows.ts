@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { applyDrift, drift } from './drift.js';
 import { FIELDS, FLAGS, type Field } from './fields.js';
-import { THINGS, VIEWER, idText, storedId } from './ids.js';
+import { THINGS, VIEWER, idText, storedId, thingToken } from './ids.js';
 import { isPlain, listOf, record, sometimes, yes, type Plain } from './plain.js';
 import type { Sharing } from './roles.js';
 import { declares, type Traits } from './traits.js';
@@ -28,6 +28,12 @@ export interface Row extends Content, Sharing {
 }
 
 export const content = record<Content>({ values: storedValues, drift: sometimes(30, listOf(drift, 1, 2)) });
+
+export const sharing = record<Sharing>({
+  editors: sometimes(60, listOf(fc.constantFrom(VIEWER, '@1', '@2'), 0, 2)),
+  region: sometimes(60, fc.constantFrom('north', 'NORTH', 'south', 'south')),
+  parent: sometimes(60, thingToken),
+});
 
 const standing = record<Omit<Row, 'id' | keyof Content | keyof Sharing>>({
   owner: sometimes(95, fc.constantFrom(VIEWER, VIEWER, '@1', '@1', '@2')),
