@@ -4,6 +4,7 @@ import { DEFAULT_LIMITS } from './settings.js';
 import {
   ACTIONS,
   INPUTS,
+  ON_DELETE,
   PARTS,
   RANGES,
   READERS,
@@ -58,6 +59,7 @@ const field = {
   readers: either(readers, { ...listOf(text), expected: 'a list of roles' }),
   writers: { ...listOf(text), expected: 'a list of roles' },
   checked: boolean,
+  onDelete: oneOf(...ON_DELETE),
   scalar: graphqlName,
   name: graphqlName,
   description: text,
@@ -106,6 +108,7 @@ const resourceDefaults = {
   }),
   readers,
   roles: mapOf(role, roleName),
+  stats: boolean,
   generateInterface: boolean,
   global_excludePartitions: keys({ base: viewList, extra: viewList }),
   output: switches({

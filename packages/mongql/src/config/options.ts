@@ -1,7 +1,7 @@
 import type { DocumentNode } from 'graphql';
 import type { Document } from 'mongoose';
 import type { Context, ViewerContext } from './context.js';
-import type { Action, Input, Part, Range, Readers, Style, Target, View } from './vocabulary.js';
+import type { Action, Input, OnDelete, Part, Range, Readers, Style, Target, View } from './vocabulary.js';
 
 type Switches<Key extends string, Below = never> = { readonly [K in Key]?: boolean | Below };
 type PartSwitches = Switches<Part | 'nameandid'>;
@@ -64,7 +64,7 @@ export interface Limits {
   readonly batch: number;
   /** Documents served to one request, references included. Default 100,000. */
   readonly documents: number;
-  /** The ids that one hop of a role's `through` may lead to. Default 100,000. */
+  /** The ids that one hop of a role's `through`, or of a condition across a reference, may lead to. Default 100,000. */
   readonly related: number;
   /** A filter's nesting. Default 20. */
   readonly filterDepth: number;
@@ -143,6 +143,8 @@ export interface FieldConfig extends FieldDefaults {
   readonly writers?: readonly string[];
   /** `false` lets a reference take any id. With `readers`, a write may otherwise add only what the writer can read. */
   readonly checked?: boolean;
+  /** On a reference: what a delete of its target does. It is refused, deletes this document too, or clears the path. */
+  readonly onDelete?: OnDelete;
   /** Any of graphql-scalars, `Password`, `Username` or your own. It also becomes a mongoose validator. */
   readonly scalar?: string;
   /** The GraphQL name of the field. */
@@ -187,6 +189,8 @@ export interface ResourceDefaults extends TypeDefaults {
   readonly readers?: Readers;
   /** Who stands in for the owner, by name. It needs `readers`. A schema's keys win over those of the global role. */
   readonly roles?: RolesConfig;
+  /** Adds `postStats` to the compact style: counts, sums, averages, least and greatest values, and groups. */
+  readonly stats?: boolean;
   /** Which queries, mutations and types exist. All do by default. */
   readonly generate?: boolean | GenerateOptions;
   /** Same as `generate.type.interface`. */

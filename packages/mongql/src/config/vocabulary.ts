@@ -8,6 +8,7 @@ export const PARTS = ['whole', 'nameAndId', 'count'] as const;
 export const ACTIONS = ['create', 'update', 'delete'] as const;
 export const TARGETS = ['single', 'multi'] as const;
 export const INPUTS = ['create', 'update'] as const;
+export const ON_DELETE = ['restrict', 'cascade', 'unset'] as const;
 export const READERS = ['private', 'signedIn', 'anyone'] as const;
 
 /** `self`: the viewer's documents. `others`: other people's, when signed in. `mixed`: all, for anyone. */
@@ -16,6 +17,7 @@ export type Face = (typeof FACES)[number];
 export type Style = (typeof STYLES)[number];
 export type Range = (typeof RANGES)[number];
 export type Part = (typeof PARTS)[number];
+export type OnDelete = (typeof ON_DELETE)[number];
 export type Action = (typeof ACTIONS)[number];
 export type Target = (typeof TARGETS)[number];
 export type Input = (typeof INPUTS)[number];

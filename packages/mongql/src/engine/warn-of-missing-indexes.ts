@@ -2,7 +2,7 @@ import { OWNER } from '../config/vocabulary.js';
 import type { Reporter } from '../diagnostics/reporter.js';
 import { discriminatorsOf } from '../introspect/discriminators.js';
 import { leadsAnIndex } from '../introspect/mongoose-internals.js';
-import type { Links } from '../model/links.js';
+import { targetsOf, type Links } from '../model/links.js';
 import type { Resource } from '../model/resource.js';
 import { fieldsOf } from '../model/traverse.js';
 
@@ -32,6 +32,22 @@ export function warnOfMissingIndexes(resources: readonly Resource[], links: Link
           paths[0],
           'This path decides a role and has no index, so its holders\' queries scan the collection. Add "index: true".',
         );
+    }
+    for (const { path, field } of resource.deleteRules) {
+      if (targetsOf(field, links).length === 0)
+        reporter
+          .about(name)
+          .warn(
+            path,
+            '"onDelete" does nothing, since its target is not a resource of this API. Add that resource.',
+          );
+      else if (!isIndexed(resource, path))
+        reporter
+          .about(name)
+          .warn(
+            path,
+            'This path has "onDelete" and no index, so each delete of a target scans the collection. Add "index: true".',
+          );
     }
     for (const { type, path, views } of shapes.flatMap(fieldsOf)) {
       if (type.kind !== 'relation' || !Object.values(views).includes(true)) continue;

@@ -39,7 +39,7 @@ export function warnOfTwins(
 function* twinsIn({ queries, mutations, shapes }: Resource): Generator<Twins> {
   for (const action of new Set(mutations.map((mutation) => mutation.action)))
     yield mutations
-      .filter((each) => each.action === action)
+      .filter((each) => each.action === action || (each.isUpsert && action === 'update'))
       .map(({ face, name }) => [face, `Mutation.${name}`]);
   const whole = queries.filter(({ part }) => part === 'whole');
   for (const givesOne of [true, false])

@@ -49,6 +49,7 @@ type Options = Pick<
   | 'isUnchecked'
   | 'readRoles'
   | 'writers'
+  | 'onDelete'
 >;
 
 export function resolveFieldOptions(site: Site, key: string, type: FieldType, traits: Traits): Options {
@@ -82,6 +83,7 @@ export function resolveFieldOptions(site: Site, key: string, type: FieldType, tr
     isUnchecked: lastSaid(own, (level) => level.checked) === false,
     readRoles: typeof readers === 'object' ? readers : undefined,
     writers: lastSaid(own, (level) => level.writers),
+    onDelete: lastSaid(own, (level) => level.onDelete),
     declared: declaredAt(site, key, traits),
   };
 }

@@ -94,6 +94,7 @@ export function readField(place: Place, key: string, path: Path, readType: TypeR
     // mongoose makes `createdAt` immutable too, but that goes with its object.
     isKept: traits.immutable && !traits.isSetByServer,
     isSetByServer: traits.isSetByServer,
+    isNeverCleared: traits.immutable || (type.kind !== 'list' && isAlwaysRequired(path)),
     fallback: path.defaultValue === undefined ? undefined : (): unknown => path.getDefault(undefined, true),
     defaultsUncastable:
       (place.rootPrefix !== place.prefix && !place.isListItem) ||

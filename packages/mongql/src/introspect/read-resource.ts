@@ -13,8 +13,10 @@ import { checkEmbeddedOptions } from './check-members.js';
 import { checkScope } from './check-scope.js';
 import { internalsOf } from './mongoose-internals.js';
 import { addUniqueIndex, settleOwner } from './ownership.js';
+import { readDeleteRules } from './read-delete-rules.js';
 import { readKeys } from './read-keys.js';
 import { readRoles } from './read-roles.js';
+import { isSearchable } from './read-search.js';
 import { ShapeReader } from './read-shapes.js';
 import type { ResourceSource } from './read-sources.js';
 import type { Reading } from './reading.js';
@@ -99,6 +101,8 @@ export function readResource(
     ...rootFieldsOf(basis, reading),
     faces: FACES.filter((face) => shape.types.object[face] && settings.styles.includes(styleOf(face))),
     keys: settings.styles.includes('compact') ? readKeys(shape, owner, reading) : [],
+    isSearchable: isSearchable(shape, reading),
+    deleteRules: readDeleteRules(shape, shapes, reading),
     name,
     modelName: model?.modelName ?? name,
     model,

@@ -38,6 +38,11 @@ export function rootFieldsOf(resource: Basis, reading: Reading): RootFields {
   const isWanted = ({ face }: QueryField | MutationField): boolean => styles.includes(styleOf(face));
   const queries = [...classic, ...compactQueriesOf(resource, reading)].filter(isWanted);
   const mutations = mutationsOf(resource, reading).filter(isWanted);
+  if (reading.levels[1].stats && !styles.includes('compact'))
+    reading.reporter.error(
+      'stats',
+      `"stats" is part of the compact style. Add 'compact' to the global "styles".`,
+    );
   const generated = [...queries, ...mutations].map(({ name }) => name);
   for (const name of Object.keys(reading.levels[1].operationNameMapper ?? {})) {
     if (generated.includes(name)) continue;
@@ -79,14 +84,22 @@ function classicQueriesOf({ nouns, views, nameField }: Basis, { levels }: Readin
 
 /** Each covers the views in which the switch of its classic twin is on. */
 function compactQueriesOf({ nouns, views, isViewer }: Basis, { levels }: Reading): QueryField[] {
-  const query = (name: string, range: QueryField['range'], twin: Range): QueryField[] => {
-    const covered = views.filter((view) => generates(levels, ['query', twin, view, 'whole']));
-    return covered.length > 0 ? [{ name, range, face: 'compact', views: covered, part: 'whole' }] : [];
+  const query = (
+    name: string,
+    range: QueryField['range'],
+    twin: Range,
+    part: Part = 'whole',
+  ): QueryField[] => {
+    const covered = views.filter((view) => generates(levels, ['query', twin, view, part]));
+    return covered.length > 0 ? [{ name, range, face: 'compact', views: covered, part }] : [];
   };
   return [
     ...(isViewer ? query(compactNames.viewer, 'viewer', 'id') : []),
     ...query(compactNames.one(nouns), 'key', 'id'),
     ...query(compactNames.many(nouns), 'cursor', 'cursor'),
+    ...(lastSaid(levels, ({ stats }) => stats)
+      ? query(compactNames.stats(nouns), 'stats', 'filtered', 'count')
+      : []),
   ];
 }
 
@@ -96,7 +109,7 @@ function mutationsOf(resource: Basis, reading: Reading): MutationField[] {
   if (view === undefined) return [];
   const isAllowed = (action: Action): boolean =>
     roles.some(({ can }) => can.includes(action)) || (!owner && reading.settings.authorize !== undefined);
-  return ACTIONS.filter(isAllowed).flatMap((action) => {
+  const fields = ACTIONS.filter(isAllowed).flatMap((action) => {
     const targets = TARGETS.filter((target) => generates(reading.levels, ['mutation', action, target]));
     if (targets.length === 0 || !isPossible(action, resource, reading)) return [];
     if (action === 'delete') warnOfSoftDelete(reading);
@@ -104,6 +117,11 @@ function mutationsOf(resource: Basis, reading: Reading): MutationField[] {
     if (action !== 'create') warnOfTimeSeries(action, reading);
     return targets.flatMap((target) => inBothStyles(resource, action, target, view));
   });
+  const has = (action: Action): boolean =>
+    fields.some((each) => each.action === action && each.target === 'single');
+  const name = compactNames.upsert(resource.nouns);
+  const upsert = { name, action: 'create', target: 'single', face: 'compact', isUpsert: true } as const;
+  return has('create') && has('update') ? [...fields, upsert] : fields;
 }
 
 function inBothStyles(
@@ -114,8 +132,7 @@ function inBothStyles(
 ): MutationField[] {
   const fields: MutationField[] = [{ name: mutationName(action, target, nouns), action, target, face: view }];
   const compact = { action, target, face: 'compact' } as const;
-  if (target === 'single' || action === 'create')
-    fields.push({ ...compact, name: compactNames.mutation(action, target, nouns) });
+  fields.push({ ...compact, name: compactNames.mutation(action, target, nouns) });
   if (isViewer && action === 'update' && target === 'single')
     fields.push({ ...compact, name: compactNames.viewerUpdate, isOfViewer: true });
   return fields;

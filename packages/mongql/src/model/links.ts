@@ -1,7 +1,7 @@
 import { VIEWS, type Face, type View } from '../config/vocabulary.js';
 import { resourceName } from '../naming/resource-names.js';
 import type { Field, RelationType, Resource, Shape, Variant } from './resource.js';
-import { fieldsAlong } from './traverse.js';
+import { fieldsAlong, innermost, listDepth } from './traverse.js';
 
 /** A resource as those that refer to it see it. */
 export interface Link {
@@ -83,6 +83,22 @@ export function relationViews({ foreignField }: RelationType, target: Resource):
   // Its owner learns nothing new from the owner path, even a hidden one.
   const isOwnerPath = foreignField === target.owner?.path;
   return target.views.filter((view) => (isOwnerPath && view === 'self') || showsAll(fields, view));
+}
+
+/** Where a compact `where` on this field takes its target's conditions, that target. */
+export function crossedBy(field: Field, links: Links): Link | undefined {
+  const type = innermost(field.type);
+  if (type.kind === 'relation')
+    return type.result === 'count' || typeof type.match === 'function' ? undefined : links(type.model);
+  const isPlain = type.kind === 'reference' && !type.chooser && listDepth(field.type) <= 1;
+  return isPlain ? links(type.models[0] ?? '') : undefined;
+}
+
+/** The resources that a reference may lead to, with or without a view. */
+export function targetsOf({ type }: Field, links: Links): Resource[] {
+  const inner = innermost(type);
+  const models = inner.kind === 'reference' ? inner.models : [];
+  return models.flatMap((model) => (links(model) ?? links.closed(model))?.resource ?? []);
 }
 
 export function showsAll(fields: readonly Field[] | undefined, face: Face): boolean {

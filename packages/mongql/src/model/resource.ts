@@ -1,7 +1,7 @@
 import type { Mongoose, Model, Schema } from 'mongoose';
 import type { Filter, FragmentField, Nullability, RoleConfig } from '../config/options.js';
 import type { Settings, TypeSettings } from '../config/settings.js';
-import type { Action, Face, Input, Part, Range, Target, View } from '../config/vocabulary.js';
+import type { Action, Face, Input, OnDelete, Part, Range, Target, View } from '../config/vocabulary.js';
 import type { EnumValue } from '../naming/member-names.js';
 import type { Nouns } from '../naming/resource-names.js';
 
@@ -125,6 +125,9 @@ export interface Field {
   readonly writers?: readonly string[] | undefined;
   /** On a reference: a write may add any id, even one that the writer cannot read. */
   readonly isUnchecked?: boolean;
+  readonly onDelete?: OnDelete | undefined;
+  /** It is immutable, or one value that is required. */
+  readonly isNeverCleared?: boolean;
   /** On a key: its default cannot be known before the document is built. */
   readonly defaultSeesDocument?: boolean;
   /** On a key: makes the id of a new object, where neither mongoose nor a client does. */
@@ -173,7 +176,7 @@ export interface Shape {
 export interface QueryField {
   readonly name: string;
   /** A `key` query takes `by`, and the `viewer` query is `me`. */
-  readonly range: Range | 'key' | 'viewer';
+  readonly range: Range | 'key' | 'viewer' | 'stats';
   readonly face: Face;
   /** The views whose documents it covers. */
   readonly views: readonly View[];
@@ -188,6 +191,14 @@ export interface MutationField {
   readonly face: Face;
   /** It writes the viewer's own document, and so takes no key. */
   readonly isOfViewer?: boolean;
+  /** A create that updates where its key is taken. */
+  readonly isUpsert?: boolean;
+}
+
+/** A reference with `onDelete`, at one stored path. */
+export interface DeleteRule {
+  readonly path: string;
+  readonly field: Field;
 }
 
 /** A stored path that holds ids, alone or in lists. */
@@ -262,6 +273,8 @@ export interface Resource {
   readonly faces: readonly Face[];
   /** Beside the id. Only the compact style has them. */
   readonly keys: readonly Key[];
+  readonly isSearchable: boolean;
+  readonly deleteRules: readonly DeleteRule[];
   readonly nameField: Field | undefined;
   readonly queries: readonly QueryField[];
   readonly mutations: readonly MutationField[];

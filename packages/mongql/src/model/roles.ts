@@ -2,6 +2,7 @@ import { OWNER, isRecord } from '../config/vocabulary.js';
 import type { Link, Links } from './links.js';
 import { pathsIn } from './paths-in.js';
 import type { Hop, Resource, Role } from './resource.js';
+import { chooserPathOf } from './traverse.js';
 
 /** A role of a resource. */
 export type PlacedRole = readonly [resource: Resource, role: Role];
@@ -41,6 +42,13 @@ export function decidingPathsIn(resource: Resource, links: Links): readonly stri
     DECIDING_PATHS.set(resource, (paths = [...new Set([...own, ...incoming])]));
   }
   return paths;
+}
+
+/** Whether a stored path decides which document's delete takes this one along. */
+export function decidesCascade({ deleteRules }: Resource, stored: string): boolean {
+  return deleteRules.some(
+    (rule) => rule.field.onDelete === 'cascade' && [rule.path, chooserPathOf(rule)].includes(stored),
+  );
 }
 
 /** Whether the roles behind a hop rest, over any number of hops, on one that follows the same. */

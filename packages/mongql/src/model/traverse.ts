@@ -1,4 +1,4 @@
-import type { Field, FieldType, ListType, Shape } from './resource.js';
+import type { DeleteRule, Field, FieldType, ListType, Shape } from './resource.js';
 
 /** A model object while it is being read. */
 export type Draft<Type> = { -readonly [Key in keyof Type]: Type[Key] };
@@ -53,6 +53,19 @@ export function fieldsTowards(shape: Shape, path: string): Field[] {
   return fields;
 }
 
+/** Like `fieldsAlong`, with the field of each variant where several keep one under a key. */
+export function allFieldsAlong(shape: Shape, path: string): Field[] | undefined {
+  const all: Field[] = [];
+  let shapes = [shape];
+  for (const key of path.split('.')) {
+    const fields = shapes.flatMap(fieldsOf).filter((field) => field.key === key);
+    if (fields.length === 0) return undefined;
+    all.push(...fields);
+    shapes = fields.flatMap((field) => shapeIn(field) ?? []);
+  }
+  return all;
+}
+
 /** The fields that a relation's value tells of, beside its own. */
 export function localFieldsOf(shape: Shape, { type }: Field): readonly Field[] {
   return (type.kind === 'relation' && fieldsAlong(shape, type.localField)) || [];
@@ -89,6 +102,13 @@ export function shapesReached(from: Shape, through: (field: Field) => boolean): 
     }
   }
   return reached;
+}
+
+/** The stored path that names the model of a `refPath`. */
+export function chooserPathOf({ path, field }: DeleteRule): string | undefined {
+  const type = innermost(field.type);
+  const chooser = type.kind === 'reference' ? type.chooser : undefined;
+  return chooser && (chooser.from === 'root' ? '' : path.slice(0, -field.key.length)) + chooser.path;
 }
 
 /** The first key of a dotted path. */

@@ -28,6 +28,12 @@ export const typeNames = {
   listWhere: (itemWhere: string): string => itemWhere.replace(/Input$/, 'ListInput'),
   orderBy: (face: Face, stem: string): string => `${headOf(face, stem)}OrderByInput`,
   key: (stem: string, compound: string = ''): string => `${stem}${pascalCase(compound)}KeyInput`,
+  edit: (stem: string): string => `${stem}EditInput`,
+  upsert: (stem: string): string => `${stem}UpsertInput`,
+  /** With `Object`, since many schemas have an embedded `stats`. */
+  stats: (stem: string, part: string = ''): string => `${stem}Stats${pascalCase(part)}Object`,
+  groupBy: (stem: string): string => `${stem}GroupByInput`,
+  groupOrder: (stem: string): string => `${stem}GroupSortInput`,
   role: (stem: string): string => `${stem}AsEnum`,
   nameAndId: (face: Face, stem: string): string => `${headOf(face, stem)}NameAndIdObject`,
   page: (face: Face, stem: string, part: Part): string =>
@@ -42,6 +48,8 @@ export const compactNames = {
   viewerUpdate: 'meUpdate',
   one: ({ singular }: Nouns): string => guardDigit(camelCase(singular)),
   many: ({ plural }: Nouns): string => guardDigit(camelCase(plural)),
+  stats: (nouns: Nouns): string => `${compactNames.one(nouns)}Stats`,
+  upsert: (nouns: Nouns): string => `${compactNames.one(nouns)}Upsert`,
   mutation: (action: Action, target: Target, nouns: Nouns): string =>
     compactNames.one(nouns) + pascalCase(action) + (target === 'multi' ? 'Many' : ''),
 };

@@ -1,4 +1,4 @@
-import { INPUTS, OWNER, type Input, type View } from '../config/vocabulary.js';
+import { INPUTS, OWNER, type Input, type OnDelete, type View } from '../config/vocabulary.js';
 import { isReadable } from '../model/querying.js';
 import type { Field, Resource, Shape } from '../model/resource.js';
 import { hasRoles } from '../model/roles.js';
@@ -15,6 +15,12 @@ const READ_BY: Readonly<Record<View, string>> = {
   self: 'only the owner reads',
   others: 'visitors do not read',
   mixed: 'visitors read, and not everyone else,',
+};
+
+const ON_DELETE_REMARKS: Readonly<Record<OnDelete, string>> = {
+  restrict: 'keeps from deletion its',
+  cascade: 'is deleted with its',
+  unset: 'a delete of the target clears',
 };
 
 /** The fields of a resource whose readers or writers are not those of its documents, as one line. */
@@ -52,7 +58,7 @@ function remarksOn(field: Field, own: Allowed, allowed: Allowed, resource: Resou
   const hidesMore = own.views.length < allowed.views.length;
   const locksMore = own.inputs.length < allowed.inputs.length && role === 'stored' && !field.isSetByServer;
   const isShut = hidesMore && locksMore && !widest && own.inputs.length === 0;
-  if (isShut) return ['nobody reads or sets'];
+  if (isShut && !field.onDelete) return ['nobody reads or sets'];
   const remarks = [
     isSecret && own.views.some((view) => view !== 'self') && '**strangers read the likely secret**',
     field.isPrivilege &&
@@ -63,6 +69,7 @@ function remarksOn(field: Field, own: Allowed, allowed: Allowed, resource: Resou
     writers && own.inputs.length > 0 && `set only by ${writers.join(' or ')}:`,
     locksMore &&
       (own.inputs[0] ? `only ${own.inputs[0] === 'create' ? 'a create' : 'an update'} sets` : 'nobody sets'),
+    field.onDelete && ON_DELETE_REMARKS[field.onDelete],
     field.isUnchecked && own.inputs.length > 0 && 'any id goes into',
   ];
   return remarks.filter((remark) => typeof remark === 'string');

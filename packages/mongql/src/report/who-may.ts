@@ -51,9 +51,15 @@ function whoReads(resource: Resource): string {
   const widest = resource.wholeViews.at(-1);
   const partly = VIEWS.slice(widest ? VIEWS.indexOf(widest) + 1 : 0).flatMap((view) => {
     const parts = new Set(
-      resource.queries.filter((query) => query.views.includes(view)).map(({ part }) => part),
+      resource.queries
+        .filter((query) => query.views.includes(view))
+        .map(({ part, range }) => (range === 'stats' ? range : part)),
     );
-    const what = [parts.has('nameAndId') && 'names', parts.has('count') && 'counts'].filter(Boolean);
+    const what = [
+      parts.has('nameAndId') && 'names',
+      parts.has('count') && 'counts',
+      parts.has('stats') && 'statistics, which show values',
+    ].filter(Boolean);
     return what.length > 0 ? `${AUDIENCE_OF[view]} (${what.join(' and ')})` : [];
   });
   return [...(widest ? [audienceOf(widest, resource)] : []), ...partly].join(', ') || 'nobody';

@@ -1,4 +1,5 @@
 import type { Filter } from '../config/options.js';
+import type { Link } from '../model/links.js';
 
 /** Conditions on one path, such as `{ $gt: 1, $lt: 5 }`. */
 export type Operators = Readonly<Record<string, unknown>>;
@@ -7,7 +8,7 @@ export const EVERYTHING: Filter = Object.freeze({});
 /** Valid inside `$elemMatch` too, and an index answers it at once. */
 export const NOTHING: Filter = Object.freeze({ _id: { $in: [] } });
 
-function isEverything(filter: Filter): boolean {
+export function isEverything(filter: Filter): boolean {
   return Object.keys(filter).length === 0;
 }
 
@@ -27,6 +28,11 @@ export function anyOf(filters: readonly Filter[]): Filter {
 
 export function noneOf(filters: readonly Filter[]): Filter {
   return filters.length === 0 ? EVERYTHING : { $nor: filters };
+}
+
+/** As in mongoose, a `ref` that names a variant leads to that variant alone. */
+export function ofVariant({ resource, variant }: Link): Filter {
+  return resource && variant ? { [resource.shape.discriminatorKey]: { $eq: variant.value } } : EVERYTHING;
 }
 
 /** A regular expression that matches this text and means nothing more. */

@@ -1,4 +1,4 @@
-import { NOT_COMPLETED, badInput, limitExceeded, tooLarge } from './errors.js';
+import { NOT_COMPLETED, badInput, invalidAt, limitExceeded, tooLarge } from './errors.js';
 
 export interface DatabaseError extends Error {
   readonly code?: unknown;
@@ -11,6 +11,8 @@ const TIME_LIMIT = 50;
 const SIZE_LIMITS = new Set([146, 292, 10334, 17419, 17420]);
 const TOO_LARGE = /too large|larger than|exceeds maximum/i;
 const BAD_REGEX = new Set([51091, 51108]);
+const UNKNOWN_TIME_ZONE = 40485;
+const NO_PLAN = 291;
 const TRANSIENT = 'TransientTransactionError';
 const MOST_CAUSES = 10;
 
@@ -42,6 +44,9 @@ export function withoutDriverText(error: unknown): unknown {
   const code = Number(error.code);
   if (code === TIME_LIMIT)
     return limitExceeded('The read took too long. Narrow it, or ask for less at once.');
+  if (code === UNKNOWN_TIME_ZONE) return invalidAt('timezone', 'There is no such time zone.');
+  if (code === NO_PLAN && error.message.includes('text'))
+    return badInput('This text index needs "eq" on each of its other fields before it can be searched.');
   if (BAD_REGEX.has(code) || /regular expression/i.test(error.message))
     return badInput('A "$regex" is not a valid regular expression.');
   if (SIZE_LIMITS.has(code) || (error.name !== 'CastError' && TOO_LARGE.test(error.message)))

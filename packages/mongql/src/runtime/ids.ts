@@ -70,6 +70,11 @@ export function isNotAmong({ forms, exact }: IdSet): Operators {
   return exact === forms && forms.length === 1 ? { $ne: forms[0] } : { $nin: exact };
 }
 
+/** A reference's id as the text of its target's, since the target's schema may spell it otherwise. */
+export function textOfId({ key }: Resource, id: unknown): string {
+  return idText(castId(key.type.storage, idText(id)) ?? id);
+}
+
 /** The document that a client names by this text. */
 export function hasId(resource: Resource, text: string): Filter {
   return { _id: isAmong(idSetOf(resource, resource.key.type.storage, [text])) };

@@ -54,10 +54,38 @@ function emitInput(emission: Emission, shape: Shape, input: Input, style: Style)
       );
     },
   );
-  define(shape.stem, noun, [...membersOf(shape.fields), ...variants]);
+  const members = [...membersOf(shape.fields), ...variants];
+  define(shape.stem, noun, members);
+  if (style === 'compact' && input === 'update' && shape.kind === 'document')
+    emitUpsertInput(emission, members);
 }
 
-function inputTypeName(
+/** The update's members, and those that only a create has. */
+function emitUpsertInput(emission: Emission, ofUpdate: readonly InputValueDefinitionNode[]): void {
+  const { name, shape, mutations, nouns } = emission.resource;
+  if (!mutations.some(({ isUpsert }) => isUpsert)) return;
+  const ofCreate = shape.fields.flatMap((field) => {
+    const type =
+      field.inputs.create &&
+      !field.inputs.update &&
+      inputTypeName(emission, shape, field, 'create', 'compact');
+    if (!type) return [];
+    const description = `\`${field.name}\` of a new document. A stored one keeps its own.`;
+    return inputValue(
+      field.name,
+      wrapped(type, field.nullable.create.with(-1, true)),
+      description,
+      field.deprecated,
+    );
+  });
+  const description = `Changes to one ${inWords(nouns.singular)}, or the values of a new one.`;
+  emission.registry.define(
+    inputType(typeNames.upsert(name), description, [...ofUpdate, ...ofCreate]),
+    emission.origin(),
+  );
+}
+
+export function inputTypeName(
   emission: Emission,
   shape: Shape,
   field: Field,

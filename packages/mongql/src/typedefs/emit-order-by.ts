@@ -12,12 +12,7 @@ export function emitOrderBy(emission: Emission, face: Face): string {
   const { resource, registry } = emission;
   const name = typeNames.orderBy(face, resource.shape.stem);
   if (!emission.isFirst(name)) return name;
-  const direction = registry.share('SortDirection', (enumName) =>
-    enumType(enumName, 'Which way to sort. Null and missing values come first when ascending.', [
-      ['ASC', 'Smallest first.'],
-      ['DESC', 'Largest first.'],
-    ]),
-  );
+  const direction = emitSortDirection(emission);
   const sorts = (field: Field, innerSorts: boolean): boolean =>
     isFilterable(field, face) && (field.type.kind === 'object' ? innerSorts : isOrdered(field.type));
   const sortable = shapesWith(
@@ -39,4 +34,13 @@ export function emitOrderBy(emission: Emission, face: Face): string {
   };
   shapesReached(resource.shape, isSortable).forEach(emit);
   return name;
+}
+
+export function emitSortDirection({ registry }: Emission): string {
+  return registry.share('SortDirection', (enumName) =>
+    enumType(enumName, 'Which way to sort. Null and missing values come first when ascending.', [
+      ['ASC', 'Smallest first.'],
+      ['DESC', 'Largest first.'],
+    ]),
+  );
 }

@@ -1,13 +1,15 @@
 import type { InputValueDefinitionNode, TypeNode } from 'graphql';
-import { styleOf, type Action, type Face, type Part } from '../config/vocabulary.js';
+import type { Face, Part } from '../config/vocabulary.js';
 import { needsViewer } from '../model/querying.js';
-import type { MutationField, QueryField } from '../model/resource.js';
+import type { QueryField } from '../model/resource.js';
 import { typeNames } from '../naming/generated-names.js';
 import { field, inputValue, named, objectType, required, wrapped } from './definition-nodes.js';
 import { describeField, documentsOf, inWords } from './descriptions.js';
 import type { Emission } from './emission.js';
 import { emitOrderBy } from './emit-order-by.js';
+import { emitStats } from './emit-stats.js';
 import { emitWhere } from './emit-where.js';
+import { ID_ARGUMENT, keyArgument, mutationField } from './mutation-field.js';
 import {
   FILTER_ARGUMENT,
   orderByArgument,
@@ -24,8 +26,6 @@ interface RangeSignature {
   readonly describe: (documents: string) => string;
 }
 
-const ID_ARGUMENT = inputValue('id', required('ID'), "The document's id.");
-const IDS_ARGUMENT = inputValue('ids', wrapped('ID', [false, false]), "The documents' ids.");
 const SLICE_ARGUMENTS = [
   inputValue('first', named('Int'), 'How many documents to take from the start.'),
   inputValue('after', named('String'), 'Starts after this cursor.'),
@@ -34,6 +34,12 @@ const SLICE_ARGUMENTS = [
 ];
 
 const SKIP_ARGUMENT = inputValue('skip', named('Int'), 'How many documents to pass over before taking any.');
+
+const SEARCH_ARGUMENT = inputValue(
+  'search',
+  named('String'),
+  'Words to look for in the text index. With no order, the best match is first.',
+);
 
 const listOrCount: RangeSignature['type'] = (_emission, { part }, item) =>
   part === 'count' ? required('Int') : wrapped(item, [false, false]);
@@ -65,12 +71,10 @@ const RANGE_SIGNATURES: Readonly<Record<QueryField['range'], RangeSignature>> = 
     describe: (documents) => `one of ${documents} by its id, or null when there is none`,
   },
   cursor: {
-    arguments: (emission, { face, views }) => [
+    arguments: (emission, query) => [
       ...SLICE_ARGUMENTS,
-      ...whereAndOrder(emission, face),
-      ...(face === 'compact'
-        ? [...roleArguments({ name: emission.resource.name, views }), SKIP_ARGUMENT]
-        : []),
+      ...whereAndOrder(emission, query.face),
+      ...(query.face === 'compact' ? [...narrowingArguments(emission, query), SKIP_ARGUMENT] : []),
     ],
     type: (emission, { face }, item) => required(emitConnection(emission, face, item)),
     describe: (documents) => `a slice of ${documents} by cursor`,
@@ -79,6 +83,14 @@ const RANGE_SIGNATURES: Readonly<Record<QueryField['range'], RangeSignature>> = 
     arguments: (emission) => [keyArgument(emission)],
     type: (_emission, _query, item) => named(item),
     describe: (documents) => `one of ${documents} by a key, or null when there is none`,
+  },
+  stats: {
+    arguments: (emission, query) => [
+      whereArgument(emitWhere(emission, query.face)),
+      ...narrowingArguments(emission, query),
+    ],
+    type: (emission) => required(emitStats(emission)),
+    describe: (documents) => `and sums up ${documents}`,
   },
   viewer: {
     arguments: () => [],
@@ -91,11 +103,6 @@ const PART_VERBS: Readonly<Record<Part, string>> = {
   whole: 'Reads',
   nameAndId: 'Reads the name and id of',
   count: 'Counts',
-};
-const ACTION_VERBS: Readonly<Record<Action, string>> = {
-  create: 'Creates',
-  update: 'Updates',
-  delete: 'Deletes',
 };
 
 export function emitRootFields(emission: Emission): void {
@@ -115,49 +122,20 @@ export function emitRootFields(emission: Emission): void {
     );
     registry.defineRootField('Query', node, origin);
   }
-  for (const mutation of resource.mutations) {
-    const { name, action, target, face, isOfViewer } = mutation;
-    const item = typeNames.object(face, resource.name);
-    const node =
-      target === 'single'
-        ? field(
-            name,
-            required(item),
-            `${ACTION_VERBS[action]} ${isOfViewer ? 'your own' : 'one'} ${inWords(resource.nouns.singular)}, and returns it.`,
-            mutationArguments(emission, mutation),
-          )
-        : field(
-            name,
-            wrapped(item, [false, false]),
-            `${ACTION_VERBS[action]} several ${inWords(resource.nouns.plural)}, all or none, and returns them.`,
-            mutationArguments(emission, mutation),
-          );
-    registry.defineRootField('Mutation', node, origin);
-  }
+  for (const mutation of resource.mutations)
+    registry.defineRootField('Mutation', mutationField(emission, mutation), origin);
+}
+
+/** What narrows a compact query, beside `where`. */
+function narrowingArguments({ resource }: Emission, { views }: QueryField): InputValueDefinitionNode[] {
+  return [
+    ...(resource.isSearchable ? [SEARCH_ARGUMENT] : []),
+    ...roleArguments({ name: resource.name, views }),
+  ];
 }
 
 function whereAndOrder(emission: Emission, face: Face): InputValueDefinitionNode[] {
   return [whereArgument(emitWhere(emission, face)), orderByArgument(emitOrderBy(emission, face))];
-}
-
-function keyArgument({ resource }: Emission): InputValueDefinitionNode {
-  return inputValue('by', required(typeNames.key(resource.name)), 'Which document.');
-}
-
-function mutationArguments(
-  emission: Emission,
-  { action, target, face, isOfViewer }: MutationField,
-): InputValueDefinitionNode[] {
-  const style = styleOf(face);
-  const by = style === 'compact' && action !== 'create' && !isOfViewer ? [keyArgument(emission)] : [];
-  if (action === 'delete')
-    return style === 'compact' ? by : [target === 'single' ? ID_ARGUMENT : IDS_ARGUMENT];
-  const input = typeNames.input(style, action, emission.resource.name);
-  if (target === 'single') return [...by, inputValue('data', required(input), 'The values to write.')];
-  const name = style === 'compact' ? 'data' : 'datas';
-  return [
-    inputValue(name, wrapped(input, [false, false]), 'The values to write, one item for each document.'),
-  ];
 }
 
 function emitNameAndId(emission: Emission, face: Face): string {

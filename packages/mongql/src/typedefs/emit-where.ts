@@ -1,5 +1,6 @@
-import type { InputValueDefinitionNode } from 'graphql';
+import type { InputObjectTypeDefinitionNode, InputValueDefinitionNode } from 'graphql';
 import type { Face } from '../config/vocabulary.js';
+import { crossedBy } from '../model/links.js';
 import { WHERE_LOGIC, isFilterable } from '../model/querying.js';
 import type { Field, FieldType, Shape } from '../model/resource.js';
 import { shapeIn, valueFieldOf } from '../model/traverse.js';
@@ -7,6 +8,7 @@ import { typeNames, variantMember } from '../naming/generated-names.js';
 import { inputType, inputValue, named, required, wrapped } from './definition-nodes.js';
 import { inWords, shapeNoun } from './descriptions.js';
 import type { Emission } from './emission.js';
+import { outputTypeName } from './output-field.js';
 
 const EXISTS = inputValue('exists', named('Boolean'), 'Whether there is a value other than null.');
 const COMPARISONS = { gt: 'Greater than', gte: 'At least', lt: 'Less than', lte: 'At most' };
@@ -34,10 +36,16 @@ function emitShapeWhere(emission: Emission, shape: Shape, face: Face): void {
       inputType(typeNames.where(face, stem), `Conditions on one ${what}. All must hold.`, members),
       emission.origin(shape),
     );
+  const crossingTypeName = (field: Field): string | undefined => {
+    const link = face === 'compact' && crossedBy(field, emission.links);
+    if (!link || !outputTypeName(emission, shape, field, face)) return undefined;
+    const name = typeNames.where(face, link.name);
+    return field.type.kind === 'reference' ? name : typeNames.listWhere(name);
+  };
   const condition = (field: Field): InputValueDefinitionNode =>
     inputValue(
       field.name,
-      named(whereTypeName(emission, shape, field, field.type, face)),
+      named(crossingTypeName(field) ?? whereTypeName(emission, shape, field, field.type, face)),
       `Conditions on \`${field.name}\`.`,
     );
   const membersOf = (
@@ -45,7 +53,11 @@ function emitShapeWhere(emission: Emission, shape: Shape, face: Face): void {
     fields: readonly Field[],
     hasPresence: boolean,
   ): InputValueDefinitionNode[] => {
-    const usable = fields.filter((field) => isFilterable(field, face) && !isReserved(emission, field));
+    const usable = fields.filter(
+      (field) =>
+        (isFilterable(field, face) || (field.type.kind === 'relation' && crossingTypeName(field))) &&
+        !isReserved(emission, field),
+    );
     const self = typeNames.where(face, stem);
     return [
       ...usable.map(condition),
@@ -69,7 +81,13 @@ function emitShapeWhere(emission: Emission, shape: Shape, face: Face): void {
       `It is the variant ${name}, and these conditions hold.`,
     ),
   );
-  define(shape.stem, noun, [...membersOf(shape.stem, shape.fields, shape.kind !== 'document'), ...variants]);
+  define(shape.stem, noun, [
+    ...membersOf(shape.stem, shape.fields, shape.kind !== 'document' || face === 'compact'),
+    ...variants,
+  ]);
+  // Other resources' lists of references and their relations take this.
+  if (shape.kind === 'document' && face === 'compact')
+    emission.registry.define(listWhereType(typeNames.where(face, shape.stem)), emission.origin(shape));
 }
 
 function isReserved({ reporter }: Emission, { name, path }: Field): boolean {
@@ -110,19 +128,22 @@ function whereTypeName(emission: Emission, shape: Shape, field: Field, type: Fie
     case 'list': {
       const item = whereTypeName(emission, shape, field, type.item, face);
       const name = typeNames.listWhere(item);
-      const build = (): ReturnType<typeof inputType> =>
-        inputType(name, 'Conditions on a list. All must hold.', [
-          inputValue('some', named(item), 'At least one item matches.'),
-          inputValue('every', named(item), 'All items match. An empty list does.'),
-          inputValue('none', named(item), 'No item matches.'),
-          EXISTS,
-        ]);
+      const build = (): InputObjectTypeDefinitionNode => listWhereType(item);
       if (registry.isShared(item)) return registry.share(name, build);
       return emission.isFirst(name)
         ? registry.define(build(), emission.origin(shapeIn(field) ?? shape, field))
         : name;
     }
   }
+}
+
+function listWhereType(item: string): InputObjectTypeDefinitionNode {
+  return inputType(typeNames.listWhere(item), 'Conditions on a list. All must hold.', [
+    inputValue('some', named(item), 'At least one item matches.'),
+    inputValue('every', named(item), 'All items match. An empty list does.'),
+    inputValue('none', named(item), 'No item matches.'),
+    EXISTS,
+  ]);
 }
 
 function valueOperators(type: string): InputValueDefinitionNode[] {

@@ -1,10 +1,13 @@
 import type { Filter, Limits } from '../../config/options.js';
 import { isRecord } from '../../config/vocabulary.js';
+import type { Links } from '../../model/links.js';
 import type { FieldType, Resource } from '../../model/resource.js';
 import type { Clearance } from '../../model/sight.js';
-import { EVERYTHING, allOf } from '../conditions.js';
+import { allOf } from '../conditions.js';
 import { badInput, limitExceeded } from '../errors.js';
 import { compileFilter } from './compile-filter.js';
+import type { Crossing } from './crossing.js';
+import { crossingInto } from './crossing-conditions.js';
 import { whereToFilter } from './where-to-filter.js';
 
 export interface ClientConditions {
@@ -12,27 +15,43 @@ export interface ClientConditions {
   readonly filter?: unknown;
   /** A value of the view's `where` input. */
   readonly where?: unknown;
+  /** Words for the schema's text index. */
+  readonly search?: string | null | undefined;
   /** Keeps the documents on which the viewer holds this role. */
   readonly as?: string | null | undefined;
 }
 
+/** Conditions that have been checked. Their filter is right once each crossing has its values. */
+export interface Draft {
+  readonly crossings: readonly Crossing[];
+  readonly filter: () => Filter;
+}
+
 /** A client's `filter` and `where` as one filter over stored paths, within the limits and what the viewer can read. */
-export function compileConditions(
+export function draftConditions(
   { filter, where }: ClientConditions,
   resource: Resource,
   clearance: Clearance,
-): Filter {
+  links: Links,
+): Draft {
   const { shape, settings } = resource;
   const type: FieldType = { kind: 'object', shape };
-  const compile = (given: unknown, translate: (checked: unknown) => unknown): Filter => {
-    if (given === undefined || given === null) return EVERYTHING;
+  const crossings: Crossing[] = [];
+  const checked = (given: unknown, translate: (measured: unknown) => unknown): unknown[] => {
+    if (given === undefined || given === null) return [];
     measure(given, settings.limits);
-    return compileFilter(translate(given), type, { resource, clearance });
+    return [translate(given)];
   };
-  return allOf(
-    compile(typeof filter === 'string' ? parseFilter(filter) : filter, (checked) => checked),
-    compile(where, (checked) => whereToFilter(checked, shape)),
-  );
+  const filters = [
+    ...checked(typeof filter === 'string' ? parseFilter(filter) : filter, (measured) => measured),
+    ...checked(where, (measured) =>
+      whereToFilter(measured, shape, crossingInto(crossings, clearance, links)),
+    ),
+  ];
+  const compile = (): Filter =>
+    allOf(...filters.map((each) => compileFilter(each, type, { resource, clearance })));
+  const first = compile();
+  return { crossings, filter: crossings.length > 0 ? compile : () => first };
 }
 
 /** Refuses conditions that are too large to go through at all. */

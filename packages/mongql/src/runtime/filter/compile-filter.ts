@@ -5,9 +5,10 @@ import { innermost } from '../../model/traverse.js';
 import { allOf, anyOf, noneOf, type Operators } from '../conditions.js';
 import { badInput } from '../errors.js';
 import { castOperand, refuseHiddenFields } from './cast-operand.js';
+import { Crossing } from './crossing.js';
 import { anyVisibleValue, asksPresence, compilePresence, isListOrJson } from './presence.js';
 import { resolvePath } from './resolve-path.js';
-import { impliedByItem, testOfServedValue } from './served-values.js';
+import { impliedByItem, testOfJoined, testOfServedValue } from './served-values.js';
 import type { Audience, Target } from './target.js';
 import { asOperators, atPath, type Test } from './test.js';
 
@@ -147,6 +148,10 @@ function compileOperators(operators: Operators, target: Target): Test {
       throw badInput(
         `"${operator}" is not allowed on "${target.path}". Use ${[...OPERATORS.keys()].join(', ')}.`,
       );
+    if (operand instanceof Crossing) {
+      tests.push(testOfJoined(operator, operand.values, target));
+      continue;
+    }
     const compiled = compile(operand, target, operator);
     const test =
       operator === '$not'

@@ -59,6 +59,13 @@ export function testOfServedValue(operator: string, operand: unknown, target: Ta
   return operator === '$all' ? { all: tests } : isNegative ? { not: { any: tests } } : { any: tests };
 }
 
+/** `$in` or `$nin` over values that are stored elsewhere, and so need no check. */
+export function testOfJoined(operator: string, values: readonly unknown[], { type, resource }: Target): Test {
+  const leaf = innermost(type);
+  const set = 'storage' in leaf ? idSetOf(resource, leaf.storage, values) : { forms: [], exact: [] };
+  return { operators: operator === '$in' ? isAmong(set) : isNotAmong(set) };
+}
+
 /**
  * What conditions on a list's item imply of the list. An item's text id is matched by a pattern, for which MongoDB would
  * read the whole index.

@@ -7,19 +7,23 @@ import { badInput } from '../errors.js';
 import { presence } from './presence.js';
 import { isSafeKey } from './resolve-path.js';
 
-type Conditions = Readonly<Record<string, unknown>>;
+export type Conditions = Readonly<Record<string, unknown>>;
 
 const PLAIN_OPERATORS = new Set(['eq', 'ne', 'in', 'nin', 'gt', 'gte', 'lt', 'lte']);
 const TEXT_OPERATORS = ['contains', 'startsWith', 'endsWith'];
+
+/** Gives the conditions on a field that takes its target's, and nothing for any other. `path` is the field's. */
+export type Cross = (shape: Shape, field: Field, path: string, condition: unknown) => Conditions | undefined;
 
 /** Rewrites a typed `where` in the language of `filter`, so that one compiler decides what is allowed. */
 export function whereToFilter(
   where: unknown,
   shape: Shape,
+  cross: Cross,
   prefix: string = '',
   fields: readonly Field[] = shape.fields,
 ): Conditions {
-  const recurse = (inner: unknown): Conditions => whereToFilter(inner, shape, prefix, fields);
+  const recurse = (inner: unknown): Conditions => whereToFilter(inner, shape, cross, prefix, fields);
   const members = Object.entries(objectAt(where, prefix.slice(0, -1) || 'where'));
   const conditions = members.map(([name, condition]): Conditions => {
     const path = prefix + name;
@@ -29,7 +33,7 @@ export function whereToFilter(
     if (name === 'not') return { $nor: [recurse(condition)] };
     const field = fields.find((each) => each.name === name);
     if (field && !(name === 'exists' && typeof condition === 'boolean'))
-      return conditionOn(path, field.type, condition);
+      return cross(shape, field, path, condition) ?? conditionOn(path, field.type, condition, cross);
     if (name === 'exists' && prefix)
       return { [prefix.slice(0, -1)]: presence({ kind: 'object', shape }, Boolean(condition)) };
     // The item of a list has no path of its own. One that is matched as an object exists.
@@ -37,26 +41,29 @@ export function whereToFilter(
     const variant = shape.variants.find((each) => variantMember(each.name) === name);
     if (!variant) throw badInput(`There is no field "${path}" to filter or sort by.`);
     return {
-      $and: [{ [path]: { $exists: true } }, whereToFilter(condition, shape, `${path}.`, variant.fields)],
+      $and: [
+        { [path]: { $exists: true } },
+        whereToFilter(condition, shape, cross, `${path}.`, variant.fields),
+      ],
     };
   });
   return { $and: conditions };
 }
 
-function conditionOn(path: string, type: FieldType, condition: unknown): Conditions {
-  if (type.kind === 'object') return whereToFilter(condition, type.shape, path && `${path}.`);
+function conditionOn(path: string, type: FieldType, condition: unknown, cross: Cross): Conditions {
+  if (type.kind === 'object') return whereToFilter(condition, type.shape, cross, path && `${path}.`);
   if (type.kind !== 'map')
-    return { $and: operatorsFor(path, type, condition).map((operators) => ({ [path]: operators })) };
+    return { $and: operatorsFor(path, type, condition, cross).map((operators) => ({ [path]: operators })) };
   const { key, value } = objectAt(condition, path);
   if (typeof key !== 'string' || !isSafeKey(key)) throw badInput(`That is no key that "${path}" can have.`);
   const valuePath = path ? `${path}.${key}` : key;
-  return value === undefined
-    ? { [valuePath]: presence(valueFieldOf(type.shape).type, true) }
-    : conditionOn(valuePath, valueFieldOf(type.shape).type, value);
+  const field = valueFieldOf(type.shape);
+  if (value === undefined) return { [valuePath]: presence(field.type, true) };
+  return cross(type.shape, field, valuePath, value) ?? conditionOn(valuePath, field.type, value, cross);
 }
 
 /** Operator objects that must all hold. They are apart because two may need the same operator. */
-function operatorsFor(path: string, type: FieldType, condition: unknown): Conditions[] {
+function operatorsFor(path: string, type: FieldType, condition: unknown, cross: Cross): Conditions[] {
   const given = objectAt(condition, path);
   const pattern = textPattern(given, path);
   const operators = Object.entries(given).flatMap(([name, operand]): Conditions[] => {
@@ -68,7 +75,7 @@ function operatorsFor(path: string, type: FieldType, condition: unknown): Condit
     if (name === 'ignoreCase' || TEXT_OPERATORS.includes(name)) return [];
     if (type.kind !== 'list' || !['some', 'every', 'none'].includes(name))
       throw badInput(`"${name}" is no condition on "${path}".`);
-    const item = itemCondition(path, type.item, operand);
+    const item = itemCondition(path, type.item, operand, cross);
     if (name === 'some') return [{ $elemMatch: item }];
     const unwanted = name === 'none' ? item : 'shape' in type.item ? { $nor: [item] } : { $not: item };
     return [{ $not: { $elemMatch: unwanted } }];
@@ -78,9 +85,9 @@ function operatorsFor(path: string, type: FieldType, condition: unknown): Condit
   return operators;
 }
 
-function itemCondition(path: string, type: FieldType, condition: unknown): Conditions {
-  if ('shape' in type) return conditionOn('', type, condition);
-  const parts = operatorsFor(path, type, condition);
+function itemCondition(path: string, type: FieldType, condition: unknown, cross: Cross): Conditions {
+  if ('shape' in type) return conditionOn('', type, condition, cross);
+  const parts = operatorsFor(path, type, condition, cross);
   const merged = Object.assign({}, ...parts) as Conditions;
   if (Object.keys(merged).length < parts.flatMap((part) => Object.keys(part)).length) {
     throw badInput(
@@ -117,7 +124,7 @@ function textPattern(given: Conditions, path: string): Conditions | undefined {
   return { $regex, $options: given.ignoreCase ? 'i' : '' };
 }
 
-function objectAt(value: unknown, path: string): Conditions {
+export function objectAt(value: unknown, path: string): Conditions {
   if (!isRecord(value)) throw badInput(`"${path}" needs an object of conditions.`);
   return value;
 }

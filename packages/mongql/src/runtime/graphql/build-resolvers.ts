@@ -1,6 +1,8 @@
 import { Kind, type GraphQLScalarType } from 'graphql';
 import type { Resource } from '../../model/resource.js';
+import { fieldsFor } from '../../model/statistics.js';
 import { fieldsOf, innermost } from '../../model/traverse.js';
+import { typeNames } from '../../naming/generated-names.js';
 import { takingFormsOf } from '../../scalars/served-forms.js';
 import type { Blueprint } from './blueprint.js';
 import { fieldResolver } from './field-resolver.js';
@@ -8,6 +10,7 @@ import { keepingFilterLiterals } from './filter-literals.js';
 import { rejectingOnThrow, type Members } from './resolver.js';
 import { mutationResolver, queryResolver } from './root-resolvers.js';
 import { Runtime } from './runtime.js';
+import { groupsResolver } from './stats.js';
 import { variantResolver, viewResolver } from './type-resolver.js';
 import { wrapOwnResolver } from './wrap-own-resolver.js';
 
@@ -106,6 +109,9 @@ function datesServedOtherwise({ resources, scalarNamed }: Blueprint): Map<string
 function addResource(runtime: Runtime, resource: Resource, add: Add): void {
   const { name, queries, mutations, shapes } = resource;
   for (const query of queries) add(name, 'Query', query.name, queryResolver(runtime, resource, query));
+  const stats = typeNames.stats(name);
+  if (queries.some(({ range }) => range === 'stats') && fieldsFor('key', resource.shape).length > 0)
+    add(name, stats, 'groups', groupsResolver);
   for (const mutation of mutations)
     add(name, 'Mutation', mutation.name, mutationResolver(runtime, resource, mutation));
   for (const field of shapes.flatMap(fieldsOf)) {

@@ -11,6 +11,7 @@ import { DEFAULT_PAGE_SIZE, atLeast, pageSize } from '../read/page-size.js';
 import { filterPast } from '../read/position.js';
 import { ViewReader } from '../read/view-reader.js';
 import type { Order } from '../store/join-stages.js';
+import { SCORE } from '../store/store.js';
 import { Later, once } from './later.js';
 import { serve, type RootRead } from './root-read.js';
 
@@ -30,7 +31,12 @@ export async function readConnection(read: RootRead): Promise<object> {
     query.face === 'compact' && last === undefined ? Math.min(DEFAULT_PAGE_SIZE, limits.page) : undefined;
   const first = pageSize('first', args.first, limits) ?? byDefault;
   const skip = atLeast(0, 'skip', args.skip) ?? 0;
-  const order = compileOrder(args, resource, reader.clearance);
+  const order = compileOrder(
+    args,
+    resource,
+    reader.clearance,
+    typeof args.search === 'string' ? [[SCORE, -1]] : [],
+  );
   const reversed: Order = order.map(([path, direction]) => [path, direction === 1 ? -1 : 1]);
   const paths = order.map(([path]) => path);
   const cursors = new Cursors(resource, query.face, order);

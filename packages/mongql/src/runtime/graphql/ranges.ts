@@ -7,6 +7,7 @@ import { ViewReader } from '../read/view-reader.js';
 import { readConnection } from './connection.js';
 import { Later, once } from './later.js';
 import { serve, type RootRead } from './root-read.js';
+import { readStats } from './stats.js';
 
 export const RANGE_READERS: Readonly<Record<QueryField['range'], (read: RootRead) => Promise<unknown>>> = {
   all: readList,
@@ -16,6 +17,7 @@ export const RANGE_READERS: Readonly<Record<QueryField['range'], (read: RootRead
   cursor: readConnection,
   key: readByKey,
   viewer: readViewer,
+  stats: readStats,
 };
 
 async function readList(read: RootRead): Promise<unknown> {

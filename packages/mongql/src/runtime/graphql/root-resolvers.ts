@@ -1,9 +1,8 @@
 import type { MutationField, QueryField, Resource } from '../../model/resource.js';
 import { guardedShapes } from '../../model/sight.js';
 import { Doors } from '../request/door.js';
-import { changesOf } from '../write/changes-of.js';
-import type { Written } from '../write/document-writes.js';
-import { writeMany, writeOne } from '../write/mutate.js';
+import type { Written } from '../write/change.js';
+import { runMutation } from '../write/run-mutation.js';
 import { assertMayMutate, lendRuntime } from './access.js';
 import { RANGE_READERS } from './ranges.js';
 import type { Resolver } from './resolver.js';
@@ -24,19 +23,17 @@ export function queryResolver(runtime: Runtime, resource: Resource, query: Query
 }
 
 export function mutationResolver(runtime: Runtime, resource: Resource, mutation: MutationField): Resolver {
-  const { name, action, target, face } = mutation;
+  const { name, target, face } = mutation;
   const isOpen = runtime.blueprint.openMutations.has(name);
-  const write = guardMutation(runtime, async (_root, args, context, info) => {
+  const write = guardMutation(runtime, (_root, args, context, info) => {
     const { plan, budget } = runtime.requestOf(context, info);
     const { repeats } = plan.selectionUnder(info);
+    refuseUnsetVariables(info.fieldNodes[0], info.variableValues);
     const door = new Doors(runtime.blueprint.links, context ?? {}, true).to(resource);
-    const changes = (await changesOf(door, mutation, args)).map((change) => ({ ...change, isOpen }));
-    // Before the write, which a refusal of its answer would not undo.
-    if (repeats > 1) budget.count('served', changes.length * repeats, resource);
-    const [only] = changes;
-    return target === 'single' && only
-      ? [await writeOne(door, info, action, only)]
-      : writeMany(door, info, action, changes);
+    const expect = (documents: number): void => {
+      if (repeats > 1) budget.count('served', documents * repeats, resource);
+    };
+    return runMutation({ door, mutation, args, info, isOpen, budget, expect });
   });
   return async (root, args, context, info) => {
     const written = (await write(root, args, context, info)) as Written[];

@@ -23,6 +23,6 @@ export function refuseUnsetVariables(
     const members =
       name.value === 'pagination' && value.kind === Kind.OBJECT ? value.fields : [{ name, value }];
     for (const member of members)
-      if (['where', 'filter'].includes(member.name.value)) checkInside(member.value);
+      if (['where', 'filter', 'if'].includes(member.name.value)) checkInside(member.value);
   }
 }

@@ -2,7 +2,7 @@ import { OWNER, type Action } from '../../config/vocabulary.js';
 import type { Links } from '../../model/links.js';
 import { pathsIn } from '../../model/paths-in.js';
 import type { Field, Resource } from '../../model/resource.js';
-import { decidingPathsIn, isEverywhere } from '../../model/roles.js';
+import { decidesCascade, decidingPathsIn, isEverywhere, isGrantedByAuthorize } from '../../model/roles.js';
 import { fieldsTowards } from '../../model/traverse.js';
 import type { Standing } from './standing.js';
 
@@ -35,5 +35,21 @@ export function fieldWritersOf(
       writers.filter((name) => guards.get(stored)?.includes(name) ?? true),
     );
   }
-  return (field, stored) => field.writers ?? guards.get(stored);
+  const deleters = resource.roles.filter(({ can }) => can.includes('delete')).map(({ name }) => name);
+  return (field, stored) => {
+    const writers = field.writers ?? guards.get(stored);
+    // Pointing a cascade at a document of one's own, and deleting that, would delete this one.
+    if (action !== 'update' || !decidesCascade(resource, stored) || isGrantedByAuthorize(resource))
+      return writers;
+    return deleters.filter((name) => writers?.includes(name) ?? true);
+  };
+}
+
+/** Those of some fields that a role, or someone with none, may not set. */
+export function barredFor<Named extends { readonly field: Field; readonly stored: string }>(
+  role: string | undefined,
+  named: readonly Named[],
+  writers: FieldWriters,
+): Named[] {
+  return named.filter(({ field, stored }) => writers(field, stored)?.some((name) => name === role) === false);
 }

@@ -9,11 +9,11 @@ import { poorestSight, sightByRoles, type Sight } from '../../model/sight.js';
 import { fieldsOf, topKey } from '../../model/traverse.js';
 import { idText } from '../../scalars/plain-value.js';
 import { allOf } from '../conditions.js';
-import { apiError } from '../errors.js';
 import { isExactly } from '../ids.js';
 import { Bound } from './bound.js';
-import { fieldWritersOf, type FieldWriters } from './field-writers.js';
+import { barredFor, fieldWritersOf, type FieldWriters } from './field-writers.js';
 import { IdTest } from './id-test.js';
+import { mayNot, mayNotSet } from './refusals.js';
 import type { Facts } from './source.js';
 import { filterOf, holds, type Claim, type Standing } from './standing.js';
 
@@ -48,10 +48,6 @@ export interface Result {
 interface Scopes {
   readonly withRole: Filter;
   readonly withoutRole: Filter;
-}
-
-export function mayNot(action: Action, { name }: Resource): GraphQLError {
-  return apiError('FORBIDDEN', `You may not ${action} this ${name}.`);
 }
 
 /** Leave for one write. The store writes nothing without one. Making it throws unless some role allows the write. */
@@ -167,7 +163,7 @@ export class Permit {
       const isAllowed = (id: unknown): boolean =>
         had.has(idText(id)) || joins.some(({ joined }) => joined?.has(id));
       if (!facts.idsAt(local).every(isAllowed))
-        throw this.refusalOf([given], 'You hold no role there that allows this.');
+        throw mayNotSet([given], this.resource, 'You hold no role there that allows this.');
     }
   }
 
@@ -203,9 +199,7 @@ export class Permit {
 
   /** The fields of the input that a role may not set. */
   private barred(role: string | undefined): NamedField[] {
-    return this.attempt.named.filter(
-      ({ field, stored }) => this.#writers(field, stored)?.some((name) => name === role) === false,
-    );
+    return barredFor(role, this.attempt.named, this.#writers);
   }
 
   private readsMore(role: string): boolean {
@@ -227,19 +221,7 @@ export class Permit {
     const [fewest = []] = lists.sort((a, b) => a.length - b.length);
     const owner = isOfResult ? named.filter(({ stored }) => stored === this.resource.owner?.path) : [];
     const fields = fewest.length > 0 ? fewest : owner;
-    return fields.length > 0
-      ? this.refusalOf(fields, 'You may not set this.')
-      : mayNot(action, this.resource);
-  }
-
-  private refusalOf(fields: readonly NamedField[], message: string): GraphQLError {
-    const paths = fields.map(({ path }) => path);
-    const problems = paths.map((path) => ({ path, message }));
-    return apiError(
-      'FORBIDDEN',
-      `You may not set ${paths.join(', ')} on this ${this.resource.name}.`,
-      problems,
-    );
+    return fields.length > 0 ? mayNotSet(fields, this.resource) : mayNot(action, this.resource);
   }
 }
 

@@ -1,22 +1,24 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Context, ViewerContext } from '../../config/context.js';
 import type { Filter, WriteRequest } from '../../config/options.js';
-import { OWNER, isRecord, type Action, type View } from '../../config/vocabulary.js';
+import { ACTIONS, OWNER, isRecord, type Action, type View } from '../../config/vocabulary.js';
 import type { Links } from '../../model/links.js';
 import type { Hop, Resource } from '../../model/resource.js';
-import { hasRoles, isEverywhere, isGrantedByAuthorize, targetOf } from '../../model/roles.js';
+import { decidesCascade, hasRoles, isEverywhere, isGrantedByAuthorize, targetOf } from '../../model/roles.js';
 import type { Sight } from '../../model/sight.js';
-import { EVERYTHING, NOTHING, allOf, anyOf } from '../conditions.js';
-import { isDatabaseError, transientIn } from '../database-errors.js';
+import { EVERYTHING, NOTHING, allOf, anyOf, ofVariant } from '../conditions.js';
 import { limitExceeded, notSignedIn } from '../errors.js';
 import { castId, hasId } from '../ids.js';
 import { idText } from '../../scalars/plain-value.js';
+import { askAuthorize } from './ask-authorize.js';
 import { Bound } from './bound.js';
 import { Claims, type Neighbour } from './claims.js';
+import { barredFor, fieldWritersOf } from './field-writers.js';
 import { IdTest } from './id-test.js';
-import { Permit, mayNot, type Attempt } from './permit.js';
+import { Permit, type Attempt, type NamedField } from './permit.js';
+import { mayNot, mayNotSet } from './refusals.js';
 import type { Reach } from './reach.js';
-import type { Source } from './source.js';
+import type { Facts, Source } from './source.js';
 import { Standing } from './standing.js';
 import { viewerIdOf } from './viewer.js';
 
@@ -152,37 +154,73 @@ export class Policy {
     return new Bound(anyOf([...withRole, await this.scopeWithoutRole()]));
   }
 
-  /** Asks the roles, and then the `authorize` option. The document of an update or a delete was read within `writeBound`. */
-  async permit(attempt: Attempt, request: Pick<WriteRequest, 'data' | 'document'>): Promise<Permit> {
-    const { resource, context } = this;
-    const { action } = attempt;
-    const isStored = action !== 'create';
-    const permit = new Permit(resource, this.policies.links, await this.standing(), attempt, {
+  /** The documents that a write by `where` may reach, and the ways in which the viewer reads them. */
+  async reachOfWrite(
+    action: Action,
+    named: readonly NamedField[],
+    as: string | null | undefined,
+  ): Promise<{ bound: Bound; sights: Sight[] }> {
+    const { resource } = this;
+    const standing = await this.standing();
+    const writers = fieldWritersOf(resource, this.policies.links, standing, action);
+    const claims = standing.claims.filter(({ role }) => !as || role.name === as);
+    const able = claims.map(({ role }) => role).filter(({ can }) => can.includes(action));
+    const acting = able
+      .map(({ name }) => name)
+      .filter((name) => barredFor(name, named, writers).length === 0);
+    const reach: Reach = { views: ['self'], roles: [acting] };
+    const sights = await this.sightsIn(reach);
+    if (!as && isGrantedByAuthorize(resource) && barredFor(undefined, named, writers).length === 0) {
+      // Whether a condition matches must not tell of documents that only `authorize` would let them at.
+      const readable = await this.bound({ views: this.entitled(resource.views) });
+      const all = await this.sightsIn({ views: this.entitled(resource.views) });
+      return { bound: (await this.writeBound(action)).and(readable.filter), sights: all };
+    }
+    if (acting.length > 0 || (as && claims.length === 0)) return { bound: await this.bound(reach), sights };
+    const barred = able[0] && barredFor(able[0].name, named, writers);
+    throw barred ? mayNotSet(barred, resource) : mayNot(action, resource);
+  }
+
+  /** Asks the roles. The document of an update or a delete was read within `writeBound`. */
+  async permit(attempt: Attempt): Promise<Permit> {
+    const { resource } = this;
+    const isStored = attempt.action !== 'create';
+    return new Permit(resource, this.policies.links, await this.standing(), attempt, {
       withRole: isStored ? await this.scope('self') : NOTHING,
       withoutRole: isStored && !resource.owner ? await this.scopeWithoutRole() : NOTHING,
     });
-    const { authorize } = resource.settings;
-    try {
-      if (!authorize || (await authorize({ ...request, action, resource: resource.name, context })))
-        return permit;
-    } catch (error) {
-      if (
-        isDatabaseError(error) ||
-        transientIn(error) ||
-        (error as Error | undefined)?.name === 'GraphQLError'
-      )
-        throw error;
-      throw Object.assign(mayNot(action, resource), { cause: error });
-    }
-    throw mayNot(action, resource);
+  }
+
+  /** Asks the `authorize` option, once the roles have agreed. Changing a cascade's reference is a delete to it as well. */
+  async authorize(
+    { action, named }: Attempt,
+    request: Pick<WriteRequest, 'data' | 'document'>,
+  ): Promise<void> {
+    await askAuthorize(this.resource, this.context, { ...request, action });
+    if (action === 'update' && named.some(({ stored }) => decidesCascade(this.resource, stored)))
+      await askAuthorize(this.resource, this.context, { ...request, action: 'delete', data: undefined });
+  }
+
+  /** Every document, for what `onDelete` does with the server's authority. Nothing that it finds is served. */
+  get serverBound(): Bound {
+    return new Bound(EVERYTHING);
+  }
+
+  serverPermit(facts: Facts): Permit {
+    const standing = new Standing([{ role: { name: 'server', can: ACTIONS } }]);
+    const attempt = { action: 'update', named: [], facts, isOpen: false } as const;
+    return new Permit(this.resource, this.policies.links, standing, attempt, {
+      withRole: EVERYTHING,
+      withoutRole: NOTHING,
+    });
   }
 
   private async readHop(hop: Hop, roles: readonly string[]): Promise<Neighbour[]> {
-    const { resource: target, variant } = targetOf(hop, this.policies.links) ?? {};
+    const link = targetOf(hop, this.policies.links);
+    const target = link?.resource;
     if (!target) return [];
-    const ofVariant = variant ? { [target.shape.discriminatorKey]: { $eq: variant.value } } : EVERYTHING;
     const { related } = this.resource.settings.limits;
-    const neighbours = await this.policies.policyOf(target).neighbours(hop, roles, ofVariant, related);
+    const neighbours = await this.policies.policyOf(target).neighbours(hop, roles, ofVariant(link), related);
     if (neighbours) return neighbours;
     throw limitExceeded(
       `Your roles on ${this.resource.name} rest on more than ${related} documents of ${target.name}, which is the most that a request follows.`,
@@ -193,14 +231,14 @@ export class Policy {
   private async neighbours(
     { foreignPath, match }: Hop,
     names: readonly string[],
-    ofVariant: Filter,
+    within: Filter,
     most: number,
   ): Promise<Neighbour[] | undefined> {
     const roles = this.resource.roles.filter(({ name }) => names.includes(name));
     const standing = this.claims ? new Standing(await this.claims.to(roles)) : this.asOwner;
     if (standing.claims.length === 0) return [];
     const matching = match ? this.source.castConstant(match) : EVERYTHING;
-    const bound = new Bound(allOf(standing.filter(), await this.scope('self'), matching, ofVariant));
+    const bound = new Bound(allOf(standing.filter(), await this.scope('self'), matching, within));
     // With one role, the bound has said it all.
     const isPlain = standing.claims.length === 1;
     const { paths, tests } = isPlain ? { paths: [], tests: [] } : standing.questions;

@@ -121,7 +121,7 @@ function nestedConverter({ fields }: Shape, face: Face, sight: Sight | undefined
   };
 }
 
-function leafConverter(type: Exclude<LeafType, { kind: 'reference' }>): Convert {
+export function leafConverter(type: Exclude<LeafType, { kind: 'reference' }>): Convert {
   const { instance, cast } = type.storage;
   const scalar = type.kind === 'scalar' ? type.scalar : 'String';
   const unwrap =

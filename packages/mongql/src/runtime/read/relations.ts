@@ -1,15 +1,15 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Filter } from '../../config/options.js';
-import { OWNER, styleOf, type Face } from '../../config/vocabulary.js';
-import { relationViews, type Link } from '../../model/links.js';
+import { styleOf, type Face } from '../../config/vocabulary.js';
+import type { Link } from '../../model/links.js';
 import { isWithheld } from '../../model/querying.js';
 import type { Field, RelationType, Resource, Row, Shape } from '../../model/resource.js';
 import { fieldsAlong, listDepth } from '../../model/traverse.js';
 import { idText } from '../../scalars/plain-value.js';
-import { EVERYTHING, allOf } from '../conditions.js';
+import { EVERYTHING, allOf, ofVariant } from '../conditions.js';
 import { isDatabaseError, rethrowMasked, withoutDriverText } from '../database-errors.js';
 import { badInput } from '../errors.js';
-import { checkConditionSize, compileConditions } from '../filter/client-conditions.js';
+import { checkConditionSize } from '../filter/client-conditions.js';
 import { compileOrder } from '../filter/compile-order.js';
 import { narrowedTo } from '../policy/reach.js';
 import type { Request } from '../request/request.js';
@@ -20,8 +20,10 @@ import { countRelated } from './count-related.js';
 import { viewsThrough, type Arguments, type Follower, type FollowerFactory } from './follower.js';
 import type { Join } from './join.js';
 import { Lens } from './lens.js';
+import { reachOfRelation } from './link-reach.js';
 import { loadRelated } from './load-related.js';
 import { atLeast, pageSize } from './page-size.js';
+import { resolveConditions } from './resolve-conditions.js';
 
 type ByParent = Batch<readonly unknown[], unknown>;
 
@@ -41,12 +43,7 @@ export function relationFollower(
   link: Link,
   target: Resource,
 ): FollowerFactory {
-  const foreignFields = fieldsAlong(target.shape, type.foreignField) ?? [];
-  // A join by a credential would tell who holds the same one.
-  const possible = relationViews(type, target).filter(
-    (view) => !foreignFields.some((each) => isWithheld(each, view)),
-  );
-  const roles = rolesReading(foreignFields, type.foreignField === target.owner?.path);
+  const { views: possible, roles } = reachOfRelation(type, target);
   const offered = viewsThrough(link, face, type.result === 'count').filter((each) => possible.includes(each));
   // The only local field that is no path is mongoose's virtual `id`.
   const localFields = fieldsAlong(shape, type.localField);
@@ -54,9 +51,6 @@ export function relationFollower(
   const localDefault = localFields?.length === 1 ? localFields[0]?.fallback : undefined;
   const hasNoValues = localFields?.some((each) => isWithheld(each, face)) ?? false;
   const isFromList = localFields?.some((each) => listDepth(each.type) > 0) ?? false;
-  const ofVariant = link.variant
-    ? { [target.shape.discriminatorKey]: { $eq: link.variant.value } }
-    : EVERYTHING;
 
   const joinOf = async (request: Request, args: Arguments): Promise<Join> => {
     const door = request.doorTo(target);
@@ -74,7 +68,7 @@ export function relationFollower(
       target,
       reach,
       style: styleOf(face),
-      filter: allOf(ofVariant, compileConditions(args, target, clearance)),
+      filter: allOf(ofVariant(link), await resolveConditions(request, target, args, clearance)),
       order: compileOrder(args, target, clearance, type.sort),
       followsList: type.sort.length === 0 && !hasOrder,
       isFromList,
@@ -116,13 +110,6 @@ export function relationFollower(
     last.set(place, [args, follower]);
     return follower;
   };
-}
-
-/** Finding a document through a relation tells its foreign field. Its owner learns nothing new from the owner path. */
-function rolesReading(foreignFields: readonly Field[], isOwnerPath: boolean): (readonly string[])[] {
-  if (foreignFields.length === 0) return [[OWNER]];
-  const lists = foreignFields.map(({ views, readRoles }) => (views.self ? readRoles : []));
-  return lists.filter((list) => list !== undefined).map((list) => (isOwnerPath ? [...list, OWNER] : list));
 }
 
 /** Parents for which the virtual's `match` gives the same filter share a batch. */

@@ -5,7 +5,7 @@ import { poorestSight, type Clearance } from '../../model/sight.js';
 import { EVERYTHING } from '../conditions.js';
 import { rethrowMasked, withoutDriverText } from '../database-errors.js';
 import { limitExceeded, notSignedIn } from '../errors.js';
-import { compileConditions, type ClientConditions } from '../filter/client-conditions.js';
+import type { ClientConditions } from '../filter/client-conditions.js';
 import { hasId } from '../ids.js';
 import type { Bound } from '../policy/bound.js';
 import { narrowedTo, type Reach } from '../policy/reach.js';
@@ -14,6 +14,8 @@ import type { Request } from '../request/request.js';
 import { asking, type Fetch, type Found } from '../store/reads.js';
 import type { Slice } from '../store/store.js';
 import { Lens } from './lens.js';
+import { resolveConditions } from './resolve-conditions.js';
+import { searchFilter } from './search.js';
 
 /** What a root field covers, and in whose types. */
 export interface Coverage extends Reach {
@@ -45,20 +47,25 @@ export class ViewReader {
       request.budget.enter(resource);
       const isGuarded = lens.guards([face]);
       const clearance = isGuarded ? await lens.clearance([face]) : { faces: [face], sights: [] };
-      const bound = lens.bound.and(compileConditions(conditions, resource, clearance));
+      const search = conditions.search ?? undefined;
+      const words = search === undefined ? EVERYTHING : await searchFilter(door, search, clearance);
+      const bound = lens.bound.and(words, await resolveConditions(request, resource, conditions, clearance));
       return new ViewReader(request, lens, clearance, bound, isGuarded ? await lens.questions() : undefined);
     } catch (error) {
       throw withoutDriverText(error);
     }
   }
 
-  find(slice: Slice, fetch: Fetch, filter: Filter = EVERYTHING): Promise<Found> {
+  find(slice: Slice, fetch: Fetch, position: Filter = EVERYTHING): Promise<Found> {
     const { resource, store } = this.lens.door;
-    const bound = this.bound.and(filter);
     return this.request.budget
       .load(resource, async (room) => {
         const limit = Math.min(slice.limit, room);
-        const found = await store.find(bound, { ...slice, limit }, asking(fetch, this.questions));
+        const found = await store.find(
+          this.bound,
+          { ...slice, limit, position },
+          asking(fetch, this.questions),
+        );
         if (this.questions) await this.noteSights(found.rows);
         return found;
       })

@@ -13,7 +13,7 @@ export abstract class Request {
   private doors: Doors | undefined;
 
   constructor(
-    private readonly links: Links,
+    readonly links: Links,
     readonly context: Context,
     readonly budget: Budget,
     private readonly isWriting: boolean,

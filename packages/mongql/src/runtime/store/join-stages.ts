@@ -68,6 +68,24 @@ export function countsOfEach(holding: Holding, oneByOne: boolean): object[] {
   ];
 }
 
+/** `{ value }` for each value other than null that is held at a path, once. */
+export function eachDistinct(path: string, lists: number): object[] {
+  if (path === '_id') return [{ $project: { _id: 0, value: '$_id' } }];
+  const value = { $first: '$value' };
+  return [
+    { $project: { _id: 0, value: `$${path}` } },
+    ...Array.from({ length: Math.max(lists, 1) }, () => ({ $unwind: '$value' })),
+    { $match: { value: { $ne: null } } },
+    {
+      $group: {
+        _id: { $cond: [{ $eq: [{ $type: '$value' }, 'string'] }, exactly('$value'), '$value'] },
+        value,
+      },
+    },
+    { $project: { _id: 0 } },
+  ];
+}
+
 /** One row for each wanted value that a document holds, as `key`. A path that is no list may hold one all the same. */
 function eachValue({ path, values, lists }: Holding, beside: object): object[] {
   return [

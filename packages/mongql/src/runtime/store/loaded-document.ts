@@ -1,6 +1,7 @@
 import type { ClientSession } from 'mongoose';
 import type { Filter } from '../../config/options.js';
 import { isRecord } from '../../config/vocabulary.js';
+import { internalsOf } from '../../introspect/mongoose-internals.js';
 import type { Row, RowModel } from '../../model/resource.js';
 import { topKey } from '../../model/traverse.js';
 import { allOf } from '../conditions.js';
@@ -14,6 +15,7 @@ import {
   callOn,
   defaultedPaths,
   plainCopyOf,
+  valueAt,
   valueAtSteps,
   type Part,
 } from './documents.js';
@@ -32,6 +34,8 @@ import { isSameKind } from './same-kind.js';
 import { passOverUnreadable, type Unreadable } from './unreadable-values.js';
 import { withWholeLists } from './whole-lists.js';
 import { withholdUnselected } from './withhold-unselected.js';
+
+type List = unknown[] & { $parent(): Part; $path(): string };
 
 interface Read {
   readonly document: Row;
@@ -94,6 +98,18 @@ export class LoadedDocument {
     if (this.unreadable.has(part, path)) asDocument(part).markModified(path);
   }
 
+  /** Keeps some items of a list and appends others. It does nothing where the list must be set as a whole, for its setter. */
+  changeList(path: string, keeps: readonly boolean[], added: readonly unknown[]): boolean {
+    const list = valueAt(this.document, path) as List | null | undefined;
+    const declared = list?.length ? internalsOf(list.$parent().$__schema).paths[list.$path()] : undefined;
+    if (!list || !declared || declared.setters.length > 0) return false;
+    for (let index = keeps.length - 1; index >= 0; index--) if (!keeps[index]) list.splice(index, 1);
+    for (const item of added) list.push(item);
+    // This has mongoose write the list whole, whatever is stored in its place.
+    if (added.length > 0) list.splice(0, 0);
+    return true;
+  }
+
   /** Says that the input has set this stored path, so the write must leave it with just that value. */
   name(path: string): void {
     this.named.add(path);
@@ -109,9 +125,9 @@ export class LoadedDocument {
   }
 
   /** Validates the document, once an input has been merged into it. */
-  async validate(): Promise<void> {
+  async validate(...options: object[]): Promise<void> {
     this.restoreUnselected = withholdUnselected(this.document);
-    await callOn(this.document, 'validate');
+    await callOn(this.document, 'validate', ...options);
   }
 
   /** The document as saving it would leave it, save middleware aside. */

@@ -17,6 +17,8 @@ export interface ReadTraits {
   readonly decodesRaw: boolean;
   /** Whether there is `post` middleware on `find` and none at all on `findOne`. */
   readonly changesListsOnly: boolean;
+  /** Whether there is `post` middleware on `find`, which may take documents out of a list. */
+  readonly dropsRows: boolean;
   /** Whether middleware expects documents. */
   readonly hydrates: boolean;
 }
@@ -69,6 +71,7 @@ export function readTraitsOf(model: RowModel): ReadTraits {
       },
       decodes,
       decodesRaw: [...withSubSchemas(schemas)].some((each) => hasMiddleware(each, 'init', 'pre')),
+      dropsRows: hasMiddleware(schema, 'find', 'post'),
       changesListsOnly: hasMiddleware(schema, 'find', 'post') && !isCustom('findOne'),
       hydrates: decodes || hasMiddleware(schema, 'find', 'post') || hasMiddleware(schema, 'findOne', 'post'),
     };

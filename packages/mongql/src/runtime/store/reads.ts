@@ -132,7 +132,11 @@ export class Reads {
     let added = this.plain;
     if (!readTraitsOf(this.model).intercepts.find) return added;
     await throughMiddleware(this.model, 'find', { lean: true, session: this.session }, (filter, options) => {
-      added = { filter, options: this.inherit(options) };
+      added = {
+        filter,
+        options: this.inherit(options),
+        selected: options.projection as Projection | undefined,
+      };
       return Promise.resolve([]);
     });
     return added;

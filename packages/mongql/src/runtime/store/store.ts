@@ -4,21 +4,30 @@ import type { Filter } from '../../config/options.js';
 import type { Resource, Row, RowModel } from '../../model/resource.js';
 import { EVERYTHING, NOTHING, allOf } from '../conditions.js';
 import { badInput } from '../errors.js';
-import { isExactly } from '../ids.js';
+import { idSetOf, isAmong, isExactly } from '../ids.js';
 import type { Bound } from '../policy/bound.js';
 import type { Permit } from '../policy/permit.js';
 import type { Facts, Questions, Source } from '../policy/source.js';
 import { castConstantFilter, castFilter } from './cast-filter.js';
 import { STORED, asDocument, isHydrated, valueAt } from './documents.js';
 import { factsOf, testStages, verdictKeys } from './facts.js';
+import { groupStages, storedPathOf, type Grouping } from './group-stages.js';
 import { totalOrder, type TotalOrder } from './id-ties.js';
 import { insertDocument } from './insert-document.js';
-import { countsOfEach, ranksOfEach, topOfEach, type Holding, type Order } from './join-stages.js';
+import {
+  countsOfEach,
+  eachDistinct,
+  ranksOfEach,
+  topOfEach,
+  type Holding,
+  type Order,
+} from './join-stages.js';
 import { LoadedDocument } from './loaded-document.js';
 import { hasPopulatedMap } from './population.js';
 import { isExcluded, isLeftOut, keeping, type Projection } from './projection.js';
 import { readTraitsOf, type DriverOptions } from './query-middleware.js';
 import { IDS_ONLY, Reads, WHOLE_DOCUMENTS, asking, type Added, type Fetch, type Found } from './reads.js';
+import { textPathsOf } from './text-index.js';
 
 /**
  * A path to end an order on. It changes none, since each ends on `_id` before that. Without it MongoDB may choose an
@@ -26,7 +35,12 @@ import { IDS_ONLY, Reads, WHOLE_DOCUMENTS, asking, type Added, type Fetch, type 
  */
 export const NO_INDEX = 'mongqlUnindexed';
 
+/** A path to start an order on, which holds how well a document matches a search. */
+export const SCORE = 'mongqlScore';
+
 export interface Slice {
+  /** Conditions on the values that it is sorted by. */
+  readonly position?: Filter;
   readonly order?: Order;
   readonly skip?: number;
   readonly limit: number;
@@ -76,13 +90,23 @@ export class Store implements Source {
     return castConstantFilter(this.model, filter);
   }
 
-  find(bound: Bound, { order, skip, limit, showsOrder }: Slice, fetch: Fetch): Promise<Found> {
+  find(
+    bound: Bound,
+    { order, skip, limit, showsOrder, position = EVERYTHING }: Slice,
+    fetch: Fetch,
+  ): Promise<Found> {
     return this.reads.rows('find', fetch, async ({ filter, options, selected }, projection) => {
       const isHidden = showsOrder ? isLeftOut : isExcluded;
-      if (selected && order?.some(([path]) => path !== NO_INDEX && isHidden(selected, path)))
+      if (
+        selected &&
+        order?.some(([path]) => path !== NO_INDEX && path !== SCORE && isHidden(selected, path))
+      )
         throw badInput('A field of this order cannot be sorted by.');
       const total = order && (await this.totalOrder(order, options));
-      if (total?.before.length || fetch.tests?.length) {
+      const isScored = order?.[0]?.[0] === SCORE;
+      const match = allOf(filter, bound.filter, isScored ? EVERYTHING : position);
+      if (isScored || total?.before.length || fetch.tests?.length) {
+        const scored = isScored ? [{ $set: { [SCORE]: { $meta: 'textScore' } } }, { $match: position }] : [];
         const sorted = total ? [...total.before, { $sort: new Map(total.order) }] : [];
         const rest = [
           { $skip: skip ?? 0 },
@@ -91,14 +115,14 @@ export class Store implements Source {
           ...shaping(fetch, projection),
         ];
         return this.reads.commands.aggregate(
-          [{ $match: allOf(filter, bound.filter) }, ...sorted, ...rest],
+          [{ $match: match }, ...scored, ...sorted, ...rest],
           limit,
           options,
         );
       }
       // One batch holds the whole answer, so that a read is one round trip.
       const slice = { projection, sort: order && new Map(order), skip, limit, batchSize: limit + 1 };
-      return this.reads.commands.find(allOf(filter, bound.filter), { ...options, ...slice });
+      return this.reads.commands.find(match, { ...options, ...slice });
     });
   }
 
@@ -115,6 +139,38 @@ export class Store implements Source {
   async findFacts(bound: Bound, questions: Questions, most: number): Promise<Facts[] | undefined> {
     const { rows, stored } = await this.find(bound, { limit: most + 1 }, asking(IDS_ONLY, questions));
     return stored.length > most ? undefined : rows.map(factsOf);
+  }
+
+  /** The values that the documents in a bound hold at a path, out of `lists` lists, or nothing when there are more than `most`. */
+  async findValues(bound: Bound, path: string, lists: number, most: number): Promise<unknown[] | undefined> {
+    if (readTraitsOf(this.model).dropsRows)
+      return (await this.findFacts(bound, { paths: [path], tests: [] }, most))?.flatMap((facts) =>
+        facts.idsAt(path),
+      );
+    const found = await this.aggregate(bound, () => eachDistinct(path, lists), most + 1);
+    return found.length > most ? undefined : found.map(({ value }) => value);
+  }
+
+  /** A bound less the documents that `post` middleware takes out of a list, or nothing when there are more than `most` to ask it about. */
+  async asServed(bound: Bound, most: number): Promise<Bound | undefined> {
+    if (!readTraitsOf(this.model).dropsRows) return bound;
+    const ids = await this.findValues(bound, '_id', 0, most);
+    return ids && bound.and({ _id: isAmong(idSetOf(this.resource, this.resource.key.type.storage, ids)) });
+  }
+
+  /** The groups of a statistic, and `limit` at most. */
+  async findGroups(bound: Bound, grouping: Grouping, limit: number): Promise<Row[]> {
+    await this.refuseUnselected(
+      [...grouping.keys, ...grouping.figures].map(({ fields }) => storedPathOf(fields)),
+    );
+    return this.aggregate(bound, () => groupStages(grouping), limit);
+  }
+
+  /** The paths that a search looks at. They are the built index's, which mongoose does not change when the schema's does. */
+  async searchedPaths(): Promise<readonly string[]> {
+    const paths = await textPathsOf(this.model);
+    await this.refuseUnselected(paths);
+    return paths;
   }
 
   /** The facts of a document that is not stored yet. The pipeline reads none, and has the collection's collation. */
@@ -253,6 +309,13 @@ export class Store implements Source {
   /** The permit is there to be asked for: a new document has nothing to match. */
   insert(_permit: Permit, document: Row): Promise<void> {
     return insertDocument(document);
+  }
+
+  /** What middleware leaves out of documents stays out of other answers too. */
+  private async refuseUnselected(paths: readonly string[]): Promise<void> {
+    const { selected } = await this.reads.addedToFind();
+    if (selected && paths.some((path) => isLeftOut(selected, path)))
+      throw badInput('A field that this needs cannot be read.');
   }
 
   private totalOrder(order: Order, options: DriverOptions): Promise<TotalOrder> {

@@ -8,9 +8,21 @@ import { Doors, type Door } from '../request/door.js';
 import { valueAt } from '../store/documents.js';
 import { hasTransactions, inTransaction } from '../store/transaction.js';
 import { awaitUniqueIndexes } from '../store/unique-indexes.js';
+import { idIn, type Change, type DocumentWrite, type Steps, type Written } from './change.js';
 import { findConflict } from './conflicts.js';
-import { ADMIT, idIn, type Change, type DocumentWrite, type Written } from './document-writes.js';
+import { inLine } from './contention.js';
+import { admitCreate } from './create-write.js';
+import { admitDelete } from './delete-write.js';
+import { dependentWrites, type DependentWrite } from './dependent-writes.js';
+import { rulesOn } from './find-dependents.js';
+import { admitUpdate } from './update-write.js';
 import { explainWriteError } from './write-errors.js';
+
+/** Gives the changes of a mutation. It may be asked again, if a transaction has to start over. */
+type Select = (door: Door) => readonly Change[] | Promise<readonly Change[]>;
+
+/** Each checks the viewer's access to one document, and gives the write that is left to do. */
+const ADMIT = { create: admitCreate, update: admitUpdate, delete: admitDelete };
 
 /** How far a multi mutation has come, for its error. */
 interface Progress {
@@ -20,31 +32,41 @@ interface Progress {
 }
 
 export async function writeOne(door: Door, info: unknown, action: Action, change: Change): Promise<Written> {
-  try {
-    if (action !== 'delete') await awaitUniqueIndexes(door.store.model);
+  const { resource, store, doors } = door;
+  if (action === 'delete' && rulesOn(resource, doors.links).length > 0) {
+    const [written] = await writeAll(door, info, action, () => [change], false);
+    if (written) return written;
+  }
+  const commit = async (): Promise<DocumentWrite> => {
     const write = await ADMIT[action](door, info, change);
     await write.prepare();
     await write.commit();
+    return write;
+  };
+  try {
+    if (action !== 'delete') await awaitUniqueIndexes(store.model);
+    const write = await (change.edits?.length
+      ? inLine(door, idIn(door, 'update', change.input), commit)
+      : commit());
     return await write.finish();
   } catch (error) {
-    throw explainWriteError(error, door.resource);
+    throw explainWriteError(error, resource);
   }
 }
 
+export function writeMany(door: Door, info: unknown, action: Action, select: Select): Promise<Written[]> {
+  return writeAll(door, info, action, select, true);
+}
+
 /** All or nothing: in one transaction where there are any, and else with every check made before the first write. */
-export async function writeMany(
+async function writeAll(
   door: Door,
   info: unknown,
   action: Action,
-  changes: readonly Change[],
+  select: Select,
+  isMulti: boolean,
 ): Promise<Written[]> {
   const { resource, store, context } = door;
-  checkBatchSize(resource, changes.length);
-  if (action !== 'create')
-    refuseRepeatedIds(
-      door,
-      changes.map(({ input }) => idIn(door, action, input)),
-    );
   const progress: Progress = { index: undefined, written: [] };
   const each = async <Item, Result>(
     items: readonly Item[],
@@ -59,28 +81,41 @@ export async function writeMany(
     progress.index = undefined;
     return results;
   };
-  const admitAll = (under: Door): Promise<DocumentWrite[]> =>
-    each(changes, (change) => ADMIT[action](under, info, change));
-  const inSession = async (under: Door): Promise<Written[]> =>
-    each(await admitAll(under), async (write) => {
-      await write.prepare();
-      await write.commit();
-      return write.finish();
-    });
+  const admitAll = async (under: Door): Promise<[DocumentWrite[], DependentWrite[]]> => {
+    const changes = await select(under);
+    if (action !== 'create')
+      refuseRepeatedIds(
+        door,
+        changes.map(({ input }) => idIn(door, action, input)),
+      );
+    const writes = await each(changes, (change) => ADMIT[action](under, info, change));
+    const deleted = action === 'delete' ? writes.map(({ deletes }) => deletes) : [];
+    return [writes, deleted.length > 0 ? await dependentWrites(under, info, deleted) : []];
+  };
+  const inSession = async (under: Door): Promise<Written[]> => {
+    const [writes, dependents] = await admitAll(under);
+    const written = await each(writes, runSteps);
+    for (const write of dependents) await runSteps(write);
+    return written;
+  };
   const checkedFirst = async (): Promise<Written[]> => {
-    const writes = await admitAll(door);
+    const [writes, dependents] = await admitAll(door);
     const prepared = await each(writes, (write) => write.prepare());
+    for (const write of dependents) await write.prepare();
     const conflict =
       action === 'delete' ? undefined : await findConflict(door, prepared, action === 'create');
     if (conflict) {
       progress.index = conflict[0];
       throw conflict[1];
     }
-    return each(writes, async (write) => {
+    const written = await each(writes, async (write) => {
       const row = await write.commit();
       progress.written.push(idText(valueAt(row, '_id')));
       return write.finish();
     });
+    // After their targets, so that nothing is taken along by a delete that then fails.
+    for (const write of dependents) await write.commit().then(() => write.finish());
+    return written;
   };
 
   try {
@@ -91,8 +126,17 @@ export async function writeMany(
       inSession(new Doors(door.doors.links, copy, true).to(resource)),
     );
   } catch (error) {
-    throw withProgress(explainWriteError(error, resource), progress);
+    throw withProgress(explainWriteError(error, resource), {
+      ...progress,
+      index: isMulti ? progress.index : undefined,
+    });
   }
+}
+
+async function runSteps<Finished>(write: Steps<unknown, Finished>): Promise<Finished> {
+  await write.prepare();
+  await write.commit();
+  return write.finish();
 }
 
 export function checkBatchSize({ settings }: Resource, documents: number): void {

@@ -1,6 +1,6 @@
-import { isRecord } from '../../config/vocabulary.js';
 import { fieldsAlong } from '../../model/traverse.js';
 import type { Door } from '../request/door.js';
+import { putAt } from './input-paths.js';
 import type { Data } from './stored-input.js';
 
 interface ServerValues {
@@ -36,9 +36,4 @@ export function withoutServerValues(data: Data, added: Data | undefined): Data {
   return added
     ? Object.fromEntries(Object.entries(data).filter(([name, value]) => added[name] !== value))
     : data;
-}
-
-function putAt(object: Data, [name = '', ...rest]: readonly string[], value: unknown): void {
-  if (rest.length === 0) object[name] = value;
-  else putAt((object[name] = isRecord(object[name]) ? object[name] : {}), rest, value);
 }

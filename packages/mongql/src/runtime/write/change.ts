@@ -1,0 +1,67 @@
+import type { Filter } from '../../config/options.js';
+import type { Field, Row } from '../../model/resource.js';
+import type { Sight } from '../../model/sight.js';
+import { idText } from '../../scalars/plain-value.js';
+import type { Door } from '../request/door.js';
+import type { Data } from './stored-input.js';
+
+/** A change in place to one number or list. */
+export interface Edit {
+  readonly operation: 'inc' | 'add' | 'remove' | 'update';
+  /** In the classic style. */
+  readonly operand: unknown;
+  /** The members of the input that lead to it, a variant's among them. */
+  readonly steps: readonly string[];
+  /** The fields that lead to it. */
+  readonly fields: readonly Field[];
+  readonly field: Field;
+}
+
+/** What is asked of one document. */
+export interface Change {
+  /** The data in the classic style, or for a delete the id. */
+  readonly input: unknown;
+  readonly edits?: readonly Edit[];
+  /** What the stored document must match, beside its id. It is missing otherwise. */
+  readonly within?: Filter;
+  /** Gives the client's `if`, which may use what they can read of the document. */
+  readonly condition?: ((sight: Sight) => Filter | Promise<Filter>) | undefined;
+  /** Its mutation is in `unAuthOpsList`. */
+  readonly isOpen?: boolean;
+}
+
+/** A document to serve after its write, with how the writer reads it. */
+export interface Written {
+  readonly row: Row;
+  readonly sight: Sight;
+}
+
+/** The steps of one write, after its access check. */
+export interface Steps<Prepared, Finished> {
+  /** Runs the `pre` hook, applies the input and validates. It writes nothing. */
+  prepare(): Promise<Prepared>;
+  commit(): Promise<Prepared>;
+  /** Runs the `post` hook. */
+  finish(): Promise<Finished>;
+}
+
+export interface DocumentWrite extends Steps<Row, Written> {
+  /** The stored `_id` of a document that is to be deleted. */
+  readonly deletes?: unknown;
+}
+
+/** The id by which an input names its document. */
+export function idIn({ resource }: Door, action: 'update' | 'delete', input: unknown): string {
+  return idText((action === 'delete' ? input : (input as Data)[resource.key.name]) ?? '');
+}
+
+/** `info` is for the hooks alone. */
+export async function runHook(
+  { store, context }: Door,
+  name: string,
+  subject: unknown,
+  info: unknown,
+): Promise<void> {
+  const hook = (store.model as unknown as Record<string, unknown>)[name];
+  if (typeof hook === 'function') await hook.call(store.model, subject, info, context);
+}
