@@ -50,7 +50,7 @@ function chainBetween(from, to) {
  */
 export const noImportCycles = {
   create: (context) => ({
-    /** @param {import('estree').Node & { source: import('estree').Literal }} declaration */
+    /** @param {{ source: import('eslint').Rule.Node & { value?: unknown } }} declaration */
     'ImportDeclaration, ExportAllDeclaration, ExportNamedDeclaration[source]'({ source }) {
       const [target] = targetsOf(context.filename, String(source.value));
       const chain = target && chainBetween(target, context.filename);

@@ -39,6 +39,8 @@ export interface Settings {
   readonly scalars: ReadonlyMap<string, string>;
   readonly limits: Limits;
   readonly scope: Readonly<Record<View, Scope | undefined>>;
+  /** Whether `authorize` is the schema's, and not the global one. */
+  readonly hasOwnAuthorize: boolean;
   readonly authorize: ResourceDefaults['authorize'];
   readonly unAuthOpsList: readonly string[];
   readonly operationNames: ReadonlyMap<string, string>;
@@ -71,6 +73,7 @@ export function resolveSettings(levels: readonly [GlobalConfig, ...ResourceDefau
     scalars: entries(({ scalars }) => scalars),
     limits: levels.reduce<Limits>((limits, level) => ({ ...limits, ...level.limits }), DEFAULT_LIMITS),
     scope: recordOf(VIEWS, (view) => lastSaid(levels, ({ scope }) => scope?.[view])),
+    hasOwnAuthorize: levels.slice(1).some(({ authorize }) => authorize !== undefined),
     authorize: lastSaid(levels, ({ authorize }) => authorize),
     unAuthOpsList: lastSaid(levels, ({ unAuthOpsList }) => unAuthOpsList) ?? [],
     operationNames: entries(({ operationNameMapper }) => operationNameMapper),

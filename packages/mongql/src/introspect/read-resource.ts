@@ -6,6 +6,7 @@ import { FACES, VIEWS, styleOf } from '../config/vocabulary.js';
 import { didYouMean } from '../diagnostics/did-you-mean.js';
 import type { Reporter } from '../diagnostics/reporter.js';
 import type { Field, Resource, Shape } from '../model/resource.js';
+import { isGrantedByAuthorize } from '../model/roles.js';
 import { fieldsOf, innermost, type Draft } from '../model/traverse.js';
 import { nounsOf, resourceName } from '../naming/resource-names.js';
 import { DEFAULT_SCALARS } from '../scalars/scalar-catalog.js';
@@ -81,7 +82,9 @@ export function readResource(
     (shape as Draft<Shape>).types = { ...types, object: { ...types.object, self: false } };
   const findings = protectSensitive(shape, shapes, reading);
   const mayUpdate =
-    !settings.readers || roles.some(({ can }) => can.includes('update')) || (!owner && !!settings.authorize);
+    !settings.readers ||
+    roles.some(({ can }) => can.includes('update')) ||
+    isGrantedByAuthorize({ owner, roles, settings });
   settleShapes(shape, shapes, mayUpdate, reading);
   warnOfMisspeltTypes(reading);
   checkScope(reading);

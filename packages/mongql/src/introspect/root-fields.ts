@@ -13,6 +13,7 @@ import {
 } from '../config/vocabulary.js';
 import { didYouMean } from '../diagnostics/did-you-mean.js';
 import type { MutationField, QueryField, Resource } from '../model/resource.js';
+import { isGrantedByAuthorize } from '../model/roles.js';
 import { compactNames, mutationName, queryName } from '../naming/generated-names.js';
 import { hasMiddleware, internalsOf } from './mongoose-internals.js';
 import type { Reading } from './reading.js';
@@ -108,7 +109,8 @@ function mutationsOf(resource: Basis, reading: Reading): MutationField[] {
   const [view] = views;
   if (view === undefined) return [];
   const isAllowed = (action: Action): boolean =>
-    roles.some(({ can }) => can.includes(action)) || (!owner && reading.settings.authorize !== undefined);
+    roles.some(({ can }) => can.includes(action)) ||
+    isGrantedByAuthorize({ owner, roles, settings: reading.settings });
   const fields = ACTIONS.filter(isAllowed).flatMap((action) => {
     const targets = TARGETS.filter((target) => generates(reading.levels, ['mutation', action, target]));
     if (targets.length === 0 || !isPossible(action, resource, reading)) return [];

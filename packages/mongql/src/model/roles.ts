@@ -19,9 +19,16 @@ export function isEverywhere({ listedIn, where, through }: Role): boolean {
   return !listedIn && !where && !through;
 }
 
-/** On shared data, `authorize` lets people write who hold no role. */
-export function isGrantedByAuthorize({ owner, settings }: Resource): boolean {
-  return !owner && settings.authorize !== undefined;
+/**
+ * On shared data, `authorize` lets people write who hold no role. Where there are roles, only the schema's own does: a
+ * global one that refuses banned people must not open what was meant for admins.
+ */
+export function isGrantedByAuthorize({
+  owner,
+  roles,
+  settings,
+}: Pick<Resource, 'owner' | 'roles' | 'settings'>): boolean {
+  return !owner && (roles.length === 0 ? settings.authorize !== undefined : settings.hasOwnAuthorize);
 }
 
 /**

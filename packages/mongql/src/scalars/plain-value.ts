@@ -51,15 +51,10 @@ export function jsonValue(stored: unknown): unknown {
 
 interface ObjectId {
   toHexString(): string;
-  equals(other: ObjectId): boolean;
 }
 
 function isObjectId(value: unknown): value is ObjectId {
   return typeof value === 'object' && (value as BsonValue | null)?._bsontype === 'ObjectId';
-}
-
-export function isSameId(one: unknown, other: unknown): boolean {
-  return isObjectId(one) && isObjectId(other) ? one.equals(other) : idText(one) === idText(other);
 }
 
 /** An id of any type as the text that clients see. Equal ids give equal text. */

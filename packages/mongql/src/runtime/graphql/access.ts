@@ -6,6 +6,7 @@ import { OWNER, type Action, type View } from '../../config/vocabulary.js';
 import { didYouMean } from '../../diagnostics/did-you-mean.js';
 import { resourceName } from '../../naming/resource-names.js';
 import { idText } from '../../scalars/plain-value.js';
+import { rethrowMasked } from '../database-errors.js';
 import { notSignedIn } from '../errors.js';
 import type { ClientConditions } from '../filter/client-conditions.js';
 import { compileOrder, type ClientOrder } from '../filter/compile-order.js';
@@ -15,6 +16,7 @@ import { ViewReader } from '../read/view-reader.js';
 import { Doors } from '../request/door.js';
 import { trustedFilter } from '../store/cast-filter.js';
 import { WHOLE_DOCUMENTS } from '../store/reads.js';
+import { KeysToIds } from '../write/keys-to-ids.js';
 import { writeOne } from '../write/mutate.js';
 import type { GraphqlRequest } from './request.js';
 import type { Runtime } from './runtime.js';
@@ -37,7 +39,7 @@ export interface Access<Doc> {
   count(view: View, conditions?: ClientConditions): Promise<number>;
   /** The document, if the viewer holds a role on it that allows this. Elsewhere here, `'self'` is the owner's alone. */
   findFor(action: 'read' | 'update' | 'delete', id: unknown): Promise<Doc | null>;
-  /** `data` has the shape of the create input. Being the server's, it may set read-only fields too. */
+  /** `data` has the shape of either style's create input. Being the server's, it may set read-only fields too. */
   create(data: object): Promise<Doc>;
   /** `data` has the shape of the update input, with the id. */
   update(data: object): Promise<Doc>;
@@ -104,9 +106,12 @@ export function access<Doc = Document<unknown>>(
       conditions,
     );
   };
-  const write = async (action: Action, input: unknown): Promise<Doc> => {
+  const write = async (action: Action, given: unknown): Promise<Doc> => {
     assertMayMutate(runtime, context, info);
     const door = new Doors(runtime.blueprint.links, context, true).to(resource);
+    const takesKeys = action !== 'delete' && resource.faces.includes('compact');
+    const keys = new KeysToIds(door.doors, resource.settings.limits.batch);
+    const input = takesKeys ? await keys.inObject(resource.shape, given).catch(rethrowMasked) : given;
     return (await writeOne(door, info, action, { input }).finally(() => runtime.forget(info))).row as Doc;
   };
   return {

@@ -33,13 +33,16 @@ export class KeysToIds {
       if (field) data[name] = await this.inValue(field.type, value, prefix + name);
       else
         data[name] =
-          variant && value ? await this.inObject(shape, value, `${prefix + name}.`, variant.fields) : value;
+          variant && isRecord(value)
+            ? await this.inObject(shape, value, `${prefix + name}.`, variant.fields)
+            : value;
     }
     return data;
   }
 
   async inValue(type: FieldType, value: unknown, path: string): Promise<unknown> {
-    if (value === null || value === undefined) return value;
+    // `access()` may be given anything that mongoose takes, such as a whole document for a reference.
+    if (type.kind === 'list' || type.kind === 'map' ? !Array.isArray(value) : !isRecord(value)) return value;
     if (type.kind === 'object') return this.inObject(type.shape, value, `${path}.`);
     if (type.kind === 'list' || type.kind === 'map') {
       const item: FieldType = type.kind === 'list' ? type.item : { kind: 'object', shape: type.shape };
@@ -49,7 +52,7 @@ export class KeysToIds {
         items.push(await this.inValue(item, each, `${path}.${index}`));
       return items;
     }
-    if (type.kind !== 'reference' || !isRecord(value)) return value;
+    if (type.kind !== 'reference' || !isRecord(value) || '_id' in value) return value;
     const link = type.chooser ? undefined : this.doors.links(type.models[0] ?? '');
     return link?.resource
       ? this.idOf(link, link.resource, readKey(link.resource, value, path), path)
