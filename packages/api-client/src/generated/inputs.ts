@@ -104,6 +104,8 @@ export type AuthorWhereInput = {
   createdAt?: DateTimeWhereInput | null;
   /** Conditions on `email`. */
   email?: StringWhereInput | null;
+  /** Whether there is a value other than null. */
+  exists?: boolean | null;
   /** Conditions on `id`. */
   id?: IDWhereInput | null;
   /** Conditions on `name`. */
@@ -113,11 +115,25 @@ export type AuthorWhereInput = {
   /** At least one of these holds. */
   or?: readonly AuthorWhereInput[] | null;
   /** Conditions on `pinnedPost`. */
-  pinnedPost?: IDWhereInput | null;
+  pinnedPost?: PostWhereInput | null;
+  /** Conditions on `posts`. */
+  posts?: PostWhereListInput | null;
   /** Conditions on `profile`. */
   profile?: AuthorProfileWhereInput | null;
   /** Conditions on `updatedAt`. */
   updatedAt?: DateTimeWhereInput | null;
+};
+
+/** Conditions on a list. All must hold. */
+export type AuthorWhereListInput = {
+  /** All items match. An empty list does. */
+  every?: AuthorWhereInput | null;
+  /** Whether there is a value other than null. */
+  exists?: boolean | null;
+  /** No item matches. */
+  none?: AuthorWhereInput | null;
+  /** At least one item matches. */
+  some?: AuthorWhereInput | null;
 };
 
 /** The values of a new author. */
@@ -393,16 +409,26 @@ export type CommentUpdateInput = {
   body?: string | null;
 };
 
+/** Changes to one comment, or the values of a new one. */
+export type CommentUpsertInput = {
+  /** The comment's body. */
+  body?: string | null;
+  /** `post` of a new document. A stored one keeps its own. */
+  post?: PostKeyInput | null;
+};
+
 /** Conditions on one comment. All must hold. */
 export type CommentWhereInput = {
   /** All of these hold. */
   and?: readonly CommentWhereInput[] | null;
   /** Conditions on `author`. */
-  author?: IDWhereInput | null;
+  author?: AuthorWhereInput | null;
   /** Conditions on `body`. */
   body?: StringWhereInput | null;
   /** Conditions on `createdAt`. */
   createdAt?: DateTimeWhereInput | null;
+  /** Whether there is a value other than null. */
+  exists?: boolean | null;
   /** Conditions on `id`. */
   id?: IDWhereInput | null;
   /** This does not hold. */
@@ -410,9 +436,21 @@ export type CommentWhereInput = {
   /** At least one of these holds. */
   or?: readonly CommentWhereInput[] | null;
   /** Conditions on `post`. */
-  post?: IDWhereInput | null;
+  post?: PostWhereInput | null;
   /** Conditions on `updatedAt`. */
   updatedAt?: DateTimeWhereInput | null;
+};
+
+/** Conditions on a list. All must hold. */
+export type CommentWhereListInput = {
+  /** All items match. An empty list does. */
+  every?: CommentWhereInput | null;
+  /** Whether there is a value other than null. */
+  exists?: boolean | null;
+  /** No item matches. */
+  none?: CommentWhereInput | null;
+  /** At least one item matches. */
+  some?: CommentWhereInput | null;
 };
 
 /** The values of a new comment. */
@@ -660,6 +698,12 @@ export type PostCreateInput = {
   title: string;
 };
 
+/** Changes in place to one post. Concurrent ones all count. */
+export type PostEditInput = {
+  /** Changes `tags`. */
+  tags?: PostTagsListEditInput | null;
+};
+
 /** Names one post. Give exactly one member. */
 export type PostKeyInput = 
   | { id: string };
@@ -707,8 +751,28 @@ export type PostStatusEnumWhereInput = {
   nin?: readonly (PostStatusEnum | null)[] | null;
 };
 
+/** One change to `tags`. Give exactly one member. */
+export type PostTagsListEditInput = {
+  /** Appends those of these that are not there yet. */
+  add?: readonly string[] | null;
+  /** Takes these out, wherever they stand. */
+  remove?: readonly string[] | null;
+};
+
 /** Changes to one post. An omitted field is kept, null clears it, and a list is replaced. */
 export type PostUpdateInput = {
+  /** The post's body. */
+  body?: string | null;
+  /** Only its author sees a draft. */
+  status?: PostStatusEnum | null;
+  /** The post's tags. */
+  tags?: readonly (string | null)[] | null;
+  /** The post's title. */
+  title?: string | null;
+};
+
+/** Changes to one post, or the values of a new one. */
+export type PostUpsertInput = {
   /** The post's body. */
   body?: string | null;
   /** Only its author sees a draft. */
@@ -724,11 +788,15 @@ export type PostWhereInput = {
   /** All of these hold. */
   and?: readonly PostWhereInput[] | null;
   /** Conditions on `author`. */
-  author?: IDWhereInput | null;
+  author?: AuthorWhereInput | null;
   /** Conditions on `body`. */
   body?: StringWhereInput | null;
+  /** Conditions on `comments`. */
+  comments?: CommentWhereListInput | null;
   /** Conditions on `createdAt`. */
   createdAt?: DateTimeWhereInput | null;
+  /** Whether there is a value other than null. */
+  exists?: boolean | null;
   /** Conditions on `id`. */
   id?: IDWhereInput | null;
   /** This does not hold. */
@@ -743,6 +811,18 @@ export type PostWhereInput = {
   title?: StringWhereInput | null;
   /** Conditions on `updatedAt`. */
   updatedAt?: DateTimeWhereInput | null;
+};
+
+/** Conditions on a list. All must hold. */
+export type PostWhereListInput = {
+  /** All items match. An empty list does. */
+  every?: PostWhereInput | null;
+  /** Whether there is a value other than null. */
+  exists?: boolean | null;
+  /** No item matches. */
+  none?: PostWhereInput | null;
+  /** At least one item matches. */
+  some?: PostWhereInput | null;
 };
 
 /** One field of the post to sort by. */

@@ -142,13 +142,23 @@ export type AuthorWhereInput = {
   and?: AuthorWhereInput[] | null;
   createdAt?: DateTimeWhereInput | null;
   email?: StringWhereInput | null;
+  exists?: boolean | null;
   id?: IDWhereInput | null;
   name?: StringWhereInput | null;
   not?: AuthorWhereInput | null;
   or?: AuthorWhereInput[] | null;
-  pinnedPost?: IDWhereInput | null;
+  pinnedPost?: $.ForeignInput | null;
+  posts?: $.ForeignInput | null;
   profile?: AuthorProfileWhereInput | null;
   updatedAt?: DateTimeWhereInput | null;
+};
+
+/** Conditions on a list. All must hold. */
+export type AuthorWhereListInput = {
+  every?: AuthorWhereInput | null;
+  exists?: boolean | null;
+  none?: AuthorWhereInput | null;
+  some?: AuthorWhereInput | null;
 };
 
 /** The values of a new author. */
@@ -748,8 +758,8 @@ export interface Resolvers<_Parents = unknown> {
     token?: $Field<Session$Result<_Parents>, string>;
   };
   Mutation?: {
-    authorUpdate?: $Field<unknown, Author$Row, { by: AuthorKeyInput; data: AuthorUpdateInput }>;
-    meUpdate?: $Field<unknown, Author$Row, { data: AuthorUpdateInput }>;
+    authorUpdate?: $Field<unknown, Author$Row, { by: AuthorKeyInput; data?: AuthorUpdateInput | null; if?: AuthorWhereInput | null }>;
+    meUpdate?: $Field<unknown, Author$Row, { data?: AuthorUpdateInput | null; if?: AuthorWhereInput | null }>;
     updateAuthor?: $Field<unknown, Author$Row, { data: UpdateAuthorInput }>;
     signIn?: $Field<unknown, Session$Result<_Parents>, { email: string; password: string }>;
     signUp?: $Field<unknown, Session$Result<_Parents>, { data: CreateAuthorInput }>;

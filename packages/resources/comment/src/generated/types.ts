@@ -78,17 +78,32 @@ export type CommentUpdateInput = {
   body?: string | null;
 };
 
+/** Changes to one comment, or the values of a new one. */
+export type CommentUpsertInput = {
+  body?: string | null;
+  post?: $.ForeignKey | null;
+};
+
 /** Conditions on one comment. All must hold. */
 export type CommentWhereInput = {
   and?: CommentWhereInput[] | null;
-  author?: IDWhereInput | null;
+  author?: $.ForeignInput | null;
   body?: StringWhereInput | null;
   createdAt?: DateTimeWhereInput | null;
+  exists?: boolean | null;
   id?: IDWhereInput | null;
   not?: CommentWhereInput | null;
   or?: CommentWhereInput[] | null;
-  post?: IDWhereInput | null;
+  post?: $.ForeignInput | null;
   updatedAt?: DateTimeWhereInput | null;
+};
+
+/** Conditions on a list. All must hold. */
+export type CommentWhereListInput = {
+  every?: CommentWhereInput | null;
+  exists?: boolean | null;
+  none?: CommentWhereInput | null;
+  some?: CommentWhereInput | null;
 };
 
 /** The values of a new comment. */
@@ -293,7 +308,10 @@ export type Mutation = {
   commentCreate: Comment;
   commentCreateMany: Comment[];
   commentDelete: Comment;
+  commentDeleteMany: Comment[];
   commentUpdate: Comment;
+  commentUpdateMany: Comment[];
+  commentUpsert: Comment;
   createComment: SelfCommentObject;
   createComments: SelfCommentObject[];
   deleteComment: SelfCommentObject;
@@ -485,8 +503,11 @@ export interface Resolvers<_Parents = unknown> {
   Mutation?: {
     commentCreate?: $Field<unknown, Comment$Row, { data: CommentCreateInput }>;
     commentCreateMany?: $Field<unknown, readonly Comment$Row[], { data: CommentCreateInput[] }>;
-    commentDelete?: $Field<unknown, Comment$Row, { by: CommentKeyInput }>;
-    commentUpdate?: $Field<unknown, Comment$Row, { by: CommentKeyInput; data: CommentUpdateInput }>;
+    commentDelete?: $Field<unknown, Comment$Row, { by: CommentKeyInput; if?: CommentWhereInput | null }>;
+    commentDeleteMany?: $Field<unknown, readonly Comment$Row[], { where: CommentWhereInput; atMost: number; as?: CommentAsEnum | null }>;
+    commentUpdate?: $Field<unknown, Comment$Row, { by: CommentKeyInput; data?: CommentUpdateInput | null; if?: CommentWhereInput | null }>;
+    commentUpdateMany?: $Field<unknown, readonly Comment$Row[], { where: CommentWhereInput; atMost: number; as?: CommentAsEnum | null; data?: CommentUpdateInput | null }>;
+    commentUpsert?: $Field<unknown, Comment$Row, { by: CommentKeyInput; data: CommentUpsertInput }>;
     createComment?: $Field<unknown, Comment$Row, { data: CreateCommentInput }>;
     createComments?: $Field<unknown, readonly Comment$Row[], { datas: CreateCommentInput[] }>;
     deleteComment?: $Field<unknown, Comment$Row, { id: string }>;

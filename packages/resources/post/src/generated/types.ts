@@ -205,6 +205,11 @@ export type PostEdge = {
   node: Post;
 };
 
+/** Changes in place to one post. Concurrent ones all count. */
+export type PostEditInput = {
+  tags?: PostTagsListEditInput | null;
+};
+
 /** What every view of one post has. */
 export type PostInterface = {
   author: object | null;
@@ -251,6 +256,12 @@ export type PostStatusEnumWhereInput = {
   nin?: (PostStatusEnum | null)[] | null;
 };
 
+/** One change to `tags`. Give exactly one member. */
+export type PostTagsListEditInput = {
+  add?: string[] | null;
+  remove?: string[] | null;
+};
+
 /** One post, in any view. */
 export type PostUnion = MixedPostObject | OthersPostObject | SelfPostObject;
 
@@ -262,12 +273,22 @@ export type PostUpdateInput = {
   title?: string | null;
 };
 
+/** Changes to one post, or the values of a new one. */
+export type PostUpsertInput = {
+  body?: string | null;
+  status?: PostStatusEnum | null;
+  tags?: (string | null)[] | null;
+  title?: string | null;
+};
+
 /** Conditions on one post. All must hold. */
 export type PostWhereInput = {
   and?: PostWhereInput[] | null;
-  author?: IDWhereInput | null;
+  author?: $.ForeignInput | null;
   body?: StringWhereInput | null;
+  comments?: $.ForeignInput | null;
   createdAt?: DateTimeWhereInput | null;
+  exists?: boolean | null;
   id?: IDWhereInput | null;
   not?: PostWhereInput | null;
   or?: PostWhereInput[] | null;
@@ -275,6 +296,14 @@ export type PostWhereInput = {
   tags?: StringWhereListInput | null;
   title?: StringWhereInput | null;
   updatedAt?: DateTimeWhereInput | null;
+};
+
+/** Conditions on a list. All must hold. */
+export type PostWhereListInput = {
+  every?: PostWhereInput | null;
+  exists?: boolean | null;
+  none?: PostWhereInput | null;
+  some?: PostWhereInput | null;
 };
 
 /** A slice of your posts. */
@@ -394,7 +423,10 @@ export type Mutation = {
   postCreate: Post;
   postCreateMany: Post[];
   postDelete: Post;
+  postDeleteMany: Post[];
   postUpdate: Post;
+  postUpdateMany: Post[];
+  postUpsert: Post;
   updatePost: SelfPostObject;
   updatePosts: SelfPostObject[];
 };
@@ -656,8 +688,11 @@ export interface Resolvers<_Parents = unknown> {
     deletePosts?: $Field<unknown, readonly Post$Row[], { ids: string[] }>;
     postCreate?: $Field<unknown, Post$Row, { data: PostCreateInput }>;
     postCreateMany?: $Field<unknown, readonly Post$Row[], { data: PostCreateInput[] }>;
-    postDelete?: $Field<unknown, Post$Row, { by: PostKeyInput }>;
-    postUpdate?: $Field<unknown, Post$Row, { by: PostKeyInput; data: PostUpdateInput }>;
+    postDelete?: $Field<unknown, Post$Row, { by: PostKeyInput; if?: PostWhereInput | null }>;
+    postDeleteMany?: $Field<unknown, readonly Post$Row[], { where: PostWhereInput; atMost: number; as?: PostAsEnum | null }>;
+    postUpdate?: $Field<unknown, Post$Row, { by: PostKeyInput; data?: PostUpdateInput | null; edit?: PostEditInput | null; if?: PostWhereInput | null }>;
+    postUpdateMany?: $Field<unknown, readonly Post$Row[], { where: PostWhereInput; atMost: number; as?: PostAsEnum | null; data?: PostUpdateInput | null; edit?: PostEditInput | null }>;
+    postUpsert?: $Field<unknown, Post$Row, { by: PostKeyInput; data: PostUpsertInput }>;
     updatePost?: $Field<unknown, Post$Row, { data: UpdatePostInput }>;
     updatePosts?: $Field<unknown, readonly Post$Row[], { datas: UpdatePostInput[] }>;
   };
