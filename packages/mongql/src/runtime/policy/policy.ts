@@ -1,24 +1,20 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Context, ViewerContext } from '../../config/context.js';
-import type { Filter, WriteRequest } from '../../config/options.js';
-import { ACTIONS, OWNER, isRecord, type Action, type View } from '../../config/vocabulary.js';
+import type { Filter } from '../../config/options.js';
+import { OWNER, isRecord, type View } from '../../config/vocabulary.js';
 import type { Links } from '../../model/links.js';
 import type { Hop, Resource } from '../../model/resource.js';
-import { decidesCascade, hasRoles, isEverywhere, isGrantedByAuthorize, targetOf } from '../../model/roles.js';
+import { hasRoles, isEverywhere, targetOf } from '../../model/roles.js';
 import type { Sight } from '../../model/sight.js';
 import { EVERYTHING, NOTHING, allOf, anyOf, ofVariant } from '../conditions.js';
 import { limitExceeded, notSignedIn } from '../errors.js';
 import { castId, hasId } from '../ids.js';
 import { idText } from '../../scalars/plain-value.js';
-import { askAuthorize } from './ask-authorize.js';
 import { Bound } from './bound.js';
 import { Claims, type Neighbour } from './claims.js';
-import { barredFor, fieldWritersOf } from './field-writers.js';
 import { IdTest } from './id-test.js';
-import { Permit, type Attempt, type NamedField } from './permit.js';
-import { mayNot, mayNotSet } from './refusals.js';
 import type { Reach } from './reach.js';
-import type { Facts, Source } from './source.js';
+import type { Source } from './source.js';
 import { Standing } from './standing.js';
 import { viewerIdOf } from './viewer.js';
 
@@ -28,7 +24,7 @@ export interface Policies {
   policyOf(resource: Resource): Policy;
 }
 
-/** What one viewer may see and do in one resource. Every read and write takes its bound from here. */
+/** The roles that one viewer holds in one resource, and what they may read. Every read takes its bound from here. */
 export class Policy {
   readonly isSignedIn: boolean;
   /** The viewer's id as the owner path stores it, when it can. */
@@ -143,78 +139,6 @@ export class Policy {
     ];
   }
 
-  /** The documents that an update or a delete looks among. Any other is as good as missing. */
-  async writeBound(action: Action): Promise<Bound> {
-    const standing = await this.standing();
-    if (!isGrantedByAuthorize(this.resource))
-      return new Bound(allOf(standing.filter(), await this.scope('self')));
-    const able = this.resource.roles.filter(({ can }) => can.includes(action)).map(({ name }) => name);
-    const withRole =
-      standing.claims.length > 0 ? [allOf(standing.filter(able), await this.scope('self'))] : [];
-    return new Bound(anyOf([...withRole, await this.scopeWithoutRole()]));
-  }
-
-  /** The documents that a write by `where` may reach, and the ways in which the viewer reads them. */
-  async reachOfWrite(
-    action: Action,
-    named: readonly NamedField[],
-    as: string | null | undefined,
-  ): Promise<{ bound: Bound; sights: Sight[] }> {
-    const { resource } = this;
-    const standing = await this.standing();
-    const writers = fieldWritersOf(resource, this.policies.links, standing, action);
-    const claims = standing.claims.filter(({ role }) => !as || role.name === as);
-    const able = claims.map(({ role }) => role).filter(({ can }) => can.includes(action));
-    const acting = able
-      .map(({ name }) => name)
-      .filter((name) => barredFor(name, named, writers).length === 0);
-    const reach: Reach = { views: ['self'], roles: [acting] };
-    const sights = await this.sightsIn(reach);
-    if (!as && isGrantedByAuthorize(resource) && barredFor(undefined, named, writers).length === 0) {
-      // Whether a condition matches must not tell of documents that only `authorize` would let them at.
-      const readable = await this.bound({ views: this.entitled(resource.views) });
-      const all = await this.sightsIn({ views: this.entitled(resource.views) });
-      return { bound: (await this.writeBound(action)).and(readable.filter), sights: all };
-    }
-    if (acting.length > 0 || (as && claims.length === 0)) return { bound: await this.bound(reach), sights };
-    const barred = able[0] && barredFor(able[0].name, named, writers);
-    throw barred ? mayNotSet(barred, resource) : mayNot(action, resource);
-  }
-
-  /** Asks the roles. The document of an update or a delete was read within `writeBound`. */
-  async permit(attempt: Attempt): Promise<Permit> {
-    const { resource } = this;
-    const isStored = attempt.action !== 'create';
-    return new Permit(resource, this.policies.links, await this.standing(), attempt, {
-      withRole: isStored ? await this.scope('self') : NOTHING,
-      withoutRole: isStored && !resource.owner ? await this.scopeWithoutRole() : NOTHING,
-    });
-  }
-
-  /** Asks the `authorize` option, once the roles have agreed. Changing a cascade's reference is a delete to it as well. */
-  async authorize(
-    { action, named }: Attempt,
-    request: Pick<WriteRequest, 'data' | 'document'>,
-  ): Promise<void> {
-    await askAuthorize(this.resource, this.context, { ...request, action });
-    if (action === 'update' && named.some(({ stored }) => decidesCascade(this.resource, stored)))
-      await askAuthorize(this.resource, this.context, { ...request, action: 'delete', data: undefined });
-  }
-
-  /** Every document, for what `onDelete` does with the server's authority. Nothing that it finds is served. */
-  get serverBound(): Bound {
-    return new Bound(EVERYTHING);
-  }
-
-  serverPermit(facts: Facts): Permit {
-    const standing = new Standing([{ role: { name: 'server', can: ACTIONS } }]);
-    const attempt = { action: 'update', named: [], facts, isOpen: false } as const;
-    return new Permit(this.resource, this.policies.links, standing, attempt, {
-      withRole: EVERYTHING,
-      withoutRole: NOTHING,
-    });
-  }
-
   private async readHop(hop: Hop, roles: readonly string[]): Promise<Neighbour[]> {
     const link = targetOf(hop, this.policies.links);
     const target = link?.resource;
@@ -250,13 +174,8 @@ export class Policy {
     }));
   }
 
-  /** Someone with no role writes shared data within `scope.self`, or else within the view that they read it in. */
-  private scopeWithoutRole(): Filter | Promise<Filter> {
-    const { views, settings } = this.resource;
-    return this.scope(settings.scope.self ? 'self' : (views.find((view) => view !== 'self') ?? 'self'));
-  }
-
-  private scope(view: View): Filter | Promise<Filter> {
+  /** The `scope` option of a view, as a filter. */
+  scope(view: View): Filter | Promise<Filter> {
     const scope = this.resource.settings.scope[view];
     if (!scope) return EVERYTHING;
     if (typeof scope !== 'function') return this.source.castConstant(scope);

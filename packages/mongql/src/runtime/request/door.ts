@@ -2,6 +2,7 @@ import type { Context } from '../../config/context.js';
 import type { Links } from '../../model/links.js';
 import type { Resource } from '../../model/resource.js';
 import { Policy, type Policies } from '../policy/policy.js';
+import { WritePolicy } from '../policy/write-policy.js';
 import { modelFor } from '../store/models.js';
 import { Store } from '../store/store.js';
 
@@ -10,6 +11,7 @@ export interface Door {
   readonly resource: Resource;
   readonly context: Context;
   readonly policy: Policy;
+  readonly writePolicy: WritePolicy;
   readonly store: Store;
   /** The same viewer's ways to the other resources. */
   readonly doors: Doors;
@@ -30,7 +32,9 @@ export class Doors implements Policies {
     if (!door) {
       const { context } = this;
       const store = new Store(modelFor(resource, context), resource, context.dbSession, this.isWriting);
-      door = { resource, context, store, policy: new Policy(resource, context, store, this), doors: this };
+      const policy = new Policy(resource, context, store, this);
+      const writePolicy = new WritePolicy(resource, context, this.links, policy);
+      door = { resource, context, store, policy, writePolicy, doors: this };
       this.opened.set(resource, door);
     }
     return door;

@@ -23,15 +23,15 @@ export async function admitStored(
   named: readonly NamedField[] = [],
   dataFor?: (admitted: Admitted) => Data,
 ): Promise<Admitted> {
-  const { resource, store, policy } = door;
-  const bound = (await policy.writeBound(action)).and(hasId(resource, idIn(door, action, input)), within);
+  const { resource, store, policy, writePolicy } = door;
+  const bound = (await writePolicy.bound(action)).and(hasId(resource, idIn(door, action, input)), within);
   const loaded = await store.load(bound, (await policy.standing()).questions);
   if (!loaded) throw notFound(resource.name);
   loaded.require(within);
   const attempt = { action, named, facts: factsOf(loaded.stored), isOpen: false };
-  const admitted = { loaded, permit: await policy.permit(attempt) };
+  const admitted = { loaded, permit: await writePolicy.permit(attempt) };
   const request = { data: dataFor?.(admitted), document: asDocument(loaded.document) };
-  if (resource.settings.authorize) await loaded.relyingOnReads(() => policy.authorize(attempt, request));
+  if (resource.settings.authorize) await loaded.relyingOnReads(() => writePolicy.authorize(attempt, request));
   if (!condition) return admitted;
   // Asked now, so that no hook runs for nothing, and again by the write itself.
   const filter = await condition(admitted.permit.sight);

@@ -15,12 +15,12 @@ export async function admitCreate(
   info: unknown,
   { input, isOpen = false }: Change,
 ): Promise<DocumentWrite> {
-  const { resource, store, policy } = door;
+  const { resource, store, policy, writePolicy } = door;
   const data = copyOf(input as Data);
   const named = namedFields(resource, input, 'create');
   const attempt = { action: 'create', named, facts: undefined, isOpen } as const;
-  const permit = await policy.permit(attempt);
-  await policy.authorize(attempt, { data, document: undefined });
+  const permit = await writePolicy.permit(attempt);
+  await writePolicy.authorize(attempt, { data, document: undefined });
   const checkReferences = referenceCheckOf(door, named);
   let { sight } = permit;
   let document: Row = {};

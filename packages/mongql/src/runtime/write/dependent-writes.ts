@@ -113,8 +113,11 @@ async function loadHolder(
   kind: OnDelete,
   doomed: Documents,
 ): Promise<Holder | undefined> {
-  const { resource, policy, store, doors } = door;
-  const loaded = await store.load(policy.serverBound.and({ _id: isExactly(id) }), { paths: [], tests: [] });
+  const { resource, writePolicy, store, doors } = door;
+  const loaded = await store.load(writePolicy.serverBound.and({ _id: isExactly(id) }), {
+    paths: [],
+    tests: [],
+  });
   if (!loaded) return undefined;
   const holds = resource.deleteRules
     .filter(({ field }) => field.onDelete === kind)
@@ -124,7 +127,7 @@ async function loadHolder(
   for (const { rule } of holds)
     for (const path of [rule.path, chooserPathOf(rule) ?? []].flat()) loaded.relyOn(path);
   return holds.length > 0
-    ? { loaded, holds, permit: policy.serverPermit(factsOf(loaded.stored)) }
+    ? { loaded, holds, permit: writePolicy.serverPermit(factsOf(loaded.stored)) }
     : undefined;
 }
 

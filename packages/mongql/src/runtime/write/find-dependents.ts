@@ -58,11 +58,11 @@ export async function findDependents(door: Door, ids: readonly unknown[]): Promi
     for (const [holder, rule] of rulesOn(target, doors.links).filter(
       ([, { field }]) => field.onDelete === kind,
     )) {
-      const { policy, store } = doors.to(holder);
+      const { writePolicy, store } = doors.to(holder);
       const { storage } = innermost(rule.field.type) as ReferenceType;
       const paths = [rule.path, chooserPathOf(rule) ?? '_id', holder.shape.discriminatorKey];
       for (const $in of inParts(among.flatMap((id) => storedForms(holder, storage, idText(id))))) {
-        const bound = policy.serverBound.and({ [rule.path]: { $in } });
+        const bound = writePolicy.serverBound.and({ [rule.path]: { $in } });
         const { stored } = await store.find(bound, { limit: most + 1 }, asking(IDS_ONLY, { paths }));
         for (const row of stored)
           if (

@@ -20,21 +20,21 @@ export interface Located {
 
 export async function locateByKey(door: Door, action: Action, given: GivenKey): Promise<Located> {
   if (!given.key) return { id: given.id, within: EVERYTHING };
-  const { resource, policy, store } = door;
+  const { resource, policy, writePolicy, store } = door;
   const roles = rolesOfKey(given);
   const sights = await policy.sightsIn({ views: ['self'], roles });
   if (isGrantedByAuthorize(resource)) sights.push(sightWithoutRole(resource));
   const filter = compileKey(resource, given.key, given.values, { faces: ['compact'], sights });
   const whose = roles.length > 0 ? policy.asOwner.filter() : EVERYTHING;
-  const bound = (await policy.writeBound(action)).and(whose);
+  const bound = (await writePolicy.bound(action)).and(whose);
   const paths = given.key.members.map(({ fields }) => fields.map(({ key }) => key).join('.'));
   const within = allOf(whose, await store.underCollation(bound, filter, given.key.collation, paths));
   return locatedAt(door, await store.findOne(bound.and(within), IDS_ONLY), within);
 }
 
 export async function locateViewer(door: Door): Promise<Located> {
-  const { policy, store } = door;
-  const bound = (await policy.writeBound('update')).and(policy.isTheViewer);
+  const { policy, writePolicy, store } = door;
+  const bound = (await writePolicy.bound('update')).and(policy.isTheViewer);
   return locatedAt(door, await store.findOne(bound, IDS_ONLY), policy.isTheViewer);
 }
 

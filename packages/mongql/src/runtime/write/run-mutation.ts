@@ -115,8 +115,8 @@ async function runByWhere(call: MutationCall): Promise<Written[]> {
   let expected = 0;
   // Inside the transaction where there is one, so that it writes just what matched at one moment.
   return writeMany(call.door, info, mutation.action, async (door) => {
-    const { policy, store, context } = door;
-    const { bound, sights } = await policy.reachOfWrite(
+    const { writePolicy, store, context } = door;
+    const { bound, sights } = await writePolicy.reach(
       mutation.action,
       named,
       args.as as string | null | undefined,
