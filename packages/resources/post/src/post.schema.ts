@@ -25,8 +25,3 @@ postSchema.virtual('comments', { ref: 'Comment', localField: '_id', foreignField
 postSchema.virtual('readingMinutes').get(function () {
   return Math.ceil(this.body.split(/\s+/).length / wordsPerMinute);
 });
-
-// A delete does not cascade by itself. This runs in the delete's transaction, when there is one.
-postSchema.post('deleteOne', { document: true, query: false }, async function () {
-  await this.$model('Comment').deleteMany({ post: this._id }).session(this.$session());
-});
