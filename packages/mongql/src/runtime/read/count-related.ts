@@ -1,6 +1,6 @@
 import { idText } from '../../scalars/plain-value.js';
+import type { Tally } from '../store/joins.js';
 import { idsIn } from '../store/population.js';
-import type { Tally } from '../store/store.js';
 import { keysOf, type Join, type Parents } from './join.js';
 import { TargetReader } from './target-reader.js';
 
@@ -21,7 +21,7 @@ export async function countRelated(join: Join, parents: Parents): Promise<Map<st
   const { request, target, reach } = join;
   const { holding, byParent, areSingle } = keysOf(join, parents);
   const read = async ({ door, bound }: TargetReader): Promise<Tally[]> => {
-    const found = await door.store.countEach(
+    const found = await door.store.joins.countEach(
       bound.and(join.filter),
       holding,
       areSingle,

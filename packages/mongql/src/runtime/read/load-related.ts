@@ -3,8 +3,9 @@ import { idText } from '../../scalars/plain-value.js';
 import { limitExceeded } from '../errors.js';
 import { storedAt } from '../store/documents.js';
 import { idsIn } from '../store/population.js';
+import { held } from '../store/joins.js';
 import type { Found } from '../store/reads.js';
-import { NO_INDEX, held } from '../store/store.js';
+import { NO_INDEX } from '../store/store.js';
 import { keysOf, type Join, type Keys, type Parents } from './join.js';
 import { FACE, TargetReader } from './target-reader.js';
 
@@ -55,7 +56,7 @@ async function readTop(
 ): Promise<Lists<Row> | undefined> {
   const { room } = reader;
   const fetch = reader.fetch([keys.holding.path, ...join.order.map(([path]) => path)]);
-  const found = await reader.door.store.findTop(
+  const found = await reader.door.store.joins.findTop(
     reader.bound.and(join.filter),
     keys.holding,
     join.order,
@@ -76,7 +77,7 @@ async function readByRank(reader: TargetReader, join: Join, keys: Keys): Promise
   const bound = reader.bound.and(join.filter);
   const from = keys.areSingle ? skip : 0;
   const room = request.budget.roomForIds(target);
-  const ranks = await reader.door.store.findRanks(
+  const ranks = await reader.door.store.joins.findRanks(
     bound,
     keys.holding,
     join.order,

@@ -15,7 +15,7 @@ export async function searchFilter(
   if (!isSearchable || typeof words !== 'string') throw badInput(`${name} cannot be searched for this.`);
   if (words.length > filterSize)
     throw limitExceeded(`A search may be ${filterSize} characters long at most.`);
-  const paths = await store.searchedPaths();
+  const paths = await store.summaries.searchedPaths();
   if (paths.length === 0)
     throw new Error(`The text index of ${name} is not built. Run syncIndexes() on its model.`);
   if (paths.every((path) => allFieldsAlong(shape, path)?.every((field) => isUsable(field, clearance))))

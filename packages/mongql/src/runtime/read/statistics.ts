@@ -91,7 +91,7 @@ export class Statistics {
     const { budget } = this.request;
     const bound = await this.bound();
     const rows = await budget.inTurn(async () => {
-      const found = await store.findGroups(bound, { keys, figures, order }, limit);
+      const found = await store.summaries.findGroups(bound, { keys, figures, order }, limit);
       budget.count('loaded', found.length, resource);
       return found;
     });

@@ -3,12 +3,13 @@ import type { Row } from '../../model/resource.js';
 import type { Facts } from '../policy/source.js';
 import { STORED, storedAt } from './documents.js';
 import { idsIn } from './population.js';
+import { keeping, type Projection } from './projection.js';
 
 /** On a stored row: those of its read's tests that it matches. */
 const MATCHED = Symbol('matched');
 
 /** The keys under which the verdicts travel. */
-export function verdictKeys(tests: readonly Filter[]): string[] {
+function verdictKeys(tests: readonly Filter[]): string[] {
   return tests.map((_, index) => `mongqlVerdict${index}`);
 }
 
@@ -21,6 +22,14 @@ export function testStages(tests: readonly Filter[]): object[] {
       as,
     },
   }));
+}
+
+/** The last stages of a read: the verdicts that it asks for, and then its projection. */
+export function shaping(tests: readonly Filter[] = [], projection: Projection | undefined): object[] {
+  return [
+    ...testStages(tests),
+    ...(projection ? [{ $project: keeping(projection, verdictKeys(tests)) }] : []),
+  ];
 }
 
 /** Takes the verdicts out of rows that passed `testStages`, and keeps them for `factsOf`. */

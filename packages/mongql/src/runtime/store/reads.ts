@@ -4,8 +4,9 @@ import type { Resource, Row, RowModel } from '../../model/resource.js';
 import { recordOf } from '../../config/vocabulary.js';
 import { topKey } from '../../model/traverse.js';
 import { idText } from '../../scalars/plain-value.js';
-import { EVERYTHING } from '../conditions.js';
+import { EVERYTHING, allOf } from '../conditions.js';
 import { copyOf } from '../copy-of.js';
+import type { Bound } from '../policy/bound.js';
 import type { Questions } from '../policy/source.js';
 import { Commands } from './commands.js';
 import { STORED, restoreId } from './documents.js';
@@ -140,6 +141,17 @@ export class Reads {
       return Promise.resolve([]);
     });
     return added;
+  }
+
+  /** A pipeline over the documents that `find` would give. It gives no documents, so no `post` middleware runs. */
+  async aggregate(
+    bound: Bound,
+    stages: (options: DriverOptions) => object[] | Promise<object[]>,
+    limit: number,
+  ): Promise<Row[]> {
+    const { filter, options } = await this.addedToFind();
+    const pipeline = [{ $match: allOf(filter, bound.filter) }, ...(await stages(options))];
+    return this.commands.decode(await this.commands.aggregate(pipeline, limit, options));
   }
 
   /** A count obeys `find` middleware too, so that it agrees with the list even where a plugin forgot counts. */

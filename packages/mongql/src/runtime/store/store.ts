@@ -10,24 +10,17 @@ import type { Permit } from '../policy/permit.js';
 import type { Facts, Questions, Source } from '../policy/source.js';
 import { castConstantFilter, castFilter } from './cast-filter.js';
 import { STORED, asDocument, isHydrated, valueAt } from './documents.js';
-import { factsOf, testStages, verdictKeys } from './facts.js';
-import { groupStages, storedPathOf, type Grouping } from './group-stages.js';
-import { totalOrder, type TotalOrder } from './id-ties.js';
+import { factsOf, shaping, testStages } from './facts.js';
+import { totalOrder } from './id-ties.js';
 import { insertDocument } from './insert-document.js';
-import {
-  countsOfEach,
-  eachDistinct,
-  ranksOfEach,
-  topOfEach,
-  type Holding,
-  type Order,
-} from './join-stages.js';
+import { eachDistinct, type Order } from './join-stages.js';
+import { Joins } from './joins.js';
 import { LoadedDocument } from './loaded-document.js';
 import { hasPopulatedMap } from './population.js';
-import { isExcluded, isLeftOut, keeping, type Projection } from './projection.js';
-import { readTraitsOf, type DriverOptions } from './query-middleware.js';
+import { isExcluded, isLeftOut } from './projection.js';
+import { readTraitsOf } from './query-middleware.js';
 import { IDS_ONLY, Reads, WHOLE_DOCUMENTS, asking, type Added, type Fetch, type Found } from './reads.js';
-import { textPathsOf } from './text-index.js';
+import { Summaries } from './summaries.js';
 
 /**
  * A path to end an order on. It changes none, since each ends on `_id` before that. Without it MongoDB may choose an
@@ -48,23 +41,13 @@ export interface Slice {
   readonly showsOrder?: true;
 }
 
-/** One document by its place among those that hold a value. */
-export interface Rank {
-  readonly value: unknown;
-  readonly id: unknown;
-}
-
-export interface Tally {
-  /** One value, or a list of them. */
-  readonly values: unknown;
-  readonly count: number;
-}
-
 /**
  * Every read and write of a resource's collection. A read takes a `Bound` and a write a `Permit`, which only the policy
  * can make. Each is also bounded by the schema's query middleware, and a read by `timeMs`.
  */
 export class Store implements Source {
+  readonly joins: Joins;
+  readonly summaries: Summaries;
   private readonly reads: Reads;
 
   /** `isFresh` is for a request that writes, which must not go by a secondary's stale copy. */
@@ -75,6 +58,8 @@ export class Store implements Source {
     isFresh: boolean,
   ) {
     this.reads = new Reads(model, resource, session, isFresh);
+    this.joins = new Joins(model, resource, this.reads);
+    this.summaries = new Summaries(model, this.reads);
   }
 
   /** Whether `post` middleware may take documents out of what a read gives. */
@@ -102,7 +87,7 @@ export class Store implements Source {
         order?.some(([path]) => path !== NO_INDEX && path !== SCORE && isHidden(selected, path))
       )
         throw badInput('A field of this order cannot be sorted by.');
-      const total = order && (await this.totalOrder(order, options));
+      const total = order && (await totalOrder(this.model, this.resource, order, options));
       const isScored = order?.[0]?.[0] === SCORE;
       const match = allOf(filter, bound.filter, isScored ? EVERYTHING : position);
       if (isScored || total?.before.length || fetch.tests?.length) {
@@ -112,7 +97,7 @@ export class Store implements Source {
           { $skip: skip ?? 0 },
           { $limit: limit },
           ...(total?.after ?? []),
-          ...shaping(fetch, projection),
+          ...shaping(fetch.tests, projection),
         ];
         return this.reads.commands.aggregate(
           [{ $match: match }, ...scored, ...sorted, ...rest],
@@ -133,7 +118,7 @@ export class Store implements Source {
 
   /** The ids of the documents in a bound. No document is read, so no `post` middleware sees one. */
   async findIds(bound: Bound, limit: number): Promise<unknown[]> {
-    return (await this.aggregate(bound, () => [{ $project: { _id: 1 } }], limit)).map(({ _id }) => _id);
+    return (await this.reads.aggregate(bound, () => [{ $project: { _id: 1 } }], limit)).map(({ _id }) => _id);
   }
 
   async findFacts(bound: Bound, questions: Questions, most: number): Promise<Facts[] | undefined> {
@@ -147,7 +132,7 @@ export class Store implements Source {
       return (await this.findFacts(bound, { paths: [path], tests: [] }, most))?.flatMap((facts) =>
         facts.idsAt(path),
       );
-    const found = await this.aggregate(bound, () => eachDistinct(path, lists), most + 1);
+    const found = await this.reads.aggregate(bound, () => eachDistinct(path, lists), most + 1);
     return found.length > most ? undefined : found.map(({ value }) => value);
   }
 
@@ -156,21 +141,6 @@ export class Store implements Source {
     if (!readTraitsOf(this.model).dropsRows) return bound;
     const ids = await this.findValues(bound, '_id', 0, most);
     return ids && bound.and({ _id: isAmong(idSetOf(this.resource, this.resource.key.type.storage, ids)) });
-  }
-
-  /** The groups of a statistic, and `limit` at most. */
-  async findGroups(bound: Bound, grouping: Grouping, limit: number): Promise<Row[]> {
-    await this.refuseUnselected(
-      [...grouping.keys, ...grouping.figures].map(({ fields }) => storedPathOf(fields)),
-    );
-    return this.aggregate(bound, () => groupStages(grouping), limit);
-  }
-
-  /** The paths that a search looks at. They are the built index's, which mongoose does not change when the schema's does. */
-  async searchedPaths(): Promise<readonly string[]> {
-    const paths = await textPathsOf(this.model);
-    await this.refuseUnselected(paths);
-    return paths;
   }
 
   /** The facts of a document that is not stored yet. The pipeline reads none, and has the collection's collation. */
@@ -210,65 +180,10 @@ export class Store implements Source {
     );
   }
 
-  /** The first `count` documents for each value, and `limit` at most in all. */
-  findTop(
-    bound: Bound,
-    holding: Holding,
-    order: Order,
-    count: number,
-    limit: number,
-    fetch: Fetch,
-  ): Promise<Found> {
-    return this.reads.rows('find', fetch, async ({ filter, options }, projection) => {
-      const total = await this.totalOrder(order, options);
-      // A test may look at any path, and is made only on the documents that are served.
-      const isTested = Boolean(fetch.tests?.length);
-      const pipeline = [
-        { $match: allOf(filter, held(holding), bound.filter) },
-        ...(projection && !isTested ? [{ $project: projection }] : []),
-        ...total.before,
-        ...topOfEach(holding, total.order, count),
-        ...total.after,
-        ...(isTested ? shaping(fetch, projection) : []),
-      ];
-      return this.reads.commands.aggregate(pipeline, limit, options);
-    });
-  }
-
-  /** The ids from position `from` to `to` for each value, and `limit` at most in all. */
-  async findRanks(
-    bound: Bound,
-    holding: Holding,
-    order: Order,
-    [from, to]: readonly [number, number],
-    limit: number,
-  ): Promise<Rank[]> {
-    const stages = async (options: DriverOptions): Promise<object[]> => {
-      const total = await this.totalOrder(order, options);
-      return [...total.before, ...ranksOfEach(holding, total.order, from, to)];
-    };
-    return (await this.aggregate(bound.and(held(holding)), stages, limit)) as object[] as Rank[];
-  }
-
   async count(bound: Bound): Promise<number> {
     return (await this.reads.count((filters, options) =>
       this.reads.commands.count(allOf(...filters, bound.filter), options),
     )) as number;
-  }
-
-  /** How many documents hold each value, or with `oneByOne` off each set of them. */
-  async countEach(bound: Bound, holding: Holding, oneByOne: boolean, limit: number): Promise<Tally[]> {
-    const { commands } = this.reads;
-    let tallies: Tally[] = [];
-    await this.reads.count(async (filters, options) => {
-      const match = { $match: allOf(...filters, held(holding), bound.filter) };
-      const groups = commands.decode(
-        await commands.aggregate([match, ...countsOfEach(holding, oneByOne)], limit, options),
-      );
-      tallies = groups.map(({ values, count }) => ({ values, count: Number(count) }));
-      return tallies.reduce((sum, { count }) => sum + count, 0);
-    });
-    return tallies;
   }
 
   /** Reads a document whole, to update or delete it. */
@@ -311,33 +226,6 @@ export class Store implements Source {
     return insertDocument(document);
   }
 
-  /** What middleware leaves out of documents stays out of other answers too. */
-  private async refuseUnselected(paths: readonly string[]): Promise<void> {
-    const { selected } = await this.reads.addedToFind();
-    if (selected && paths.some((path) => isLeftOut(selected, path)))
-      throw badInput('A field that this needs cannot be read.');
-  }
-
-  private totalOrder(order: Order, options: DriverOptions): Promise<TotalOrder> {
-    return totalOrder(this.model, this.resource, order, options);
-  }
-
-  private async aggregate(
-    bound: Bound,
-    stages: (options: DriverOptions) => object[] | Promise<object[]>,
-    limit: number,
-  ): Promise<Row[]> {
-    const { commands } = this.reads;
-    const { filter, options } = await this.reads.addedToFind();
-    return commands.decode(
-      await commands.aggregate(
-        [{ $match: allOf(filter, bound.filter) }, ...(await stages(options))],
-        limit,
-        options,
-      ),
-    );
-  }
-
   private async readOne(
     bound: Bound,
     fetch: Fetch,
@@ -354,7 +242,7 @@ export class Store implements Source {
       const filter = allOf(added.filter, bound.filter);
       const found = fetch.tests?.length
         ? await reads.commands.aggregate(
-            [{ $match: filter }, { $limit: 1 }, ...shaping(fetch, projection)],
+            [{ $match: filter }, { $limit: 1 }, ...shaping(fetch.tests, projection)],
             1,
             added.options,
           )
@@ -365,16 +253,4 @@ export class Store implements Source {
     const [row] = rows;
     return row && sent && { row, ...sent };
   }
-}
-
-/** The last stages of a read: the verdicts that it asks for, and then its projection. */
-function shaping({ tests = [] }: Fetch, projection: Projection | undefined): object[] {
-  return [
-    ...testStages(tests),
-    ...(projection ? [{ $project: keeping(projection, verdictKeys(tests)) }] : []),
-  ];
-}
-
-export function held({ path, values }: Holding): Filter {
-  return { [path]: { $in: values } };
 }
