@@ -29,6 +29,7 @@ export const typeNames = {
   orderBy: (face: Face, stem: string): string => `${headOf(face, stem)}OrderByInput`,
   key: (stem: string, compound: string = ''): string => `${stem}${pascalCase(compound)}KeyInput`,
   edit: (stem: string): string => `${stem}EditInput`,
+  listEdit: (stem: string, field: string): string => `${stem}${pascalCase(field)}ListEditInput`,
   upsert: (stem: string): string => `${stem}UpsertInput`,
   /** With `Object`, since many schemas have an embedded `stats`. */
   stats: (stem: string, part: string = ''): string => `${stem}Stats${pascalCase(part)}Object`,

@@ -3,7 +3,6 @@ import { editKindOf, editedShapes } from '../model/edits.js';
 import type { Field, Shape } from '../model/resource.js';
 import { shapeIn } from '../model/traverse.js';
 import { typeNames, variantMember } from '../naming/generated-names.js';
-import { pascalCase } from '../naming/words.js';
 import { inputType, inputValue, named, required, wrapped } from './definition-nodes.js';
 import { inWords, shapeNoun } from './descriptions.js';
 import type { Emission } from './emission.js';
@@ -78,7 +77,7 @@ function emitListEdit(emission: Emission, shape: Shape, stem: string, field: Fie
   const members = inner
     ? [inputValue('add', items, 'Appends these items.'), ...(inner.key ? byId : [])]
     : ofValues;
-  const name = typeNames.edit(`${stem}${pascalCase(field.name)}List`);
+  const name = typeNames.listEdit(stem, field.name);
   const node = inputType(name, `One change to \`${field.name}\`. Give exactly one member.`, members);
   return emission.registry.define(node, emission.origin(shape, field));
 }
