@@ -4,6 +4,7 @@ import {
   type ExecutableDefinitionNode,
   type FieldDefinitionNode,
   type OperationDefinitionNode,
+  type SelectionNode,
 } from 'graphql';
 import { buildField } from '../ast/build-field.js';
 import { buildFragment, buildFragmentSpread } from '../ast/build-fragment.js';
@@ -43,8 +44,10 @@ export function buildOperations(typedefs: Typedefs): Record<string, DocumentNode
         ? [operationOn(root, claimName(root, '', taken))]
         : planner
             .fragmentsOn(type)
-            .map(({ kind, fragment }) => operationOn(root, claimName(root, `_${kind}`, taken), fragment));
-    built.get(root.home)?.operations.push(...operations);
+            .map(({ kind, fragment }) =>
+              operationOn(root, claimName(root, `_${kind}`, taken), buildFragmentSpread(fragment)),
+            );
+    built.get(root.home)?.operations.push(...operations, ...groupsOperation(root, graph, planner, taken));
   }
 
   return Object.fromEntries(
@@ -55,20 +58,44 @@ export function buildOperations(typedefs: Typedefs): Record<string, DocumentNode
   );
 }
 
+/** `inner` is the selected field, where its arguments are variables too. */
 function operationOn(
   { operation, field }: RootField,
   name: string,
-  fragment?: string,
+  selection?: SelectionNode,
+  inner?: FieldDefinitionNode,
 ): OperationDefinitionNode {
+  const variables = [...(field.arguments ?? []), ...(inner?.arguments ?? [])];
   return buildOperation(operation, name, {
-    variables: Object.fromEntries((field.arguments ?? []).map((argument) => [argument.name.value, argument])),
+    variables: Object.fromEntries(variables.map((argument) => [argument.name.value, argument])),
     selections: [
       buildField(field.name.value, {
         arguments: passedArguments(field),
-        selections: fragment === undefined ? undefined : [buildFragmentSpread(fragment)],
+        selections: selection && [selection],
       }),
     ],
   });
+}
+
+/** No fragment can hold `groups`, which needs arguments. This counts each group, with whatever key it has. */
+function groupsOperation(
+  root: RootField,
+  graph: TypeGraph,
+  planner: FragmentPlanner,
+  taken: Set<string>,
+): OperationDefinitionNode[] {
+  const keyType = graph.statistics.keyTypeOf(root.field);
+  if (keyType === undefined) return [];
+  const groups = graph.fieldsOf(namedTypeOf(root.field.type)).find(({ name }) => name.value === 'groups');
+  // One kind has the references, and the other the embedded objects at every depth.
+  const spreads = planner
+    .fragmentsOn(keyType)
+    .filter(({ kind }) => kind !== 'ObjectsNone')
+    .map(({ fragment }) => buildFragmentSpread(fragment));
+  if (!groups || spreads.length === 0) return [];
+  const selections = [buildField('key', { selections: spreads }), 'count'];
+  const selection = buildField('groups', { arguments: passedArguments(groups), selections });
+  return [operationOn(root, claimName(root, '_Groups', taken), selection, groups)];
 }
 
 function passedArguments(field: FieldDefinitionNode): Record<string, string> {

@@ -88,6 +88,7 @@ export class Sketches {
     const outline = this.graph.outlines.get(parent);
     const type = namedTypeOf(definition.type);
     if (needsArguments(definition) || outline?.omitted.has(definition.name.value)) return undefined;
+    if (this.graph.statistics.omits(parent, definition.name.value)) return undefined;
     if (this.graph.categoryOf(type) === 'leaf') return { definition };
     if (!this.graph.isSelectable(type)) return undefined;
     if (outline?.role === 'wrapper') {

@@ -7,13 +7,17 @@ import {
 } from 'graphql';
 import { indexDocument } from '../ast/index-document.js';
 import { namedTypeOf } from '../ast/named-type-of.js';
+import type { Resource } from '../model/resource.js';
 import { SCALAR_CATALOG } from '../scalars/scalar-catalog.js';
 import type { TypeOutline } from '../typedefs/type-outline.js';
+import { StatisticsTypes } from './statistics.js';
 
 /** The part of a compilation that fragments and operations are made from. */
 export interface Typedefs {
   readonly documents: Readonly<Record<string, DocumentNode>>;
   readonly outlines: ReadonlyMap<string, TypeOutline>;
+  /** The check of custom fragments does without them. */
+  readonly resources?: readonly Resource[];
 }
 
 /** `foreign` is another resource's object, interface or union, which a library only names. */
@@ -28,6 +32,7 @@ export class TypeGraph {
   readonly outlines: ReadonlyMap<string, TypeOutline>;
   /** The key of the document that defines each type. */
   readonly homes: Map<string, string> = new Map();
+  readonly statistics: StatisticsTypes;
   private readonly types: ReadonlyMap<string, TypeDefinitionNode>;
   private readonly implementers = new Map<string, string[]>();
   /** What references lead to. A compact type of another resource cannot be told by its name. */
@@ -35,8 +40,9 @@ export class TypeGraph {
   /** By resource: whether its documents have fragments. */
   private readonly switches = new Map<string, boolean>();
 
-  constructor({ documents, outlines }: Typedefs) {
+  constructor({ documents, outlines, resources = [] }: Typedefs) {
     this.outlines = outlines;
+    this.statistics = new StatisticsTypes(resources);
     for (const { resource, role, fragments } of outlines.values()) {
       if (role === 'document') this.switches.set(resource, fragments);
     }

@@ -47,7 +47,7 @@ export function printClientFiles(typedefs: Typedefs, userOperations: readonly So
   return new Map([
     ['index.ts', INDEX],
     ['document.ts', DOCUMENT],
-    ['inputs.ts', printClientInputs(schema, indexDocument(sdl).types, typedefs.outlines)],
+    ['inputs.ts', printClientInputs(schema, indexDocument(sdl).types, typedefs.resources ?? [])],
     ...documents,
   ]);
 }

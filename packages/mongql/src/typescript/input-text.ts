@@ -1,14 +1,14 @@
 import { Kind, type InputObjectTypeDefinitionNode } from 'graphql';
 import { blockText, documented, inputMember, objectText, type Notation } from './type-text.js';
 
-/** An input's type. A key, and one with `@oneOf`, is a union that takes exactly one member. */
+/** An input's type. A choice, and one with `@oneOf`, is a union that takes exactly one member. */
 export function inputText(
   { fields = [], directives = [] }: InputObjectTypeDefinitionNode,
   side: 'client' | 'resolver',
   notation: Notation,
-  isKey: boolean = false,
+  isChoice: boolean = false,
 ): string {
-  if (!isKey && !directives.some(({ name }) => name.value === 'oneOf')) {
+  if (!isChoice && !directives.some(({ name }) => name.value === 'oneOf')) {
     // The descriptions of arguments help whoever writes a request, and would double a library's file.
     const members = fields.map((field) =>
       documented(side === 'client' ? field : {}, inputMember(field, side, notation)),

@@ -1,8 +1,11 @@
+import { print } from 'graphql';
 import { Schema } from 'mongoose';
 import { describe, expect, it } from 'vitest';
+import { extractOperation } from '../../src/ast/index.js';
 import type { GlobalConfig, SchemaConfig } from '../../src/config/options.js';
 import { compileLibrary } from '../../src/engine/compile.js';
 import { printOperations } from '../../src/operations/print-operations.js';
+import { serveMagazine } from '../support/magazine.js';
 import { refTo } from '../support/serve.js';
 import { operationsOf, resource } from './compiled.js';
 
@@ -24,7 +27,7 @@ describe('in the compact style', () => {
     expect(text('UserScalarsOnly')).toBe('{ id name posts { ...PostObjectsNoneFragment } }');
     expect(text('Me_ObjectsNone')).toBe('query Me_ObjectsNone { me { ...UserObjectsNoneFragment } }');
     expect(operations.filter((name) => name.endsWith('_Card')).join(' ')).toBe(
-      'PostCreateMany_Card PostCreate_Card PostDelete_Card PostUpdate_Card Post_Card Posts_Card',
+      'PostCreateMany_Card PostCreate_Card PostDeleteMany_Card PostDelete_Card PostUpdateMany_Card PostUpdate_Card PostUpsert_Card Post_Card Posts_Card',
     );
     expect([...operations, ...fragments].filter((name) => /Self|Others|Mixed/.test(name))).toEqual([]);
   });
@@ -37,9 +40,39 @@ describe('in the compact style', () => {
   });
 
   it('a library has the operations that its app gives it', () => {
-    const alone = printOperations(compileLibrary(blog({})[1], compact), 'Post');
+    const alone = printOperations(compileLibrary(blog({ stats: true })[1], compact), 'Post');
+    expect(alone).toContain('query PostStats_Groups');
     expect(alone).toContain('...UserObjectsNoneFragment');
-    expect(alone).toBe(printOperations(operationsOf([...blog({})], compact).compilation, 'Post'));
+    expect(alone).toBe(
+      printOperations(operationsOf([...blog({ stats: true })], compact).compilation, 'Post'),
+    );
+  });
+
+  it('the operations on statistics run for a visitor, who may not read every field', async () => {
+    const api = await serveMagazine();
+    const { OperationNodes } = await api.mongql.generate();
+    const ask = (name: string, variables = {}) =>
+      api.value(print(extractOperation(OperationNodes, name)), undefined, variables);
+    const totals = await ask('PostStats_RefsNone', { search: 'tea' });
+    expect(totals).toMatchObject({ count: 2, max: { slug: 'two' } });
+    expect(totals.sum).toEqual({ likes: 6, bytes: null, stats: { views: null } });
+    const { groups } = await ask('PostStats_Groups', {
+      by: [{ user: 'VALUE' }],
+      orderBy: [{ count: 'DESC' }],
+    });
+    expect(groups).toMatchObject([
+      { key: { user: { name: 'Ann' }, tags: null }, count: 2 },
+      { key: { user: { name: 'Bob' }, tags: null }, count: 1 },
+    ]);
+  });
+
+  it('statistics follow the switches for fragments', () => {
+    const config = { stats: true, fields: { place: { attach: { fragment: false } } } };
+    const { text } = operationsOf([...blog(config)], compact);
+    expect(text('PostStatsMaxObjectRefsNone')).toBe('{ title }');
+    expect(text('PostStatsKeyObjectRefsNone')).toBe('{ title }');
+    const { operations } = operationsOf([...blog({ stats: true, generate: { fragment: false } })], compact);
+    expect(operations.filter((name) => name.startsWith('PostStats'))).toEqual([]);
   });
 
   it('variants and the targets of a refPath are selected', () => {

@@ -23,14 +23,20 @@ export const Post = new Schema({
   notes: { type: String, required: true, mongql: { readers: ['owner', 'editor'], writers: ['owner'] } },
   document: { url: String },
   model: { size: Number },
+  likes: Number,
+  tags: [String],
+  links: [{ url: String }],
+  todoList: { done: Number, left: Number },
   editors: [user],
   user,
 });
+Post.index({ title: 'text' });
 Post.virtual('fans', { ref: 'User', localField: 'editors', foreignField: '_id' });
 export const other = new Schema({ at: Date, file: Buffer, tags: [String], user });
 `;
 
 const POST: SchemaConfig = {
+  stats: true,
   roles: { editor: { listedIn: 'editors', can: ['update'] } },
   TypeDefs: `
     extend type Post { excerpt: String! }
@@ -50,7 +56,12 @@ export const right: Resolvers = {
   },
   Mutation: {
     postCreate: (_, { data }, { Post }) => new Post({ ...data, editors: data.editors?.map((key) => key.id?.trim() ?? key.email) }),
+    postUpdate: (_, { by, edit, if: condition }, { Post }) => new Post({ slug: by.slug, title: condition?.title?.eq?.trim(), likes: edit?.likes?.inc.toFixed() }),
+    postUpsert: (_, { by, data }, { Post }) => new Post({ slug: by.slug, title: data.title }),
+    postDeleteMany: (_, { where, atMost }, { Post }) => (where.user?.name ? Post.find().limit(atMost) : []),
   },
+  PostStatsObject: { groups: (stats, { by, timezone }) => (by[0]?.tags === 'VALUE' && timezone?.trim() && stats.groups) || [] },
+  PostStatsGroupObject: { count: ({ count, sum, key }) => (key.tags?.trim() ? (sum.likes ?? 0) : count) },
   Post: {
     excerpt: (post) => post.title.trim(),
     fans: (_, { where, orderBy, as }) => (where?.name ?? orderBy?.[0]?.name ?? as?.trim() ? [{}] : []),
@@ -69,6 +80,9 @@ export const wrong: Resolvers[] = [
   { Post: { excerpt: (post) => post.titel } }, // wrong
   { User: { postCount: (_, { as }) => (as === 'admin' ? 1 : 0) } }, // wrong
   { SelfPostObject: {} }, // wrong
+  { Query: { postStats: () => ({ count: 'many' }) } }, // wrong
+  { PostStatsGroupObject: { count: ({ sum }) => sum.title } }, // wrong
+  { Mutation: { postUpdate: (_, { edit }) => edit?.title } }, // wrong
 ];
 export const notes = (post: Post): string => post.notes; // wrong
 `;
@@ -86,7 +100,31 @@ is<string | null | undefined>(post.user?.email);
 is<Update>({ by: { slug: 'a' }, data: { editors: [{ id: '1' }, { email: 'a@example.com' }] } });
 is<VariablesOf<typeof api.Posts_RefsNone>>({ as: 'editor', where: { title: { eq: 'a' } } });
 is<ResultOf<typeof api.Promise_RefsNone>>({ promise: null });
+is<VariablesOf<typeof api.Posts_RefsNone>>({ search: 'tea', where: { user: { name: { eq: 'a' } }, fans: { some: { name: { eq: 'b' } } } } });
+is<VariablesOf<typeof api.PostUpsert_RefsNone>>({ by: { slug: 'a' }, data: { title: 'a' } });
+is<VariablesOf<typeof api.PostUpdateMany_RefsNone>>({ where: { slug: { eq: 'a' } }, atMost: 1, edit: { likes: { inc: 1 } } });
 
+const by = { slug: 'a' };
+is<Update>({ by, if: { likes: { gte: 1 } }, edit: { tags: { add: ['a'] }, editors: { remove: [{ id: '1' }] }, links: { update: [{ id: '1' }] } } });
+is<Update>({ by, edit: { todoList: { done: { inc: 1 }, left: { inc: -1 } } } });
+
+declare const totals: ResultOf<typeof api.PostStats_RefsNone>['postStats'];
+declare const group: ResultOf<typeof api.PostStats_Groups>['postStats']['groups'][number];
+is<[number, number | null, string | null]>([totals.count, totals.sum.likes, totals.max.title]);
+is<[number, string | null, number | null, string | null | undefined]>([group.count, group.key.tags, group.key.todoList.done, group.key.user?.name]);
+is<VariablesOf<typeof api.PostStats_Groups>>({ search: 'tea', by: [{ tags: 'VALUE' }], orderBy: [{ sum: { likes: 'DESC' } }] });
+
+is<Update>({ by, edit: { tags: {} } }); // wrong
+is<Update>({ by, edit: { tags: { add: ['a'], remove: ['b'] } } }); // wrong
+is<Update>({ by, edit: { links: { add: null } } }); // wrong
+is<Update>({ by, edit: { editors: { add: ['1'] } } }); // wrong
+is<Update>({ by, edit: { title: { inc: 1 } } }); // wrong
+is<VariablesOf<typeof api.PostDeleteMany_RefsNone>>({ where: { slug: { eq: 'a' } } }); // wrong
+is<VariablesOf<typeof api.Posts_RefsNone>>({ where: { user: { eq: '1' } } }); // wrong
+is<VariablesOf<typeof api.Users_RefsNone>>({ search: 'tea' }); // wrong
+is<VariablesOf<typeof api.PostStats_Groups>>({ by: [{ tags: 'MONTH' }] }); // wrong
+is<number>(totals.sum.likes); // wrong
+is<unknown>(totals.max.notes); // wrong
 is<string>(post.notes); // wrong
 is<Update>({ by: {}, data: {} }); // wrong
 is<Update>({ by: { id: '1', slug: 'a' }, data: {} }); // wrong
@@ -123,12 +161,14 @@ export default {
     support: { when: async ({ user }) => user.role === 'member', where: ({ user }) => ({ desk: user.id }) },
     member: { through: 'team', role: ['owner', 'member'], can: ['create'] },
   },
-  fields: { notes: { readers: ['owner', 'support'], writers: ['owner'] }, email: { readers: 'private' } },
+  fields: { notes: { readers: ['owner', 'support'], writers: ['owner'] }, email: { readers: 'private' }, team: { onDelete: 'cascade' } },
+  stats: true,
 } satisfies SchemaConfig;
 export const schema = new Schema({ notes: { type: String, mongql: { readers: ['owner'], writers: [] } } });
 
 export const wrong: SchemaConfig[] = [
   { styles: ['compact'] }, // wrong
+  { fields: { user: { onDelete: 'delete' } } }, // wrong
   { roles: { admin: { when: ({ user }) => user.role } } }, // wrong
   { roles: { admin: { when: ({ user }) => user.role === 'amdin' } } }, // wrong
   { roles: { editor: { listedIn: 'editors', can: ['read'] } } }, // wrong
