@@ -94,9 +94,14 @@ describe('a role', () => {
     expect(mutations({ owner: { can: [] } })).toEqual([]);
     expect(mutations({ owner: { can: ['delete'] }, a: { when: yes, can: ['update'] } })).toEqual([
       'noteDelete',
+      'noteDeleteMany',
       'noteUpdate',
+      'noteUpdateMany',
     ]);
-    expect(mutations({ a: { when: yes, can: ['delete'] } }, { owner: false })).toEqual(['noteDelete']);
+    expect(mutations({ a: { when: yes, can: ['delete'] } }, { owner: false })).toEqual([
+      'noteDelete',
+      'noteDeleteMany',
+    ]);
   });
 });
 
@@ -108,7 +113,7 @@ describe('a global role', () => {
     const { names } = generated(
       api(schemas, { styles: ['compact'], roles: { ...roles, owner: { can: [] } }, generate: {} }),
     );
-    expect(names('Mutation')).toEqual(['noteDelete']);
+    expect(names('Mutation')).toEqual(['noteDelete', 'noteDeleteMany']);
   });
 
   test('that no resource can hold is an error if a path is near, and else a warning', () => {
@@ -206,12 +211,12 @@ describe('the compact style', () => {
     };
     expect(twinWarnings('deleteNote')).toEqual([
       expect.stringMatching(
-        /Mutation\.deleteNote\|.*the compact style still generates Mutation\.noteDelete\./,
+        /Mutation\.deleteNote\|.*the compact style still generates Mutation\.noteDelete, Mutation\.noteDeleteMany\./,
       ),
     ]);
     expect(twinWarnings('noteDelete')).toEqual([
       expect.stringMatching(/classic style still generates Mutation\.deleteNote, Mutation\.deleteNotes\./),
     ]);
-    expect(twinWarnings('noteDelete', 'deleteNote', 'deleteNotes')).toEqual([]);
+    expect(twinWarnings('noteDelete', 'noteDeleteMany', 'deleteNote', 'deleteNotes')).toEqual([]);
   });
 });

@@ -1,6 +1,6 @@
 import mongoose from 'mongoose';
 import { describe, expect, it, vi } from 'vitest';
-import type { MongqlOptions, SchemaConfig } from '../../src/index.js';
+import { access, type MongqlOptions, type SchemaConfig } from '../../src/index.js';
 import { admin, ann, bob, cy, databaseForPeople } from '../support/people.js';
 import { TOPOLOGIES, newId, refTo, resource, serve as serveAlone } from '../support/serve.js';
 
@@ -299,4 +299,26 @@ it.each(TOPOLOGIES)('creates many or none on a %s', async (topology) => {
     { slug: 'two', parent: null },
     { slug: 'three', parent: { slug: 'one' } },
   ]);
+});
+
+it('lets access() take a reference as a key, as an id or as a document', async () => {
+  const file = (_: unknown, { data }: { data: object }, context, info) =>
+    access('Post', context, info).create(data);
+  const refile = async (_: unknown, { id }: { id: string }, context, info) => {
+    const posts = access('Post', context, info);
+    const [first, second] = await context.User.find({ handle: ['ann', 'cy'] }).sort('handle');
+    return posts.update({ id, reviewer: first, readers: [second.id, { handle: 'bob' }] });
+  };
+  const { as, stored } = await blog(post({ reviewer: refTo('User'), readers: [refTo('User')] }), {
+    Typedefs: { init: { post: 'extend type Mutation { file(data: JSON!): Post refile(id: ID!): Post }' } },
+    Resolvers: { init: { post: { Mutation: { file, refile } } } },
+  });
+  const filed = (key: string) => `mutation { file(data: { reviewer: { ${key} } }) { id } }`;
+  const { id } = await as(ann).value(filed('handle: "bob"'));
+  const read = () => stored('Post', new mongoose.Types.ObjectId(id));
+  expect(await read()).toMatchObject({ reviewer: bob.id });
+  await as(ann).value(`mutation { refile(id: "${id}") { id } }`);
+  expect(await read()).toMatchObject({ reviewer: ann.id, readers: [cy.id, bob.id] });
+  expect(await as(ann).outcome(filed('handle: "nobody"'))).toBe('BAD_USER_INPUT reviewer');
+  expect(await as(ann).outcome(filed('email: "bob@example.com"'))).toMatch('FORBIDDEN');
 });

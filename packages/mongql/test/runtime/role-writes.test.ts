@@ -434,6 +434,26 @@ describe.each(['classic', 'compact'] as const)('in the %s style', (style) => {
       expect(await as(bob).outcome(tags.remove(id))).toBe('FORBIDDEN');
     });
 
+    it('is not opened by a global `authorize`, which only refuses', async () => {
+      const authorize = ({ context }) => !context.user.isBanned;
+      const { as, add } = await serve({ Schemas: [tag()], authorize });
+      const id = String(await add('Tag', { name: 'a' }));
+      const writes = [
+        'tagCreate(data: { name: "b" })',
+        `tagUpdate(by: { id: "${id}" }, data: { name: "b" })`,
+        `tagDeleteMany(where: { id: { eq: "${id}" } }, atMost: 1)`,
+      ];
+      const outcomes = async (who: typeof ann) => {
+        const all: string[] = [];
+        for (const write of writes) all.push(await as(who).outcome(`mutation { ${write} { id } }`));
+        return all;
+      };
+      const banned = { ...admin, isBanned: true };
+      expect(await outcomes(ann)).toEqual(['FORBIDDEN', 'NOT_FOUND', 'FORBIDDEN']);
+      expect(await outcomes(banned)).toEqual(['FORBIDDEN', 'FORBIDDEN', 'FORBIDDEN']);
+      expect(await outcomes(admin)).toEqual(['ok', 'ok', 'ok']);
+    });
+
     it('is also written by those whom `authorize` lets, in the fields that all may set', async () => {
       const authorize = ({ context }) => context.user.id !== bob.id;
       const { as, add } = await serve({ Schemas: [tag({ authorize })] });
