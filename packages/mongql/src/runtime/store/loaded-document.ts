@@ -14,6 +14,8 @@ import {
   asDocument,
   callOn,
   defaultedPaths,
+  holderOf,
+  isHydrated,
   plainCopyOf,
   valueAt,
   valueAtSteps,
@@ -98,6 +100,24 @@ export class LoadedDocument {
     if (this.unreadable.has(part, path)) asDocument(part).markModified(path);
   }
 
+  /** Sets a list to some of its stored items. Those that mongoose cannot cast stay as they are. */
+  setStoredItems(path: string, items: readonly unknown[]): void {
+    const [part, local] = this.placeOf(path);
+    const [holder, key] = holderOf(part, local);
+    if (this.unreadable.has(part, local)) holder[key] = items;
+    else callOn(this.document, 'set', path, items);
+  }
+
+  /** Whether the document lacks a value because mongoose could not cast what is stored there, or around it. */
+  isUnreadable(path: string): boolean {
+    const steps = path.split('.');
+    const [part, local] = this.placeOf(path);
+    if (valueAtSteps(this.document, steps) !== undefined && !part.$isDefault(local)) return false;
+    return steps.some((_, index) =>
+      this.unreadable.has(...this.placeOf(steps.slice(0, index + 1).join('.'))),
+    );
+  }
+
   /** Keeps some items of a list and appends others. It does nothing where the list must be set as a whole, for its setter. */
   changeList(path: string, keeps: readonly boolean[], added: readonly unknown[]): boolean {
     const list = valueAt(this.document, path) as List | null | undefined;
@@ -168,6 +188,16 @@ export class LoadedDocument {
       if (!isMissed) throw error;
     }
     return !isMissed;
+  }
+
+  /** The innermost document or subdocument on a path, and the rest of the path from there. */
+  private placeOf(path: string): [part: Part, local: string] {
+    const steps = path.split('.');
+    const holders = steps.map(
+      (_, index) => Object(valueAtSteps(this.document, steps.slice(0, index))) as Part,
+    );
+    const depth = holders.findLastIndex((holder) => !Array.isArray(holder) && isHydrated(holder));
+    return [holders[depth] ?? (this.document as unknown as Part), steps.slice(depth).join('.')];
   }
 
   private async guardingSave(permit: Permit, save: () => unknown): Promise<boolean> {

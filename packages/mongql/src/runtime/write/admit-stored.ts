@@ -1,5 +1,5 @@
 import { EVERYTHING } from '../conditions.js';
-import { apiError, notFound } from '../errors.js';
+import { apiError } from '../errors.js';
 import { hasId } from '../ids.js';
 import type { NamedField, Permit } from '../policy/permit.js';
 import type { Door } from '../request/door.js';
@@ -7,6 +7,7 @@ import { asDocument } from '../store/documents.js';
 import { factsOf } from '../store/facts.js';
 import type { LoadedDocument } from '../store/loaded-document.js';
 import { idIn, type Change } from './change.js';
+import { missingIn } from './missing.js';
 import type { Data } from './stored-input.js';
 
 /** A stored document that the viewer may write, as long as it stays so. */
@@ -26,7 +27,7 @@ export async function admitStored(
   const { resource, store, policy, writePolicy } = door;
   const bound = (await writePolicy.bound(action)).and(hasId(resource, idIn(door, action, input)), within);
   const loaded = await store.load(bound, (await policy.standing()).questions);
-  if (!loaded) throw notFound(resource.name);
+  if (!loaded) throw missingIn(door);
   loaded.require(within);
   const attempt = { action, named, facts: factsOf(loaded.stored), isOpen: false };
   const admitted = { loaded, permit: await writePolicy.permit(attempt) };

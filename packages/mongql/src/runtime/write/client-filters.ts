@@ -8,8 +8,11 @@ import { invalidAt } from '../errors.js';
 import { draftConditions } from '../filter/client-conditions.js';
 import { resolveDraft, type Reading } from '../read/resolve-conditions.js';
 
-/** The members whose `{}` says something: any item, or a value of JSON. */
-const TAKING_EMPTY = new Set(['some', 'none', 'eq', 'ne', 'in', 'nin']);
+/** Their `{}` means any item. */
+const ON_ITEMS = new Set(['some', 'none']);
+/** Their `{}` is a value of JSON. */
+const TAKING_VALUES = new Set(['eq', 'ne', 'in', 'nin']);
+const NEGATING = new Set(['not', 'none']);
 const ALWAYS_IN_TEXT = new Set(['contains', 'startsWith', 'endsWith']);
 
 /** The filter of `if`. It goes into the write, where nothing of another document can be looked at. */
@@ -55,15 +58,18 @@ function namesOnly(where: unknown, names: readonly unknown[]): boolean {
     );
 }
 
-function hasEmptyPart(where: unknown): boolean {
-  if (Array.isArray(where)) return where.length === 0 || where.some(hasEmptyPart);
+function hasEmptyPart(where: unknown, isNegated: boolean = false): boolean {
+  if (Array.isArray(where)) return where.length === 0 || where.some((each) => hasEmptyPart(each, isNegated));
   if (!isRecord(where)) return false;
   const members = Object.entries(where);
   return (
     members.length === 0 ||
     members.some(([name, inner]) => {
-      if (name === 'nin') return Array.isArray(inner) && inner.length === 0;
-      return ALWAYS_IN_TEXT.has(name) && inner === '' ? true : !TAKING_EMPTY.has(name) && hasEmptyPart(inner);
+      if (name === (isNegated ? 'in' : 'nin') && Array.isArray(inner)) return inner.length === 0;
+      if (ALWAYS_IN_TEXT.has(name) && inner === '') return true;
+      const isAnyItem = ON_ITEMS.has(name) && isRecord(inner) && Object.keys(inner).length === 0;
+      if (isAnyItem || TAKING_VALUES.has(name)) return false;
+      return hasEmptyPart(inner, isNegated !== NEGATING.has(name));
     })
   );
 }

@@ -73,9 +73,12 @@ function clear(door: Door, info: unknown, id: unknown, doomed: Documents): Depen
   let ofHook: Data = {};
   const load = async (): Promise<void> => {
     holder = await loadHolder(door, id, 'unset', doomed);
-    for (const { path, left, rule } of holder?.holds ?? []) {
-      holder?.loaded.set(holder.loaded.document, path, left ?? clearedValue(rule.field));
-      if (holder) asDocument(holder.loaded.document).markModified(path);
+    if (!holder) return;
+    const { loaded, holds } = holder;
+    for (const { path, left, rule } of holds) {
+      if (left) loaded.setStoredItems(path, left);
+      else loaded.set(loaded.document, path, clearedValue(rule.field));
+      asDocument(loaded.document).markModified(path);
     }
   };
   const settle = async (): Promise<void> => {

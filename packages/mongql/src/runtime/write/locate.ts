@@ -5,11 +5,11 @@ import { isGrantedByAuthorize } from '../../model/roles.js';
 import { sightWithoutRole } from '../../model/sight.js';
 import { idText } from '../../scalars/plain-value.js';
 import { EVERYTHING, allOf } from '../conditions.js';
-import { notFound } from '../errors.js';
 import { compileKey, rolesOfKey, type GivenKey } from '../filter/compile-key.js';
 import type { Door } from '../request/door.js';
 import { storedAt } from '../store/documents.js';
 import { IDS_ONLY } from '../store/reads.js';
+import { missingIn } from './missing.js';
 
 /** The document that a compact mutation is for. */
 export interface Located {
@@ -38,7 +38,7 @@ export async function locateViewer(door: Door): Promise<Located> {
   return locatedAt(door, await store.findOne(bound, IDS_ONLY), policy.isTheViewer);
 }
 
-function locatedAt({ resource }: Door, row: Row | undefined, within: Filter): Located {
-  if (!row) throw notFound(resource.name);
+function locatedAt(door: Door, row: Row | undefined, within: Filter): Located {
+  if (!row) throw missingIn(door);
   return { id: idText(storedAt(row, '_id')), within };
 }

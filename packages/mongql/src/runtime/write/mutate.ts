@@ -15,6 +15,7 @@ import { admitCreate } from './create-write.js';
 import { admitDelete } from './delete-write.js';
 import { dependentWrites, type DependentWrite } from './dependent-writes.js';
 import { rulesOn } from './find-dependents.js';
+import { unlessMissing } from './missing.js';
 import { admitUpdate } from './update-write.js';
 import { explainWriteError } from './write-errors.js';
 
@@ -34,7 +35,7 @@ interface Progress {
 export async function writeOne(door: Door, info: unknown, action: Action, change: Change): Promise<Written> {
   const { resource, store, doors } = door;
   if (action === 'delete' && rulesOn(resource, doors.links).length > 0) {
-    const [written] = await writeAll(door, info, action, () => [change], false);
+    const [written] = await writeAll(door, info, action, () => [change], 'one');
     if (written) return written;
   }
   const commit = async (): Promise<DocumentWrite> => {
@@ -54,8 +55,18 @@ export async function writeOne(door: Door, info: unknown, action: Action, change
   }
 }
 
-export function writeMany(door: Door, info: unknown, action: Action, select: Select): Promise<Written[]> {
-  return writeAll(door, info, action, select, true);
+export function writeMany(
+  door: Door,
+  info: unknown,
+  action: Action,
+  changes: readonly Change[],
+): Promise<Written[]> {
+  return writeAll(door, info, action, () => changes, 'listed');
+}
+
+/** With no transaction, a document that stops matching before its write is passed over. */
+export function writeMatching(door: Door, info: unknown, action: Action, select: Select): Promise<Written[]> {
+  return writeAll(door, info, action, select, 'matching');
 }
 
 /** All or nothing: in one transaction where there are any, and else with every check made before the first write. */
@@ -64,7 +75,7 @@ async function writeAll(
   info: unknown,
   action: Action,
   select: Select,
-  isMulti: boolean,
+  target: 'one' | 'listed' | 'matching',
 ): Promise<Written[]> {
   const { resource, store, context } = door;
   const progress: Progress = { index: undefined, written: [] };
@@ -81,6 +92,16 @@ async function writeAll(
     progress.index = undefined;
     return results;
   };
+  const unlessPassed = <Result>(under: Door, work: Promise<Result>): Promise<Result | undefined> =>
+    target === 'matching' ? unlessMissing(under, work) : work;
+  const dependentsOf = (under: Door, writes: readonly DocumentWrite[]): Promise<DependentWrite[]> | [] =>
+    action === 'delete' && writes.length > 0
+      ? dependentWrites(
+          under,
+          info,
+          writes.map(({ deletes }) => deletes),
+        )
+      : [];
   const admitAll = async (under: Door): Promise<[DocumentWrite[], DependentWrite[]]> => {
     const changes = await select(under);
     if (action !== 'create')
@@ -88,9 +109,9 @@ async function writeAll(
         door,
         changes.map(({ input }) => idIn(door, action, input)),
       );
-    const writes = await each(changes, (change) => ADMIT[action](under, info, change));
-    const deleted = action === 'delete' ? writes.map(({ deletes }) => deletes) : [];
-    return [writes, deleted.length > 0 ? await dependentWrites(under, info, deleted) : []];
+    const admitted = await each(changes, (change) => unlessPassed(under, ADMIT[action](under, info, change)));
+    const writes = admitted.filter((write) => write !== undefined);
+    return [writes, await dependentsOf(under, writes)];
   };
   const inSession = async (under: Door): Promise<Written[]> => {
     const [writes, dependents] = await admitAll(under);
@@ -108,13 +129,26 @@ async function writeAll(
       progress.index = conflict[0];
       throw conflict[1];
     }
-    const written = await each(writes, async (write) => {
-      const row = await write.commit();
-      progress.written.push(idText(valueAt(row, '_id')));
-      return write.finish();
-    });
-    // After their targets, so that nothing is taken along by a delete that then fails.
-    for (const write of dependents) await write.commit().then(() => write.finish());
+    const done: DocumentWrite[] = [];
+    const written: Written[] = [];
+    try {
+      await each(writes, async (write) => {
+        const row = await unlessPassed(door, write.commit());
+        if (!row) return;
+        progress.written.push(idText(valueAt(row, '_id')));
+        if (dependents.length > 0) done.push(write);
+        else written.push(await write.finish());
+      });
+    } finally {
+      // Holders go after their targets, so that nothing is taken along by a delete that then fails.
+      const isWhole = done.length === writes.length;
+      const left = isWhole ? dependents : await dependentsOf(door, done);
+      for (const write of isWhole ? [] : left) await write.prepare();
+      for (const write of left) await write.commit();
+      // The `post` hooks come last, since one that throws would leave holders whose target is gone.
+      for (const write of done) written.push(await write.finish());
+      for (const write of left) await write.finish();
+    }
     return written;
   };
 
@@ -128,7 +162,7 @@ async function writeAll(
   } catch (error) {
     throw withProgress(explainWriteError(error, resource), {
       ...progress,
-      index: isMulti ? progress.index : undefined,
+      index: target === 'one' ? undefined : progress.index,
     });
   }
 }

@@ -14,7 +14,7 @@ import type { Change, Edit, Written } from './change.js';
 import { filterOfIf, filterOfWhere } from './client-filters.js';
 import { KeysToIds } from './keys-to-ids.js';
 import { locateByKey, locateViewer } from './locate.js';
-import { checkBatchSize, withProgress, writeMany, writeOne } from './mutate.js';
+import { checkBatchSize, withProgress, writeMany, writeMatching, writeOne } from './mutate.js';
 import { namedFields } from './named-fields.js';
 import { readEdits, withOperands } from './read-edits.js';
 import type { Data } from './stored-input.js';
@@ -56,7 +56,7 @@ async function write(
   expect(changes.length);
   return mutation.target === 'single' && only
     ? [await writeOne(door, info, mutation.action, only)]
-    : writeMany(door, info, mutation.action, () => changes);
+    : writeMany(door, info, mutation.action, changes);
 }
 
 function inputsOf({ door, mutation, args }: MutationCall): unknown[] {
@@ -114,7 +114,7 @@ async function runByWhere(call: MutationCall): Promise<Written[]> {
   const named = namedFields(resource, withOperands(data, edits), 'update');
   let expected = 0;
   // Inside the transaction where there is one, so that it writes just what matched at one moment.
-  return writeMany(call.door, info, mutation.action, async (door) => {
+  return writeMatching(call.door, info, mutation.action, async (door) => {
     const { writePolicy, store, context } = door;
     const { bound, sights } = await writePolicy.reach(
       mutation.action,
@@ -122,16 +122,16 @@ async function runByWhere(call: MutationCall): Promise<Written[]> {
       args.as as string | null | undefined,
     );
     const filter = await filterOfWhere(readingBy(door, budget), resource, args.where, sights);
-    const { rows, stored } = await store.find(
-      bound.and(filter),
-      { order: [['_id', 1]], limit: atMost + 1 },
-      IDS_ONLY,
-    );
-    if (stored.length > atMost)
+    const matching = bound.and(filter);
+    // What `post` middleware hides must not count against `atMost`, which would tell of it.
+    const served = await store.asServed(matching, resource.settings.limits.related);
+    const found = served && (await store.find(served, { order: [['_id', 1]], limit: atMost + 1 }, IDS_ONLY));
+    if (!found || found.stored.length > atMost)
       throw limitExceeded(`More than ${atMost} documents match, so none was written.`);
+    const { rows } = found;
     expect(Math.max(rows.length - expected, 0));
     expected = Math.max(rows.length, expected);
-    const within = context.dbSession?.inTransaction() ? EVERYTHING : bound.and(filter).filter;
+    const within = context.dbSession?.inTransaction() ? EVERYTHING : matching.filter;
     return rows.map((row) => ({ input: inputFor(call, idText(storedAt(row, '_id')), data), edits, within }));
   });
 }

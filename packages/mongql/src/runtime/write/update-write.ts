@@ -4,7 +4,7 @@ import { copyOf } from '../copy-of.js';
 import type { Door } from '../request/door.js';
 import { givenUnseen } from './added-references.js';
 import { admitStored, type Admitted } from './admit-stored.js';
-import { runHook, type Change, type DocumentWrite, type Edit, type Written } from './change.js';
+import { runHook, type Change, type DocumentWrite, type Written } from './change.js';
 import { referenceCheckOf } from './check-references.js';
 import { withEveryConflict } from './conflicts.js';
 import { untilWritten } from './contention.js';
@@ -23,17 +23,22 @@ export async function admitUpdate(door: Door, info: unknown, change: Change): Pr
   const { resource, store } = door;
   const { input, edits = [] } = change;
   const named = namedFields(resource, withOperands(input as Data, edits), 'update');
-  const data = copyOf(input as Data);
-  const outcomes = new Map<Edit, Outcome>();
-  // Where the user's code has put another value in place of an edit's, that value stands.
-  const isStanding = (edit: Edit): boolean =>
-    !outcomes.has(edit) || isDeepStrictEqual(memberAt(data, edit.steps), outcomes.get(edit)?.value);
+  let data = copyOf(input as Data);
+  let outcomes: readonly Outcome[] = [];
+  let hasHookRun = false;
+  const inputWith = (member: 'value' | 'given'): Data => {
+    const whole = copyOf(input as Data);
+    for (const outcome of outcomes) putAt(whole, outcome.steps, copyOf(outcome[member]));
+    return whole;
+  };
   const admit = (): Promise<Admitted> =>
     admitStored(door, 'update', change, named, (admitted) => {
-      for (const edit of edits.filter(isStanding)) {
-        const outcome = outcomeOf(edit, admitted, resource);
-        outcomes.set(edit, outcome);
-        putAt(data, edit.steps, copyOf(outcome.value));
+      const before = outcomes;
+      outcomes = edits.map((edit) => outcomeOf(edit, admitted, resource));
+      // What `preupdate` has allowed or derived does not hold for other values.
+      if (outcomes.some(({ value }, index) => !isDeepStrictEqual(value, before[index]?.value))) {
+        data = inputWith('value');
+        hasHookRun = false;
       }
       return data;
     });
@@ -41,12 +46,15 @@ export async function admitUpdate(door: Door, info: unknown, change: Change): Pr
   const checkReferences = referenceCheckOf(door, named);
   let { sight } = permit;
   const apply = async (): Promise<Row> => {
+    if (!hasHookRun) await runHook(door, 'preupdate', data, info);
+    hasHookRun = true;
     const merged = edits.length > 0 ? copyOf(data) : data;
-    for (const edit of edits.filter(isStanding))
-      if (outcomes.get(edit)?.inPlace?.()) putAt(merged, edit.steps, undefined);
+    // Where the user's code has put another value in place of an edit's, that value stands.
+    for (const { steps, value, inPlace } of outcomes)
+      if (isDeepStrictEqual(memberAt(data, steps), value) && inPlace?.()) putAt(merged, steps, undefined);
     mergeUpdate(resource, loaded, merged, permit);
     await loaded.validate();
-    await checkReferences?.(loaded.document, loaded, givenUnseen(input, named, permit.sight));
+    await checkReferences?.(loaded.document, loaded, givenUnseen(inputWith('given'), named, permit.sight));
     sight = await permit.check({
       facts: (tests) => store.judge(loaded.result(), tests),
       isChanged: (key) => loaded.isChanged(key),
@@ -55,10 +63,7 @@ export async function admitUpdate(door: Door, info: unknown, change: Change): Pr
     return loaded.document;
   };
   return {
-    async prepare(): Promise<Row> {
-      await runHook(door, 'preupdate', data, info);
-      return apply();
-    },
+    prepare: apply,
     async commit(): Promise<Row> {
       await untilWritten(
         door,

@@ -13,6 +13,7 @@ import type { DocumentWrite, Written } from './change.js';
 import { admitCreate } from './create-write.js';
 import { memberAt, putAt } from './input-paths.js';
 import { locateByKey } from './locate.js';
+import { unlessMissing } from './missing.js';
 import type { Data } from './stored-input.js';
 import { admitUpdate } from './update-write.js';
 import { explainWriteError } from './write-errors.js';
@@ -33,10 +34,10 @@ export async function upsert(
 ): Promise<Written> {
   const { resource, store } = door;
   const update = async (): Promise<Written | undefined> => {
-    const write = await admitExisting(door, info, key, data);
+    const write = await unlessMissing(door, admitExisting(door, info, key, data));
     await write?.prepare();
-    await write?.commit();
-    return write?.finish();
+    // Another write may have deleted the document since it was read.
+    return write && (await unlessMissing(door, write.commit())) && write.finish();
   };
   try {
     await awaitUniqueIndexes(store.model);
@@ -59,23 +60,13 @@ export async function upsert(
   }
 }
 
-async function admitExisting(
-  door: Door,
-  info: unknown,
-  key: GivenKey,
-  data: Data,
-): Promise<DocumentWrite | undefined> {
+async function admitExisting(door: Door, info: unknown, key: GivenKey, data: Data): Promise<DocumentWrite> {
   const { shape, key: idField } = door.resource;
   const isOfCreate = (name: string): boolean =>
     shape.fields.some((field) => field.name === name && !field.inputs.update);
   const changes = Object.fromEntries(Object.entries(data).filter(([name]) => !isOfCreate(name)));
-  try {
-    const { id, within } = await locateByKey(door, 'update', key);
-    return await admitUpdate(door, info, { input: { [idField.name]: id, ...changes }, within });
-  } catch (error) {
-    if (codeOf(error) === 'NOT_FOUND') return undefined;
-    throw error;
-  }
+  const { id, within } = await locateByKey(door, 'update', key);
+  return admitUpdate(door, info, { input: { [idField.name]: id, ...changes }, within });
 }
 
 /** Where the writer could not give a new document the key, there is none to be had. */
