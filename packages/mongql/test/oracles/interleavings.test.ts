@@ -7,7 +7,7 @@ import { TIMEOUT, check, type Finding, type Tally } from './harness/check.js';
 import { database, type Database } from './harness/database.js';
 import { ACTIONS, modelled } from './interleavings/actions.js';
 import type { State } from './interleavings/model.js';
-import { roleCases, type RoleCase } from './interleavings/role-races.js';
+import { onDeleteCases, roleCases, type RoleCase } from './interleavings/role-races.js';
 import { interleaver } from './interleavings/scheduling.js';
 import { hasSerialOrder, stepOfThings, type Sent } from './interleavings/serial-order.js';
 import { LINKED, writesOf, type Write } from './interleavings/writes.js';
@@ -73,7 +73,7 @@ type Pause = ReturnType<typeof interleaver>['pause'];
 
 /** Pauses between a write's read and its save, and logs the post hooks in the write's own transaction. */
 function addHooks(schema: mongoose.Schema, server: Database, pause: Pause) {
-  for (const verb of ['update', 'delete']) {
+  for (const verb of ['create', 'update', 'delete']) {
     schema.static(`pre${verb}`, () => pause(`has read, and is in pre${verb}`));
     schema.static(`post${verb}`, async (subject, _info, { dbSession: session }) => {
       await server.log().insertOne({ hook: `post${verb} ${subject.id ?? subject}` }, { session });
@@ -151,16 +151,18 @@ it('ends concurrent writes as some serial order of them would', { timeout: TIMEO
 
 async function judgeRoles({ races, ...world }: RoleCase, tally: Tally): Promise<Finding | undefined> {
   let turns: ReturnType<typeof interleaver>;
-  const api = await serveNotes(standalone, world, (schema) =>
-    addHooks(schema, standalone, (...point) => turns.pause(...point)),
+  // Only a transaction makes a delete and its holders' writes one.
+  const server = world.rules.onDelete ? replicaSet : standalone;
+  const api = await serveNotes(server, world, (schema) =>
+    addHooks(schema, server, (...point) => turns.pause(...point)),
   );
 
   for (const { start, writes, schedule } of races) {
-    await Promise.all([api.load(start), standalone.log().deleteMany({})]);
+    await Promise.all([api.load(start), server.log().deleteMany({})]);
     turns = interleaver(fc.sample(fc.scheduler(), { seed: schedule, numRuns: 1 })[0]!);
-    const results = await turns.run(writes.map((write) => () => api.send(write)));
+    const results = await turns.run(writes.map((write, turn) => () => api.send(write, turn)));
     const sent = results.map((each, index) => ({ ...each, write: writes[index]! }));
-    const end = await api.read();
+    const end = { notes: await api.read(), hooks: await server.log().countDocuments() };
 
     const mutations = sent.filter(({ write }) => write.action !== 'set');
     const overtaken = mutations.filter((one) =>
@@ -176,25 +178,30 @@ async function judgeRoles({ races, ...world }: RoleCase, tally: Tally): Promise<
     );
 
     const evidence = { ...world, start, sent, steps: turns.steps, end };
-    const isSerial = hasSerialOrder(start, sent, end, (notes, { write, result }) => {
-      const verdict = judgeWrite(world, notes, write);
-      return isDeepStrictEqual(verdict.outcome, result) ? verdict.notes : undefined;
+    const isSerial = hasSerialOrder({ notes: start, hooks: 0 }, sent, end, (state, { write, result }) => {
+      const { outcome, notes, hooks } = judgeWrite(world, state.notes, write);
+      return isDeepStrictEqual(outcome, result) ? { notes, hooks: state.hooks + hooks } : undefined;
     });
     if (!isSerial)
       return { claim: 'No serial order of the writes gives these outcomes and this end.', evidence };
-    if (
-      (await standalone.log().countDocuments()) !== mutations.filter(({ result }) => !result.refused).length
-    )
-      return { claim: 'Post hooks did not run once for each acknowledged write.', evidence };
   }
   return undefined;
 }
 
-it('does so under roles, and where a key names the document', { timeout: TIMEOUT }, () =>
+it('does so under roles, with keys, edits, `if`, upserts and writes by `where`', { timeout: TIMEOUT }, () =>
   check({
     cases: roleCases,
     runs: 10,
     judge: judgeRoles,
-    shares: { 'a write is overtaken and lands': 0.15, 'a write is overtaken and refused': 0.1 },
+    shares: { 'a write is overtaken and lands': 0.15, 'a write is overtaken and refused': 0.04 },
+  }),
+);
+
+it('does so where a delete takes its holders along', { timeout: TIMEOUT }, () =>
+  check({
+    cases: onDeleteCases,
+    runs: 4,
+    judge: judgeRoles,
+    shares: { 'a write is overtaken and lands': 0.1 },
   }),
 );

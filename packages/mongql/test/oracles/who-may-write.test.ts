@@ -20,14 +20,26 @@ interface Case extends World {
 const server = database('standalone');
 
 const write = mutationOf(
-  [...Array<'update'>(10).fill('update'), 'create', 'create', 'create', 'delete'],
+  [...Array<'update'>(10).fill('update'), 'create', 'create', 'create', 'delete', 'delete'],
   NOTES,
 );
 const scene = record<Scene>({ start: notes, writes: listOf(write, 10, 10) });
 const cases = record<Case>({ rules, memberships, scenes: listOf(scene, 3, 3) });
 
 /** The least share of the writes that each rule must decide. */
-const SHARES = { owner: 0.04, 'another role': 0.1, 'no role': 0.05, field: 0.05, result: 0.005, team: 0.002 };
+const SHARES = {
+  owner: 0.02,
+  'another role': 0.05,
+  'no role': 0.04,
+  field: 0.04,
+  result: 0.002,
+  team: 0.001,
+  edited: 0.01,
+  if: 0.002,
+  upsert: 0.01,
+  where: 0.01,
+  onDelete: 0.004,
+};
 
 async function judge({ scenes, ...world }: Case, tally: Tally): Promise<Finding | undefined> {
   const api = await serveNotes(server, world);
@@ -51,5 +63,5 @@ async function judge({ scenes, ...world }: Case, tally: Tally): Promise<Finding 
 }
 
 it('allows the writes that a model of the rules does, in both styles', { timeout: TIMEOUT }, () =>
-  check({ cases, runs: 16, judge, shares: SHARES }),
+  check({ cases, runs: 22, judge, shares: SHARES }),
 );

@@ -1,6 +1,15 @@
 import fc from 'fast-check';
 import { listOf, record, type Plain } from '../random/plain.js';
-import { memberships, mutationOf, notes, rules, takeoverOf, type Write } from '../roles/cases.js';
+import {
+  memberships,
+  mutationOf,
+  notes,
+  rules,
+  takeoverOf,
+  type Rules,
+  type Verb,
+  type Write,
+} from '../roles/cases.js';
 import { judgeWrite, type World } from '../roles/model.js';
 
 interface RoleRace {
@@ -14,22 +23,53 @@ export interface RoleCase extends World {
   races: RoleRace[];
 }
 
-const mutation = mutationOf(['update', 'update', 'update', 'update', 'delete'], ['#0']);
+const verbs: Verb[] = ['update', 'update', 'update', 'update', 'delete'];
+// A reference that is added while its target is being deleted is not seen, so no race adds one.
+const mutationAt = (actions: Verb[], id: string) =>
+  mutationOf(actions, [id], 'whereWithId').map(({ data: { parent, ...data } = {}, ...write }): Write => ({
+    ...write,
+    data,
+  }));
 
-const drafts = fc.record({
-  start: notes.map(([first]) => [first!]),
-  mutations: listOf(mutation, 12, 12),
-  takeovers: listOf(takeoverOf('#0'), 1, 2),
+const atOneNote = fc.record({
+  start: notes.map(([first]): Plain[] => [{ ...first, parent: undefined }]),
+  mutations: fc.tuple(listOf(mutationAt(verbs, '#0'), 8, 8), listOf(mutationAt(verbs, '#0'), 8, 8)),
+  takeovers: listOf(takeoverOf('#0'), 0, 2),
   schedule: fc.nat(),
 });
 
-export const roleCases = fc
-  .tuple(record<World>({ rules, memberships }), listOf(drafts, 10, 10))
-  .map(([world, all]): RoleCase => {
-    const races = all.map(({ start, mutations, takeovers, schedule }) => {
-      // A write that is refused at its first read races with nothing.
-      const allowed = mutations.filter((write) => !judgeWrite(world, start, write).outcome.refused);
-      return { start, writes: [...allowed.slice(0, 2), ...takeovers], schedule };
+const leavesParent: Write = { action: 'set', id: '#1', data: { parent: '#2' } };
+
+/** One note is deleted while another, which refers to it, is written. */
+const atHolder = fc.record({
+  start: notes.map(([target, holder]): Plain[] => [
+    { ...target, parent: undefined },
+    { ...holder, parent: '#0' },
+  ]),
+  mutations: fc.tuple(listOf(mutationAt(['delete'], '#0'), 8, 8), listOf(mutationAt(verbs, '#1'), 8, 8)),
+  takeovers: listOf(fc.oneof(fc.constant(leavesParent), takeoverOf('#0')), 1, 2),
+  schedule: fc.nat(),
+});
+
+function casesOf(drafts: typeof atOneNote, onDelete: fc.Arbitrary<Rules['onDelete']>) {
+  const allRules = fc.tuple(rules, onDelete).map(([each, kind]): Rules => ({ ...each, onDelete: kind }));
+  return fc
+    .tuple(record<World>({ rules: allRules, memberships }), listOf(drafts, 10, 10))
+    .map(([world, all]): RoleCase => {
+      const races = all.map(({ start, mutations, takeovers, schedule }) => {
+        // A write that does nothing at its first read races with nothing.
+        const open = { ...world, rules: { ...world.rules, onDelete: undefined } };
+        const allowed = mutations.flatMap(
+          (list) => list.find((write) => judgeWrite(open, start, write).hooks > 0) ?? [],
+        );
+        return { start, writes: [...allowed, ...takeovers], schedule };
+      });
+      return { ...world, races };
     });
-    return { ...world, races };
-  });
+}
+
+export const roleCases = casesOf(atOneNote, fc.constant(undefined));
+export const onDeleteCases = casesOf(
+  atHolder,
+  fc.constantFrom('cascade', 'unset', 'cascade', 'unset', 'restrict'),
+);

@@ -4,7 +4,7 @@ import { Mongql, type RoleConfig } from '../../../src/index.js';
 import { refTo, resource } from '../../support/serve.js';
 import type { Database } from '../harness/database.js';
 import { essence, mapLeaves, type Plain } from '../random/plain.js';
-import { TEAMS, inputOf, slugOf, type Role, type Rules, type Sender, type Write } from './cases.js';
+import { TEAMS, callOf, slugOf, type Role, type Rules, type Sender, type Write } from './cases.js';
 import { NOT_GENERATED, type Outcome, type World } from './model.js';
 
 const { Schema, Types } = mongoose;
@@ -40,7 +40,15 @@ function configOf(name: string, { when, listedIn, where, through, can }: Role): 
   };
 }
 
-function schemasOf({ roles = {}, ownerCan, writers = {}, isShared, authorizes, boxIsSubSchema }: Rules) {
+function schemasOf({
+  roles = {},
+  ownerCan,
+  writers = {},
+  isShared,
+  authorizes,
+  boxIsSubSchema,
+  onDelete,
+}: Rules) {
   const person = () => ({ type: Schema.Types.ObjectId, mongql: { scalar: 'ID' } });
   const box = { a: Number, b: Number, zone: String };
   const note = resource(
@@ -53,6 +61,7 @@ function schemasOf({ roles = {}, ownerCan, writers = {}, isShared, authorizes, b
       editors: [person()],
       crew: [{ who: person(), job: String }],
       team: refTo('Team'),
+      parent: refTo('Note', onDelete && { mongql: { onDelete } }),
       box: boxIsSubSchema ? new Schema(box, { _id: false }) : box,
       items: [{ s: String, n: Number }],
       user: person(),
@@ -86,13 +95,19 @@ function schemasOf({ roles = {}, ownerCan, writers = {}, isShared, authorizes, b
 }
 
 /** The root field of a write, with its arguments. */
-function callOf(write: Write, rules: Rules): [field: string, args: Plain] {
+function fieldOf(write: Write, rules: Rules): [field: string, args: Plain] {
   const { action, id, by } = write;
-  const data = inputOf(write, rules);
+  const { form, data, edit, status } = callOf(write, rules);
   if (!by) return [`${action}Note`, { id, data: action === 'update' ? { ...data, id } : data }];
   const keyOf = (token: string) => (by === 'id' ? { id: token } : { slug: slugOf(token) });
   if (data.team) data.team = keyOf(data.team as string);
-  return [`note${action[0]!.toUpperCase()}${action.slice(1)}`, { by: keyOf(id), data }];
+  if (data.parent) data.parent = { id: data.parent };
+  if (form === 'upsert') return ['noteUpsert', { by: { slug: slugOf(id) }, data }];
+  const name = `note${action[0]!.toUpperCase()}${action.slice(1)}`;
+  const condition = status && { status: { eq: status } };
+  if (!form) return [name, { by: keyOf(id), data, edit, if: condition }];
+  const where = { ...condition, ...(form === 'whereWithId' && { id: { eq: id } }) };
+  return [`${name}Many`, { where, atMost: 50, data, edit }];
 }
 
 /** The API of a world, in both styles. `change` may add hooks to the schema of notes. */
@@ -109,22 +124,24 @@ export async function serveNotes(server: Database, world: World, change?: (schem
   });
   const schema = await mongql.generateSchema();
   const connection = server.fresh();
-  const models = mongql.generateModels(connection);
+  // One server's edits of a note stand in line, so it takes two for them to race.
+  const servers = [connection, server.another()].map((each) => mongql.generateModels(each));
   const notes = connection.db!.collection<Plain>('notes');
   const fill = async (name: string, documents: object[]) => {
     await connection.db!.collection(name).deleteMany({});
     if (documents.length > 0) await connection.db!.collection(name).insertMany(toStored(documents));
   };
   const teams = Object.entries(TEAMS).map(([_id, user]) => ({ _id, user, slug: slugOf(_id) }));
+  await notes.createIndex({ slug: 1 }, { unique: true, sparse: true });
   await Promise.all([fill('teams', teams), fill('memberships', memberships)]);
 
-  async function send(write: Write): Promise<Outcome> {
+  async function send(write: Write, turn = 0): Promise<Outcome> {
     if (write.action === 'set') {
       const [filter, $set] = toStored<[Plain, Plain]>([{ _id: write.id }, write.data ?? {}]);
       return { found: essence(toTokens(await notes.findOneAndUpdate(filter, { $set }))) };
     }
     if (!write.sender) throw new Error('Shrinking has taken the sender away.');
-    const [name, args] = callOf(write, rules);
+    const [name, args] = fieldOf(write, rules);
     const field = schema.getMutationType()?.getFields()[name];
     if (!field) return { refused: NOT_GENERATED };
     const declared = field.args.map((arg) => `$${arg.name}: ${String(arg.type)}`);
@@ -133,7 +150,7 @@ export async function serveNotes(server: Database, world: World, change?: (schem
       schema,
       document: parse(`mutation (${declared.join(', ')}) { ${name}(${given.join(', ')}) { id } }`),
       variableValues: JSON.parse(JSON.stringify(toStored(args))),
-      contextValue: { ...models, user: toStored(write.sender) },
+      contextValue: { ...servers[turn % 2], user: toStored(write.sender) },
     });
     return errors ? { refused: errors[0]!.extensions.code ?? errors[0]!.message } : {};
   }

@@ -23,6 +23,8 @@ export interface Rules {
   /** `authorize` refuses to touch a note whose title is "stop". */
   authorizes?: boolean;
   boxIsSubSchema?: boolean;
+  /** Of `parent`, a reference to another note. */
+  onDelete?: 'restrict' | 'cascade' | 'unset' | undefined;
 }
 
 export interface Sender {
@@ -39,6 +41,11 @@ export interface Write {
   data?: Plain;
   /** Without one it is classic. The compact style names the note and its team by this key. */
   by?: 'id' | 'slug';
+  /** The rest is for the compact style, and `callOf` says which write uses what. */
+  form?: 'upsert' | 'where' | 'whereWithId';
+  edit?: Plain;
+  /** The status that `if` or `where` asks for. */
+  status?: string;
 }
 
 export interface Membership {
@@ -101,6 +108,7 @@ export const rules = yes(25).chain((isShared) => {
     isShared: fc.constant(isShared),
     authorizes: yes(35),
     boxIsSubSchema: yes(50),
+    onDelete: sometimes(75, oneOf('restrict', 'cascade', 'cascade', 'unset')),
   });
 });
 
@@ -118,6 +126,7 @@ const noteOf = (id: string) =>
     team: sometimes(85, team),
     box: sometimes(90, record<Plain>({ a: number, b: sometimes(85, number), zone: sometimes(85, place) })),
     items: fc.constant(['~0', '~1'].map((_id) => ({ _id, s: 'go', n: 1 }))),
+    parent: sometimes(70, oneOf(...NOTES)),
     user: person,
     archived: yes(5),
   });
@@ -146,6 +155,7 @@ const INPUTS: Record<string, fc.Arbitrary<unknown>> = {
   box: orNull(box, 2),
   items: itemsOf({ s: word, n: sometimes(30, orNull(number)) }),
   user: orNull(person),
+  parent: orNull(oneOf(...NOTES)),
 };
 
 const someOf = (parts: Record<string, fc.Arbitrary<unknown>>, ...often: string[]) =>
@@ -154,15 +164,35 @@ const someOf = (parts: Record<string, fc.Arbitrary<unknown>>, ...often: string[]
 const part = someOf(INPUTS, 'box', 'box', 'team', 'team', 'status');
 const data = fc.tuple(part, sometimes(35, part)).map(([one, other]): Plain => ({ ...other, ...one }));
 
+const inc = record<Plain>({ inc: oneOf(1, 2, -1) });
+const itemId = oneOf('~0', '~1');
+const one = (item: fc.Arbitrary<unknown>) => listOf(item, 1, 1);
+
+const edit = someOf(
+  {
+    box: someOf({ a: inc, b: inc }, 'a', 'a'),
+    editors: someOf({ add: one(person), remove: one(person) }),
+    items: someOf({
+      add: one(record<Plain>({ s: word, n: sometimes(30, number) })),
+      update: one(record<Plain>({ id: itemId, s: word, n: sometimes(30, number) })),
+      remove: one(itemId),
+    }),
+  },
+  'box',
+);
+
 const sender = record<Sender>({ id: person, badges: fc.subarray(NAMES), region: sometimes(80, place) });
 
-export const mutationOf = (actions: Verb[], ids: string[]) =>
+export const mutationOf = (actions: Verb[], ids: string[], where: Write['form'] = 'where') =>
   record<Write>({
     action: oneOf(...actions),
     id: oneOf(...ids),
     sender,
     data,
-    by: sometimes(60, oneOf('id', 'slug', 'slug')),
+    by: sometimes(75, oneOf('id', 'slug', 'slug')),
+    form: sometimes(40, oneOf('upsert', where)),
+    edit: sometimes(50, edit),
+    status: sometimes(40, status),
   });
 
 /** The server changes who holds a role on a note, or its key. */
@@ -188,10 +218,21 @@ export const takeoverOf = (id: string) =>
       .map((parts): Plain => Object.assign({}, ...parts)),
   });
 
-/** Without what the API's input types lack under these rules. */
-export function inputOf({ action, data: { user, ...data } = {} }: Write, { writers }: Rules): Plain {
-  const input: Plain = user !== undefined && writers?.user ? { ...data, user } : data;
-  for (const name of action === 'create' ? ['crew', 'items'] : [])
-    if (input[name]) input[name] = (input[name] as Plain[]).map(({ id, ...item }) => item);
-  return input;
+/** What a write asks, without what its mutation and the API's input types lack. */
+export function callOf({ action, by, form: wanted, status, ...write }: Write, { writers }: Rules) {
+  const isPossible = wanted === 'upsert' ? action !== 'delete' : action !== 'create';
+  const form = by && isPossible ? wanted : undefined;
+  const mayCreate = action === 'create' || form === 'upsert';
+  const { user, ...rest } = action === 'delete' ? ({} as Plain) : (write.data ?? {});
+  const data: Plain = user !== undefined && writers?.user ? { ...rest, user } : rest;
+  for (const name of mayCreate ? ['crew', 'items'] : [])
+    if (data[name]) data[name] = (data[name] as Plain[]).map(({ id, ...item }) => item);
+  const edit = by && action === 'update' && !mayCreate ? write.edit : undefined;
+  for (const name of Object.keys(edit ?? {})) Reflect.deleteProperty(data, name);
+  return {
+    form,
+    data,
+    edit,
+    status: form?.startsWith('where') ? (status ?? 'draft') : by && !mayCreate ? status : undefined,
+  };
 }
