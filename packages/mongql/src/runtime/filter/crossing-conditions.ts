@@ -72,7 +72,7 @@ function holdsForNoValue(field: Field, type: FieldType, condition: unknown, link
     return given.value !== undefined && holdsForNoValue(inner, inner.type, given.value, links);
   }
   return Object.entries(given).every(([operator, operand]) => {
-    const hasNull = [operand].flat().includes(null);
+    const hasNull = operator.endsWith('in') ? [operand].flat().includes(null) : operand === null;
     if (operator === 'eq' || operator === 'in') return hasNull;
     if (operator === 'ne' || operator === 'nin') return !hasNull;
     return operator === 'exists' ? !operand : ['every', 'none', 'ignoreCase'].includes(operator);

@@ -59,10 +59,13 @@ export function testOfServedValue(operator: string, operand: unknown, target: Ta
   return operator === '$all' ? { all: tests } : isNegative ? { not: { any: tests } } : { any: tests };
 }
 
-/** `$in` or `$nin` over values that are stored elsewhere, and so need no check. */
+/** `$in` or `$nin` over values that are stored elsewhere, and so need no check. A join runs no setters on them. */
 export function testOfJoined(operator: string, values: readonly unknown[], { type, resource }: Target): Test {
   const leaf = innermost(type);
-  const set = 'storage' in leaf ? idSetOf(resource, leaf.storage, values) : { forms: [], exact: [] };
+  const set =
+    'storage' in leaf
+      ? idSetOf(resource, { ...leaf.storage, castForQuery: leaf.storage.cast }, values)
+      : { forms: [], exact: [] };
   return { operators: operator === '$in' ? isAmong(set) : isNotAmong(set) };
 }
 

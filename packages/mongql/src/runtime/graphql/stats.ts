@@ -101,13 +101,13 @@ function servedFigure({ measure, leaf }: Figure, value: unknown): unknown {
 
 async function servedKeys(
   request: GraphqlRequest,
-  { fields, leaf, among }: GroupKey,
+  { fields, leaf, targets }: GroupKey,
   values: readonly unknown[],
 ): Promise<readonly unknown[]> {
   if (isDate(leaf)) return values;
   if (leaf.kind !== 'reference') return values.map((value) => leafConverter(leaf)(value, true));
   const field = fields.at(-1);
-  if (!among || !field) return values.map((id) => (id === null ? null : idText(id)));
+  if (!targets || !field) return values.map((id) => (id === null ? null : idText(id)));
   const follower = referenceFollower(
     { ...field, type: leaf },
     leaf,
@@ -115,7 +115,8 @@ async function servedKeys(
     request.links,
   )(request, {}, field);
   const waits: Waits = [];
-  const follow = (): unknown[] => values.map((id) => follower.follow({ [field.key]: id }, waits));
+  const ids = values.map((position) => (position === null ? null : targets.ids[Number(position)]));
+  const follow = (): unknown[] => ids.map((id) => follower.follow({ [field.key]: id }, waits));
   follow();
   await Promise.all(waits);
   return follow();

@@ -33,9 +33,7 @@ export interface Keys {
 
 export function keysOf({ type, target }: Join, parents: Parents): Keys {
   const fields = fieldsAlong(target.shape, type.foreignField) ?? [];
-  const last = fields.at(-1);
-  const leaf = last && innermost(last.type);
-  const storage = leaf && 'storage' in leaf ? leaf.storage : target.owner?.storage;
+  const storage = foreignStorageOf(type, target);
   const values: unknown[] = [];
   const known = new Set<string>();
   const byParent = new Map<string, string[]>();
@@ -54,6 +52,21 @@ export function keysOf({ type, target }: Join, parents: Parents): Keys {
   }
   const lists = fields.reduce((sum, field) => sum + listDepth(field.type), 0);
   return { holding: { path: type.foreignField, values, lists }, byParent, areSingle };
+}
+
+/** Those of the values at a relation's foreign path that a parent can find. It finds none that has drifted from its type. */
+export function joinable(type: RelationType, target: Resource, values: readonly unknown[]): unknown[] {
+  const storage = foreignStorageOf(type, target);
+  return values.filter(
+    (value) =>
+      !storage || foreignForms(target, storage, value).some((form) => kindOf(form) === kindOf(value)),
+  );
+}
+
+function foreignStorageOf({ foreignField }: RelationType, target: Resource): Storage | undefined {
+  const last = fieldsAlong(target.shape, foreignField)?.at(-1);
+  const leaf = last && innermost(last.type);
+  return leaf && 'storage' in leaf ? leaf.storage : target.owner?.storage;
 }
 
 /** A local value as the foreign path may hold it. */

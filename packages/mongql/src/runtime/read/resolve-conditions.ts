@@ -9,6 +9,7 @@ import { draftConditions, type ClientConditions, type Draft } from '../filter/cl
 import type { Crossing } from '../filter/crossing.js';
 import type { Budget } from '../request/budget.js';
 import type { Door } from '../request/door.js';
+import { joinable } from './join.js';
 import { reachOfRelation } from './link-reach.js';
 
 /** One viewer's ways to the resources, with the budget that their reads count against. */
@@ -85,7 +86,7 @@ class Crossings {
           `The condition on "${field.name}" matches more than ${related} documents. Narrow it.`,
         );
       budget.passOver(values.length, target);
-      crossing.values = values;
+      crossing.values = relation ? joinable(relation, target, values) : values;
     };
   }
 }

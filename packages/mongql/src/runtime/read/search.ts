@@ -1,6 +1,6 @@
 import type { Filter } from '../../config/options.js';
 import { isUsable, type Clearance } from '../../model/sight.js';
-import { allFieldsAlong } from '../../model/traverse.js';
+import { hiddenSearchedPath } from '../../model/text-index.js';
 import { apiError, badInput, limitExceeded } from '../errors.js';
 import type { Door } from '../request/door.js';
 
@@ -15,10 +15,9 @@ export async function searchFilter(
   if (!isSearchable || typeof words !== 'string') throw badInput(`${name} cannot be searched for this.`);
   if (words.length > filterSize)
     throw limitExceeded(`A search may be ${filterSize} characters long at most.`);
-  const paths = await store.summaries.searchedPaths();
-  if (paths.length === 0)
-    throw new Error(`The text index of ${name} is not built. Run syncIndexes() on its model.`);
-  if (paths.every((path) => allFieldsAlong(shape, path)?.every((field) => isUsable(field, clearance))))
+  const index = await store.summaries.textIndex();
+  if (!index) throw new Error(`The text index of ${name} is not built. Run syncIndexes() on its model.`);
+  if (hiddenSearchedPath(shape, index, (field) => isUsable(field, clearance)) === undefined)
     return { $text: { $search: words } };
   throw apiError(
     'FORBIDDEN',

@@ -2,14 +2,14 @@ import { isRecord } from '../../config/vocabulary.js';
 import type { Field, Row, Shape } from '../../model/resource.js';
 import { isUsable } from '../../model/sight.js';
 import { MEASURES, fieldsFor, leafFor, type Measure, type StatUse } from '../../model/statistics.js';
-import { listDepth } from '../../model/traverse.js';
 import { invalidAt, limitExceeded } from '../errors.js';
 import { notUsable } from '../filter/resolve-path.js';
 import { textOfId } from '../ids.js';
 import type { Bound } from '../policy/bound.js';
 import type { Request } from '../request/request.js';
-import { storedPathOf, type Figure, type GroupKey, type StatPath } from '../store/group-stages.js';
+import type { Figure, GroupKey } from '../store/group-stages.js';
 import type { Order } from '../store/join-stages.js';
+import type { StatPath } from '../store/stat-values.js';
 import { pageSize } from './page-size.js';
 import { readableAmong } from './readable-among.js';
 import type { ViewReader } from './view-reader.js';
@@ -58,8 +58,9 @@ export class Statistics {
     const orders = (orderBy ?? []).map((item, index) => onlyMember(item, `orderBy.${index}`));
     if (orders.length > MOST_ORDERS)
       throw invalidAt('orderBy', `Groups may be sorted by ${MOST_ORDERS} figures at most.`);
-    const sortedBy = orders.map(({ names: [first, ...names] }): AskedFigure | undefined => {
+    const sortedBy = orders.map(({ names: [first, ...names] }, index): AskedFigure | undefined => {
       const measure = MEASURES.find((each) => each === first);
+      if (measure) this.pathOf(measure, names, `orderBy.${index}`);
       return measure && [measure, names];
     });
     const figures = this.figuresOf([...asked, ...sortedBy.filter((figure) => figure !== undefined)]);
@@ -120,7 +121,7 @@ export class Statistics {
       if (seen.size === seen.add(names.join('.')).size)
         throw invalidAt(`by.${index}`, 'This field is given twice.');
       return {
-        ...this.pathOf('key', names),
+        ...this.pathOf('key', names, `by.${index}`),
         bucket: value === 'VALUE' ? undefined : { unit: value.toLowerCase(), timezone },
       };
     });
@@ -129,10 +130,14 @@ export class Statistics {
   /** Each once. */
   private figuresOf(asked: readonly AskedFigure[]): Figure[] {
     const distinct = new Map(asked.map((figure) => [figure.join(' '), figure]));
-    return Array.from(distinct.values(), ([measure, names]) => ({ ...this.pathOf(measure, names), measure }));
+    return Array.from(distinct.values(), ([measure, names]) => ({
+      ...this.pathOf(measure, names, measure),
+      measure,
+    }));
   }
 
-  private pathOf(use: StatUse, names: readonly string[]): StatPath {
+  /** `place` is where the client named it. */
+  private pathOf(use: StatUse, names: readonly string[], place: string): StatPath {
     const fields: Field[] = [];
     let shape: Shape | undefined = this.reader.lens.door.resource.shape;
     for (const name of names) {
@@ -144,7 +149,7 @@ export class Statistics {
       if (leaf) return { fields, leaf };
       shape = field.type.kind === 'object' ? field.type.shape : undefined;
     }
-    throw invalidAt([use, ...names].join('.'), 'There is no such figure.');
+    throw invalidAt(place, `There is no ${use} of "${names.join('.')}".`);
   }
 
   /** A target that the viewer cannot read is missing, or its group would tell which documents share it. */
@@ -158,17 +163,28 @@ export class Statistics {
     const { related } = target.settings.limits;
     const bound = await this.bound();
     const held = await budget.inTurn(() =>
-      this.reader.lens.door.store.findValues(bound, storedPathOf(fields), listDepth(field.type), related),
+      this.reader.lens.door.store.summaries.findHeld(bound, key, related),
     );
     if (!held)
       throw limitExceeded(
         `"${field.name}" refers to more than ${related} documents. Narrow the statistics with "where".`,
       );
     budget.passOver(held.length, target);
-    const ids = [...held, ...[field.fallback?.() ?? []].flat()];
+    const values = held.map(({ value }) => value);
     const door = this.request.doorTo(target);
-    const readable = await budget.inTurn(() => readableAmong(door, link, ids));
-    return { ...key, among: ids.filter((id) => readable.has(textOfId(target, id))) };
+    const readable = await budget.inTurn(() => readableAmong(door, link, values));
+    // One target may be held in several forms, such as an ObjectId and its text.
+    const positions = new Map<string, number>();
+    const ids: unknown[] = [];
+    const found = held.flatMap(({ form, value }) => {
+      const text = textOfId(target, value);
+      if (!readable.has(text)) return [];
+      const position = positions.get(text) ?? ids.push(value) - 1;
+      positions.set(text, position);
+      return [[form, position] as const];
+    });
+    const hasText = values.some((value) => typeof value === 'string');
+    return { ...key, targets: { ids, held: found, hasText } };
   }
 }
 

@@ -1,19 +1,22 @@
-import type { Field, LeafType } from '../../model/resource.js';
 import type { Measure } from '../../model/statistics.js';
-import type { Order } from './join-stages.js';
-
-/** One value of each document. */
-export interface StatPath {
-  /** From the document down to the value. */
-  readonly fields: readonly Field[];
-  readonly leaf: LeafType;
-}
+import { distinctForm, type Order } from './join-stages.js';
+import { isList, itemsOf, storedValueOf, typed, type StatPath } from './stat-values.js';
 
 export interface GroupKey extends StatPath {
   /** For a date: the unit that it is rounded down to, and where. */
   readonly bucket?: { readonly unit: string; readonly timezone: string } | undefined;
-  /** For a reference: the stored ids that count. Any other is as good as missing. */
-  readonly among?: readonly unknown[] | undefined;
+  /** For a reference to a resource. A group's key is then a position in `ids`. */
+  readonly targets?: Targets | undefined;
+}
+
+/** The documents that a reference leads to. An id that is not held here is as good as missing. */
+export interface Targets {
+  /** In order. */
+  readonly ids: readonly unknown[];
+  /** Each stored form of those ids, as `heldStages` gives it, with its position among them. */
+  readonly held: readonly (readonly [form: unknown, position: number])[];
+  /** Whether any stored id is a text, the missing ones too. */
+  readonly hasText: boolean;
 }
 
 export interface Figure extends StatPath {
@@ -28,21 +31,6 @@ export interface Grouping {
   readonly order: Order;
 }
 
-const CASTS: Readonly<Record<string, string>> = {
-  Number: 'double',
-  Double: 'double',
-  Int32: 'int',
-  BigInt: 'long',
-  Decimal128: 'decimal',
-  String: 'string',
-  Date: 'date',
-  ObjectId: 'objectId',
-};
-
-export function storedPathOf(fields: readonly Field[]): string {
-  return fields.map(({ key }) => key).join('.');
-}
-
 /**
  * Groups twice. The first time goes through every document, by keys that are as they are stored, which is quick. The
  * second goes through those groups, and joins the ones whose keys are served alike.
@@ -55,9 +43,12 @@ export function groupStages({ keys, figures, order }: Grouping): object[] {
       {},
       ...figures.map((figure, index) => values(figure, `figure${index}`, `values${index}`)),
     ) as object;
-  const lists = keys.flatMap((key, index) => (isList(key) ? [[`mongqlKey${index}`, key] as const] : []));
+  const lists = keys.flatMap((key, index) => (isList(key) ? [[itemPath(`key${index}`), key] as const] : []));
   const first = {
-    _id: byKey((key, name) => (isList(key) ? `$mongqlK${name.slice(1)}` : inBucket(key, storedValueOf(key)))),
+    _id: byKey((key, name) => {
+      if (isList(key)) return `$${itemPath(name)}`;
+      return isServedFirst(key) ? servedKey(key, storedValueOf(key)) : storedValueOf(key);
+    }),
     count: { $sum: 1 },
     ...byFigure((figure, name, tally) => ({
       [name]: { [combinerOf(figure)]: measuredValueOf(figure) },
@@ -67,7 +58,9 @@ export function groupStages({ keys, figures, order }: Grouping): object[] {
     })),
   };
   const second = {
-    _id: byKey((key, name) => servedKey(key, `$_id.${name}`)),
+    _id: byKey((key, name) =>
+      isServedFirst(key) ? { $ifNull: [`$_id.${name}`, null] } : servedKey(key, `$_id.${name}`),
+    ),
     count: { $sum: '$count' },
     ...byFigure((figure, name, tally) => ({
       [name]: { [combinerOf(figure)]: `$${name}` },
@@ -80,93 +73,85 @@ export function groupStages({ keys, figures, order }: Grouping): object[] {
   });
   return [
     ...lists.flatMap(([name, key]) => [
-      { $set: { [name]: itemsOf(key) } },
+      { $set: { [name]: servedItemsOf(key) } },
       { $unwind: { path: `$${name}`, preserveNullAndEmptyArrays: true } },
     ]),
     { $group: first },
     { $group: second },
     { $project: { _id: 0, count: 1, ...byKey((_key, name) => `$_id.${name}`), ...results } },
     ...(order.length > 0 ? [{ $sort: new Map(order) }] : []),
+    ...keys.flatMap((key, index) =>
+      isTextId(key) && !key.targets
+        ? [{ $set: { [`key${index}`]: { $ifNull: [`$key${index}.value`, `$key${index}`] } } }]
+        : [],
+    ),
   ];
 }
 
-function isList({ fields }: StatPath): boolean {
-  return fields.at(-1)?.type.kind === 'list';
+/** `{ _id, value }` for each value that is held at a path, once and in order. `_id` is its form for `Targets`. */
+export function heldStages(path: StatPath): object[] {
+  return [
+    { $project: { _id: 0, value: isList(path) ? itemsOf(path) : [storedValueOf(path)] } },
+    { $unwind: '$value' },
+    { $match: { value: { $ne: null, $not: { $type: 'array' } } } },
+    { $group: { _id: distinctForm('$value'), value: { $first: '$value' } } },
+    { $sort: { _id: 1 } },
+  ];
+}
+
+function itemPath(name: string): string {
+  return `mongql_${name}`;
+}
+
+/** Stored keys would not do for the first grouping where they are too many, or where a collation could join two ids. */
+function isServedFirst(key: GroupKey): boolean {
+  return isList(key) || key.bucket !== undefined || (key.targets?.hasText ?? isTextId(key));
+}
+
+function isId({ leaf }: StatPath): boolean {
+  return leaf.kind === 'reference' || (leaf.kind === 'scalar' && leaf.scalar === 'ID');
+}
+
+function isTextId(key: StatPath): boolean {
+  return isId(key) && ['String', 'Mixed', 'MixedId'].includes(key.leaf.storage.instance);
+}
+
+/** A document is in the group of each of its items once. A list leaves its missing targets out. */
+function servedItemsOf(key: GroupKey): object {
+  const items = { $map: { input: itemsOf(key), in: servedKey(key, '$$this') } };
+  return key.targets ? { $setDifference: [items, [null]] } : { $setUnion: [items] };
+}
+
+function servedKey(key: GroupKey, stored: unknown): unknown {
+  const { bucket, targets, leaf } = key;
+  if (targets) return positionAmong(targets, stored);
+  const value = typed(key, stored);
+  if (bucket) {
+    const { unit, timezone } = bucket;
+    return { $dateTrunc: { date: value, unit, timezone: { $literal: timezone }, startOfWeek: 'monday' } };
+  }
+  if (isTextId(key))
+    return distinctForm({ $convert: { input: stored, to: 'string', onError: value, onNull: null } });
+  // An id from before the schema had its type is served as it is stored.
+  return leaf.kind === 'reference' ? { $ifNull: [value, stored, null] } : value;
+}
+
+/** MongoDB looks a value up by its hash in `$indexOfArray`. One that is not there gives -1, and so the last item. */
+function positionAmong({ held, hasText }: Targets, stored: unknown): object {
+  const index = {
+    $indexOfArray: [{ $literal: held.map(([form]) => form) }, hasText ? distinctForm(stored) : stored],
+  };
+  return { $arrayElemAt: [{ $literal: [...held.map(([, position]) => position), null] }, index] };
 }
 
 function combinerOf({ measure }: Figure): string {
   return measure === 'avg' ? '$sum' : `$${measure}`;
 }
 
-/** With the default that a read would give. A subdocument that is missing has none of its paths' defaults. */
-function storedValueOf({ fields }: StatPath): unknown {
-  const stored = `$${storedPathOf(fields)}`;
-  const given = fields.at(-1)?.fallback?.();
-  const fallback: unknown = Array.isArray(given) ? Array.from(given) : given;
-  if (fallback === undefined || fallback === null || (Array.isArray(fallback) && fallback.length === 0))
-    return stored;
-  const holder = fields.findLastIndex(({ type }) => type.kind === 'object' && type.shape.kind !== 'nested');
-  const isOfType = (value: string, type: string): object => ({ $eq: [{ $type: value }, type] });
-  const isHeld = holder < 0 ? true : isOfType(`$${storedPathOf(fields.slice(0, holder + 1))}`, 'object');
-  return {
-    $ifNull: [
-      stored,
-      { $cond: [{ $and: [isOfType(stored, 'missing'), isHeld] }, { $literal: fallback }, null] },
-    ],
-  };
-}
-
-/** A document is in the group of each of its items once. */
-function itemsOf(key: GroupKey): object {
-  const list = { $cond: [{ $isArray: '$$held' }, '$$held', ['$$held']] };
-  const counted = key.among ? { $filter: { input: list, cond: isAmong(key.among, '$$this') } } : list;
-  const items = key.bucket ? { $map: { input: counted, in: inBucket(key, '$$this') } } : counted;
-  return { $let: { vars: { held: storedValueOf(key) }, in: { $setUnion: [items] } } };
-}
-
-function inBucket({ bucket, leaf }: GroupKey, value: unknown): unknown {
-  if (!bucket) return value;
-  const { unit, timezone } = bucket;
-  return {
-    $dateTrunc: { date: cast(leaf, value), unit, timezone: { $literal: timezone }, startOfWeek: 'monday' },
-  };
-}
-
-function servedKey({ leaf, among }: GroupKey, value: string): unknown {
-  if (!among) return cast(leaf, value);
-  // An id from before the schema had its type still leads somewhere.
-  return { $cond: [isAmong(among, value), { $ifNull: [cast(leaf, value), value] }, null] };
-}
-
-/** MongoDB looks a value up by its hash here, which it does not for `$in`. */
-function isAmong(values: readonly unknown[], value: string): object {
-  return { $gte: [{ $indexOfArray: [{ $literal: values }, value] }, 0] };
-}
-
 /** A sum of longs would overflow into a double. */
 function measuredValueOf(figure: Figure): unknown {
-  const value = cast(figure.leaf, storedValueOf(figure));
+  const value = typed(figure, storedValueOf(figure));
   return combinerOf(figure) === '$sum' && figure.leaf.storage.instance === 'BigInt'
     ? { $toDecimal: value }
-    : value;
-}
-
-/** A stored value as the schema's type, or null where a read would give null. */
-function cast({ storage: { instance } }: LeafType, input: unknown): unknown {
-  if (instance === 'Boolean') {
-    const is = (forms: readonly unknown[]): object => ({ $in: [input, forms] });
-    return {
-      $cond: [
-        is([true, 'true', 1, '1', 'yes']),
-        true,
-        { $cond: [is([false, 'false', 0, '0', 'no']), false, null] },
-      ],
-    };
-  }
-  const to = CASTS[instance];
-  if (!to) return { $ifNull: [input, null] };
-  const value = { $convert: { input, to, onError: null, onNull: null } };
-  return to === 'double'
-    ? { $let: { vars: { value }, in: { $cond: [{ $eq: ['$$value', NaN] }, null, '$$value'] } } }
     : value;
 }

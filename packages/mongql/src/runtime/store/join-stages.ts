@@ -76,14 +76,15 @@ export function eachDistinct(path: string, lists: number): object[] {
     { $project: { _id: 0, value: `$${path}` } },
     ...Array.from({ length: Math.max(lists, 1) }, () => ({ $unwind: '$value' })),
     { $match: { value: { $ne: null } } },
-    {
-      $group: {
-        _id: { $cond: [{ $eq: [{ $type: '$value' }, 'string'] }, exactly('$value'), '$value'] },
-        value,
-      },
-    },
+    { $group: { _id: distinctForm('$value'), value } },
     { $project: { _id: 0 } },
   ];
+}
+
+/** A value in a form that equals no other's, whatever the collation. That of a text has it as `value`. */
+export function distinctForm(value: unknown): object {
+  const form = { $cond: [{ $eq: [{ $type: '$$plain' }, 'string'] }, exactly('$$plain'), '$$plain'] };
+  return { $let: { vars: { plain: value }, in: form } };
 }
 
 /** One row for each wanted value that a document holds, as `key`. A path that is no list may hold one all the same. */
