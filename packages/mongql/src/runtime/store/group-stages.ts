@@ -128,7 +128,9 @@ function servedKey(key: GroupKey, stored: unknown): unknown {
   const value = typed(key, stored);
   if (bucket) {
     const { unit, timezone } = bucket;
-    return { $dateTrunc: { date: value, unit, timezone: { $literal: timezone }, startOfWeek: 'monday' } };
+    // UTC is the default, and naming it sends each date through MongoDB's table of zones.
+    const zone = timezone === 'UTC' ? {} : { timezone: { $literal: timezone } };
+    return { $dateTrunc: { date: value, unit, ...zone, startOfWeek: 'monday' } };
   }
   if (isTextId(key))
     return distinctForm({ $convert: { input: stored, to: 'string', onError: value, onNull: null } });
