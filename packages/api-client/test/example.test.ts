@@ -82,14 +82,16 @@ it('runs every operation, and each finds something', async () => {
       author: newAccount(),
     }[resource];
     const data = async () =>
-      name.includes('Update')
+      /Update|Upsert/.test(name)
         ? { ...(!isCompact && { id: await id() }), [resource === 'author' ? 'name' : 'body']: 'Edited' }
         : created;
     const values: Record<string, () => unknown> = {
       id,
       ids: async () => [await id()],
-      by: async () => ({ id: await id() }),
-      data: async () => (name.includes('Many') ? [await data()] : data()),
+      by: async () => (name.includes('Groups') ? [{ author: 'VALUE' }] : { id: await id() }),
+      where: async () => (name.includes('Many') ? { id: { eq: await id() } } : undefined),
+      atMost: () => 1,
+      data: async () => (name.includes('CreateMany') ? [await data()] : data()),
       datas: async () => [await data()],
       pagination: () => ({ limit: 5 }),
       first: () => 5,
@@ -110,6 +112,7 @@ it('runs every operation, and each finds something', async () => {
     const [result] = Object.values<ReturnType<typeof JSON.parse>>(
       await me.send<object, AnyVariables>(document, variables),
     );
-    expect([result?.data ?? result?.edges ?? result?.nodes ?? result].flat()[0], name!.value).toBeTruthy();
+    const found = result?.data ?? result?.edges ?? result?.nodes ?? result?.groups ?? result?.count ?? result;
+    expect([found].flat()[0], name!.value).toBeTruthy();
   }
 });

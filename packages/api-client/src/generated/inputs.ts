@@ -704,6 +704,36 @@ export type PostEditInput = {
   tags?: PostTagsListEditInput | null;
 };
 
+/** One field of the post to group by. */
+export type PostGroupByInput = {
+  /** Groups by `author`. */
+  author?: GroupingEnum | null;
+  /** Groups by `body`. */
+  body?: GroupingEnum | null;
+  /** Groups by `createdAt`. */
+  createdAt?: DateGroupingEnum | null;
+  /** Groups by `status`. */
+  status?: GroupingEnum | null;
+  /** Groups by `tags`. */
+  tags?: GroupingEnum | null;
+  /** Groups by `title`. */
+  title?: GroupingEnum | null;
+  /** Groups by `updatedAt`. */
+  updatedAt?: DateGroupingEnum | null;
+};
+
+/** One figure to sort groups by. */
+export type PostGroupSortInput = {
+  /** Sorts by the count. */
+  count?: SortDirection | null;
+  /** Sorts by the fields in `by`. */
+  key?: SortDirection | null;
+  /** Sorts by the greatest value of a field. */
+  max?: PostOrderByInput | null;
+  /** Sorts by the least value of a field. */
+  min?: PostOrderByInput | null;
+};
+
 /** Names one post. Give exactly one member. */
 export type PostKeyInput = 
   | { id: string };
@@ -752,12 +782,9 @@ export type PostStatusEnumWhereInput = {
 };
 
 /** One change to `tags`. Give exactly one member. */
-export type PostTagsListEditInput = {
-  /** Appends those of these that are not there yet. */
-  add?: readonly string[] | null;
-  /** Takes these out, wherever they stand. */
-  remove?: readonly string[] | null;
-};
+export type PostTagsListEditInput = 
+  | { add: readonly string[]; remove?: never }
+  | { remove: readonly string[]; add?: never };
 
 /** Changes to one post. An omitted field is kept, null clears it, and a list is replaced. */
 export type PostUpdateInput = {
@@ -883,6 +910,9 @@ export type UpdatePostInput = {
   title?: string | null;
 };
 
+/** How to group by a date. A group's key is its first instant. */
+export type DateGroupingEnum = 'VALUE' | 'HOUR' | 'DAY' | 'WEEK' | 'MONTH' | 'YEAR';
+
 /** Conditions on a value of type DateTime. All must hold. */
 export type DateTimeWhereInput = {
   /** Equal to this. null also matches a missing value. */
@@ -904,6 +934,9 @@ export type DateTimeWhereInput = {
   /** Equal to none of these. */
   nin?: readonly (string | null)[] | null;
 };
+
+/** How to group by a field. */
+export type GroupingEnum = 'VALUE';
 
 /** Conditions on a value of type ID. All must hold. */
 export type IDWhereInput = {

@@ -107,6 +107,11 @@ import {
   PostObjectsNoneFragment,
   PostRefsNoneFragment,
   PostScalarsOnlyFragment,
+  PostStatsKeyObjectRefsNoneFragment,
+  PostStatsKeyObjectScalarsOnlyFragment,
+  PostStatsObjectObjectsNoneFragment,
+  PostStatsObjectRefsNoneFragment,
+  PostStatsObjectScalarsOnlyFragment,
   PostTeaserFragment,
   SelfAuthorConnectionObjectsNoneFragment,
   SelfAuthorConnectionRefsNoneFragment,
@@ -186,8 +191,11 @@ import type {
   PostAsEnum,
   PostCreateInput,
   PostEditInput,
+  PostGroupByInput,
+  PostGroupSortInput,
   PostKeyInput,
   PostOrderByInput,
+  PostStatusEnum,
   PostUpdateInput,
   PostUpsertInput,
   PostWhereInput,
@@ -604,6 +612,10 @@ export const PostDelete_ObjectsNone = /* @__PURE__ */ $document<{ postDelete: Po
 export const PostDelete_RefsNone = /* @__PURE__ */ $document<{ postDelete: PostRefsNoneFragment }, { by: PostKeyInput; if?: PostWhereInput | null }>('mutation PostDelete_RefsNone($by: PostKeyInput!, $if: PostWhereInput) { postDelete(by: $by, if: $if) { ...PostRefsNoneFragment } }', PostRefsNoneFragment);
 export const PostDelete_ScalarsOnly = /* @__PURE__ */ $document<{ postDelete: PostScalarsOnlyFragment }, { by: PostKeyInput; if?: PostWhereInput | null }>('mutation PostDelete_ScalarsOnly($by: PostKeyInput!, $if: PostWhereInput) { postDelete(by: $by, if: $if) { ...PostScalarsOnlyFragment } }', PostScalarsOnlyFragment);
 export const PostDelete_Teaser = /* @__PURE__ */ $document<{ postDelete: PostTeaserFragment }, { by: PostKeyInput; if?: PostWhereInput | null }>('mutation PostDelete_Teaser($by: PostKeyInput!, $if: PostWhereInput) { postDelete(by: $by, if: $if) { ...PostTeaserFragment } }', PostTeaserFragment);
+export const PostStats_Groups = /* @__PURE__ */ $document<{ postStats: { groups: ({ key: { body: string | null; createdAt: string | null; status: PostStatusEnum | null; tags: string | null; title: string | null; updatedAt: string | null; author: AuthorObjectsNoneFragment | null }; count: number })[] } }, { where?: PostWhereInput | null; as?: PostAsEnum | null; by: readonly PostGroupByInput[]; timezone?: string | null; orderBy?: readonly PostGroupSortInput[] | null; limit?: number | null }>('query PostStats_Groups($where: PostWhereInput, $as: PostAsEnum, $by: [PostGroupByInput!]!, $timezone: String, $orderBy: [PostGroupSortInput!], $limit: Int) { postStats(where: $where, as: $as) { groups(by: $by, timezone: $timezone, orderBy: $orderBy, limit: $limit) { key { ...PostStatsKeyObjectRefsNoneFragment ...PostStatsKeyObjectScalarsOnlyFragment } count } } }', PostStatsKeyObjectRefsNoneFragment, PostStatsKeyObjectScalarsOnlyFragment);
+export const PostStats_ObjectsNone = /* @__PURE__ */ $document<{ postStats: PostStatsObjectObjectsNoneFragment }, { where?: PostWhereInput | null; as?: PostAsEnum | null }>('query PostStats_ObjectsNone($where: PostWhereInput, $as: PostAsEnum) { postStats(where: $where, as: $as) { ...PostStatsObjectObjectsNoneFragment } }', PostStatsObjectObjectsNoneFragment);
+export const PostStats_RefsNone = /* @__PURE__ */ $document<{ postStats: PostStatsObjectRefsNoneFragment }, { where?: PostWhereInput | null; as?: PostAsEnum | null }>('query PostStats_RefsNone($where: PostWhereInput, $as: PostAsEnum) { postStats(where: $where, as: $as) { ...PostStatsObjectRefsNoneFragment } }', PostStatsObjectRefsNoneFragment);
+export const PostStats_ScalarsOnly = /* @__PURE__ */ $document<{ postStats: PostStatsObjectScalarsOnlyFragment }, { where?: PostWhereInput | null; as?: PostAsEnum | null }>('query PostStats_ScalarsOnly($where: PostWhereInput, $as: PostAsEnum) { postStats(where: $where, as: $as) { ...PostStatsObjectScalarsOnlyFragment } }', PostStatsObjectScalarsOnlyFragment);
 export const PostUpdateMany_ObjectsNone = /* @__PURE__ */ $document<{ postUpdateMany: PostObjectsNoneFragment[] }, { where: PostWhereInput; atMost: number; as?: PostAsEnum | null; data?: PostUpdateInput | null; edit?: PostEditInput | null }>('mutation PostUpdateMany_ObjectsNone($where: PostWhereInput!, $atMost: Int!, $as: PostAsEnum, $data: PostUpdateInput, $edit: PostEditInput) { postUpdateMany( where: $where atMost: $atMost as: $as data: $data edit: $edit ) { ...PostObjectsNoneFragment } }', PostObjectsNoneFragment);
 export const PostUpdateMany_RefsNone = /* @__PURE__ */ $document<{ postUpdateMany: PostRefsNoneFragment[] }, { where: PostWhereInput; atMost: number; as?: PostAsEnum | null; data?: PostUpdateInput | null; edit?: PostEditInput | null }>('mutation PostUpdateMany_RefsNone($where: PostWhereInput!, $atMost: Int!, $as: PostAsEnum, $data: PostUpdateInput, $edit: PostEditInput) { postUpdateMany( where: $where atMost: $atMost as: $as data: $data edit: $edit ) { ...PostRefsNoneFragment } }', PostRefsNoneFragment);
 export const PostUpdateMany_ScalarsOnly = /* @__PURE__ */ $document<{ postUpdateMany: PostScalarsOnlyFragment[] }, { where: PostWhereInput; atMost: number; as?: PostAsEnum | null; data?: PostUpdateInput | null; edit?: PostEditInput | null }>('mutation PostUpdateMany_ScalarsOnly($where: PostWhereInput!, $atMost: Int!, $as: PostAsEnum, $data: PostUpdateInput, $edit: PostEditInput) { postUpdateMany( where: $where atMost: $atMost as: $as data: $data edit: $edit ) { ...PostScalarsOnlyFragment } }', PostScalarsOnlyFragment);

@@ -7,6 +7,7 @@ export default {
   description: 'An article on the blog.',
   owner: 'author',
   nameField: 'title',
+  stats: true,
   // Drafts are in the Self view alone: not in other people's lists, counts or references.
   scope: { others: published, mixed: published },
   // Frees this name for the query in post.graphql.

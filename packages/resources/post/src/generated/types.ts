@@ -210,6 +210,25 @@ export type PostEditInput = {
   tags?: PostTagsListEditInput | null;
 };
 
+/** One field of the post to group by. */
+export type PostGroupByInput = {
+  author?: GroupingEnum | null;
+  body?: GroupingEnum | null;
+  createdAt?: DateGroupingEnum | null;
+  status?: GroupingEnum | null;
+  tags?: GroupingEnum | null;
+  title?: GroupingEnum | null;
+  updatedAt?: DateGroupingEnum | null;
+};
+
+/** One figure to sort groups by. */
+export type PostGroupSortInput = {
+  count?: SortDirection | null;
+  key?: SortDirection | null;
+  max?: PostOrderByInput | null;
+  min?: PostOrderByInput | null;
+};
+
 /** What every view of one post has. */
 export type PostInterface = {
   author: object | null;
@@ -238,6 +257,49 @@ export type PostOrderByInput = {
   status?: SortDirection | null;
   title?: SortDirection | null;
   updatedAt?: SortDirection | null;
+};
+
+/** Figures on the posts that share a key. */
+export type PostStatsGroupObject = {
+  count: number;
+  key: PostStatsKeyObject;
+  max: PostStatsMaxObject;
+  min: PostStatsMinObject;
+};
+
+/** The group's value of each field of the post, or null where there is none. */
+export type PostStatsKeyObject = {
+  author: object | null;
+  body: string | null;
+  createdAt: Date | null;
+  status: PostStatusEnum | null;
+  tags: string | null;
+  title: string | null;
+  updatedAt: Date | null;
+};
+
+/** The greatest value of each field of the post, or null where there is none. */
+export type PostStatsMaxObject = {
+  body: string | null;
+  createdAt: Date | null;
+  title: string | null;
+  updatedAt: Date | null;
+};
+
+/** The least value of each field of the post, or null where there is none. */
+export type PostStatsMinObject = {
+  body: string | null;
+  createdAt: Date | null;
+  title: string | null;
+  updatedAt: Date | null;
+};
+
+/** Figures on a set of posts. */
+export type PostStatsObject = {
+  count: number;
+  groups: PostStatsGroupObject[];
+  max: PostStatsMaxObject;
+  min: PostStatsMinObject;
 };
 
 /** The values of `status`. */
@@ -388,6 +450,9 @@ export type UpdatePostInput = {
   title?: string | null;
 };
 
+/** How to group by a date. A group's key is its first instant. */
+export type DateGroupingEnum = 'VALUE' | 'HOUR' | 'DAY' | 'WEEK' | 'MONTH' | 'YEAR';
+
 /** Conditions on a value of type DateTime. All must hold. */
 export type DateTimeWhereInput = {
   eq?: Date | null;
@@ -400,6 +465,9 @@ export type DateTimeWhereInput = {
   ne?: Date | null;
   nin?: (Date | null)[] | null;
 };
+
+/** How to group by a field. */
+export type GroupingEnum = 'VALUE';
 
 /** Conditions on a value of type ID. All must hold. */
 export type IDWhereInput = {
@@ -501,6 +569,7 @@ export type Query = {
   getSelfPostsWhole: SelfPostObject[];
   getUnsortedMixedPostsWhole: MixedPostObject[];
   post: Post | null;
+  postStats: PostStatsObject;
   posts: PostConnection;
   getMixedPostsWhole: MixedPostObject[];
 };
@@ -543,6 +612,11 @@ export type OthersPostNameAndIdPaginationObject$Result<_Parents> = $.ParentOf<_P
 export type OthersPostPaginationObject$Result<_Parents> = $.ParentOf<_Parents, 'OthersPostPaginationObject', { readonly __typename?: 'OthersPostPaginationObject'; readonly count: $.Awaitable<number>; readonly data: $.Awaitable<readonly Post$Row[]>; readonly pagination: $.Awaitable<PaginationInfo$Result<_Parents>> }>;
 export type PostConnection$Result<_Parents> = $.ParentOf<_Parents, 'PostConnection', { readonly __typename?: 'PostConnection'; readonly edges: $.Awaitable<readonly PostEdge$Result<_Parents>[]>; readonly nodes: $.Awaitable<readonly Post$Row[]>; readonly pageInfo: $.Awaitable<PageInfo$Result<_Parents>>; readonly totalCount: $.Awaitable<number> }>;
 export type PostEdge$Result<_Parents> = $.ParentOf<_Parents, 'PostEdge', { readonly __typename?: 'PostEdge'; readonly cursor: $.Awaitable<string>; readonly node: $.Awaitable<Post$Row> }>;
+export type PostStatsGroupObject$Result<_Parents> = $.ParentOf<_Parents, 'PostStatsGroupObject', { readonly __typename?: 'PostStatsGroupObject'; readonly count: number; readonly key: PostStatsKeyObject$Result<_Parents>; readonly max: PostStatsMaxObject$Result<_Parents>; readonly min: PostStatsMinObject$Result<_Parents> }>;
+export type PostStatsKeyObject$Result<_Parents> = $.ParentOf<_Parents, 'PostStatsKeyObject', { readonly __typename?: 'PostStatsKeyObject'; readonly author?: object | null | undefined; readonly body?: string | null | undefined; readonly createdAt?: Date | string | null | undefined; readonly status?: PostStatusEnum | null | undefined; readonly tags?: string | null | undefined; readonly title?: string | null | undefined; readonly updatedAt?: Date | string | null | undefined }>;
+export type PostStatsMaxObject$Result<_Parents> = $.ParentOf<_Parents, 'PostStatsMaxObject', { readonly __typename?: 'PostStatsMaxObject'; readonly body?: string | null | undefined; readonly createdAt?: Date | string | null | undefined; readonly title?: string | null | undefined; readonly updatedAt?: Date | string | null | undefined }>;
+export type PostStatsMinObject$Result<_Parents> = $.ParentOf<_Parents, 'PostStatsMinObject', { readonly __typename?: 'PostStatsMinObject'; readonly body?: string | null | undefined; readonly createdAt?: Date | string | null | undefined; readonly title?: string | null | undefined; readonly updatedAt?: Date | string | null | undefined }>;
+export type PostStatsObject$Result<_Parents> = $.ParentOf<_Parents, 'PostStatsObject', { readonly __typename?: 'PostStatsObject'; readonly count: number; readonly groups?: readonly PostStatsGroupObject$Result<_Parents>[]; readonly max: PostStatsMaxObject$Result<_Parents>; readonly min: PostStatsMinObject$Result<_Parents> }>;
 export type SelfPostConnection$Result<_Parents> = $.ParentOf<_Parents, 'SelfPostConnection', { readonly __typename?: 'SelfPostConnection'; readonly edges: $.Awaitable<readonly SelfPostEdge$Result<_Parents>[]>; readonly pageInfo: $.Awaitable<PageInfo$Result<_Parents>>; readonly totalCount: $.Awaitable<number> }>;
 export type SelfPostEdge$Result<_Parents> = $.ParentOf<_Parents, 'SelfPostEdge', { readonly __typename?: 'SelfPostEdge'; readonly cursor: $.Awaitable<string>; readonly node: $.Awaitable<Post$Row> }>;
 export type SelfPostNameAndIdPaginationObject$Result<_Parents> = $.ParentOf<_Parents, 'SelfPostNameAndIdPaginationObject', { readonly __typename?: 'SelfPostNameAndIdPaginationObject'; readonly count: $.Awaitable<number>; readonly data: $.Awaitable<readonly Post$Row[]>; readonly pagination: $.Awaitable<PaginationInfo$Result<_Parents>> }>;
@@ -645,6 +719,44 @@ export interface Resolvers<_Parents = unknown> {
   PostEdge?: {
     cursor?: $Field<PostEdge$Result<_Parents>, string>;
     node?: $Field<PostEdge$Result<_Parents>, Post$Row>;
+  };
+  PostStatsGroupObject?: {
+    __isTypeOf?: $.TypeResolver<unknown, boolean, ResolverContext>;
+    count?: $Field<PostStatsGroupObject$Result<_Parents>, number>;
+    key?: $Field<PostStatsGroupObject$Result<_Parents>, PostStatsKeyObject$Result<_Parents>>;
+    max?: $Field<PostStatsGroupObject$Result<_Parents>, PostStatsMaxObject$Result<_Parents>>;
+    min?: $Field<PostStatsGroupObject$Result<_Parents>, PostStatsMinObject$Result<_Parents>>;
+  };
+  PostStatsKeyObject?: {
+    __isTypeOf?: $.TypeResolver<unknown, boolean, ResolverContext>;
+    author?: $Field<PostStatsKeyObject$Result<_Parents>, object | null | undefined>;
+    body?: $Field<PostStatsKeyObject$Result<_Parents>, string | null | undefined>;
+    createdAt?: $Field<PostStatsKeyObject$Result<_Parents>, Date | string | null | undefined>;
+    status?: $Field<PostStatsKeyObject$Result<_Parents>, PostStatusEnum | null | undefined>;
+    tags?: $Field<PostStatsKeyObject$Result<_Parents>, string | null | undefined>;
+    title?: $Field<PostStatsKeyObject$Result<_Parents>, string | null | undefined>;
+    updatedAt?: $Field<PostStatsKeyObject$Result<_Parents>, Date | string | null | undefined>;
+  };
+  PostStatsMaxObject?: {
+    __isTypeOf?: $.TypeResolver<unknown, boolean, ResolverContext>;
+    body?: $Field<PostStatsMaxObject$Result<_Parents>, string | null | undefined>;
+    createdAt?: $Field<PostStatsMaxObject$Result<_Parents>, Date | string | null | undefined>;
+    title?: $Field<PostStatsMaxObject$Result<_Parents>, string | null | undefined>;
+    updatedAt?: $Field<PostStatsMaxObject$Result<_Parents>, Date | string | null | undefined>;
+  };
+  PostStatsMinObject?: {
+    __isTypeOf?: $.TypeResolver<unknown, boolean, ResolverContext>;
+    body?: $Field<PostStatsMinObject$Result<_Parents>, string | null | undefined>;
+    createdAt?: $Field<PostStatsMinObject$Result<_Parents>, Date | string | null | undefined>;
+    title?: $Field<PostStatsMinObject$Result<_Parents>, string | null | undefined>;
+    updatedAt?: $Field<PostStatsMinObject$Result<_Parents>, Date | string | null | undefined>;
+  };
+  PostStatsObject?: {
+    __isTypeOf?: $.TypeResolver<unknown, boolean, ResolverContext>;
+    count?: $Field<PostStatsObject$Result<_Parents>, number>;
+    groups?: $Field<PostStatsObject$Result<_Parents>, readonly PostStatsGroupObject$Result<_Parents>[], { by: PostGroupByInput[]; timezone?: string | null; orderBy?: PostGroupSortInput[] | null; limit?: number | null }>;
+    max?: $Field<PostStatsObject$Result<_Parents>, PostStatsMaxObject$Result<_Parents>>;
+    min?: $Field<PostStatsObject$Result<_Parents>, PostStatsMinObject$Result<_Parents>>;
   };
   SelfPostConnection?: {
     edges?: $Field<SelfPostConnection$Result<_Parents>, readonly SelfPostEdge$Result<_Parents>[]>;
@@ -755,6 +867,7 @@ export interface Resolvers<_Parents = unknown> {
     getSelfPostsWhole?: $Field<unknown, readonly Post$Row[]>;
     getUnsortedMixedPostsWhole?: $Field<unknown, readonly Post$Row[]>;
     post?: $Field<unknown, Post$Row | null | undefined, { by: PostKeyInput }>;
+    postStats?: $Field<unknown, PostStatsObject$Result<_Parents>, { where?: PostWhereInput | null; as?: PostAsEnum | null }>;
     posts?: $Field<unknown, PostConnection$Result<_Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: PostWhereInput | null; orderBy?: PostOrderByInput[] | null; as?: PostAsEnum | null; skip?: number | null }>;
     getMixedPostsWhole?: $Field<unknown, readonly Post$Row[]>;
   };
