@@ -2,10 +2,12 @@ import { execFile } from 'node:child_process';
 import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
+import { graphql } from 'graphql';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { startExample, type Example } from '../../apps/api/test/example-server.js';
 import { repositoryRoot } from '../repository.js';
 import { codeIn, textOf, withModule } from './pages.js';
+import { serveProgram } from './serve-program.js';
 
 const docs = readdirSync(join(repositoryRoot, 'docs'))
   .filter((name) => name.endsWith('.md'))
@@ -58,6 +60,24 @@ describe('programs', () => {
     const [program, queries] = ['js run', 'graphql'].map((info) => blocksOf(info, ['README.md'])[0]?.code);
     const check = `import { parse, validate } from 'graphql'; console.log(validate(schema, parse(${JSON.stringify(queries)})).length);`;
     expect((await runModule(`${program}\n${check}`)).stdout).toBe('0\n');
+  });
+});
+
+describe('requests to the program of their own page', () => {
+  it.each(blocksOf('js served'))('in $name answer as their comments say', async ({ name, code }) => {
+    const { schema, models } = await serveProgram(code, { autoIndex: true });
+    const contextValue = { ...models, user: { id: 'a'.repeat(24) } };
+    for (const { code: source } of blocksOf('graphql served', name.split(' ', 1))) {
+      const { data, errors } = await graphql({ schema, source, contextValue });
+      const [given, failure] = [/^# gives (.*)/m, /^# fails with (\w+)/m].map(
+        (form) => form.exec(source)?.[1],
+      );
+      expect(
+        errors?.map((error) => error.extensions.code ?? error.message),
+        source,
+      ).toEqual(failure && [failure]);
+      if (given) expect(Object.values(data!), source).toEqual([JSON.parse(given)]);
+    }
   });
 });
 

@@ -1,9 +1,7 @@
-import { randomUUID } from 'node:crypto';
 import { graphql } from 'graphql';
-import mongoose from 'mongoose';
-import type { Mongql } from 'mongql';
-import { expect, inject, it, onTestFinished } from 'vitest';
-import { codeIn, textOf, withModule } from './pages.js';
+import { expect, it } from 'vitest';
+import { codeIn, textOf } from './pages.js';
+import { serveProgram } from './serve-program.js';
 
 const [opening = '', ...sections] = textOf('docs/roles.md').split(/^### /m);
 const recipes = new Map(sections.map((text) => [text.split('\n')[0], codeIn(text, 'js recipe').join('\n')]));
@@ -11,17 +9,7 @@ const recipes = new Map(sections.map((text) => [text.split('\n')[0], codeIn(text
 /** Serves a recipe, with a user for each set of stored paths. Each gives a request's value, or its error's code. */
 async function serveRecipe<Name extends string>(title: string, people: Record<Name, object>) {
   const code = [...codeIn(opening, 'js recipe'), recipes.get(title)].join('\n');
-  const { mongql } = await withModule<{ mongql: Mongql }>(code, (file) => import(file));
-  expect(mongql.generateSync().diagnostics).toEqual([]);
-  const connection = await mongoose
-    .createConnection(inject('replicaSetUri'), { dbName: `recipe-${randomUUID()}`, autoIndex: false })
-    .asPromise();
-  onTestFinished(async () => {
-    await connection.dropDatabase();
-    await connection.close();
-  });
-  const schema = await mongql.generateSchema();
-  const models = mongql.generateModels(connection);
+  const { schema, models } = await serveProgram(code, { autoIndex: false });
   const personOf = (id: string) =>
     Object.assign(
       async (source: string) => {
