@@ -90,11 +90,12 @@ export function groupStages({ keys, figures, order }: Grouping): object[] {
 
 /** `{ _id, value }` for each value that is held at a path, once and in order. `_id` is its form for `Targets`. */
 export function heldStages(path: StatPath): object[] {
+  const value = isList(path) ? '$value' : storedValueOf(path);
   return [
-    { $project: { _id: 0, value: isList(path) ? itemsOf(path) : [storedValueOf(path)] } },
-    { $unwind: '$value' },
+    // Each stage before the grouping meets every document, so a single value has none.
+    ...(isList(path) ? [{ $project: { _id: 0, value: itemsOf(path) } }, { $unwind: '$value' }] : []),
+    { $group: { _id: distinctForm(value), value: { $first: value } } },
     { $match: { value: { $ne: null, $not: { $type: 'array' } } } },
-    { $group: { _id: distinctForm('$value'), value: { $first: '$value' } } },
     { $sort: { _id: 1 } },
   ];
 }
