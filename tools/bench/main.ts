@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { Argument, Command, Option } from 'commander';
 import { startMongod, type Mongod } from '../database/mongod.js';
 import { repositoryRoot } from '../repository.js';
+import { compactSuite } from './compact/suite.js';
 import { generationSuite } from './generation/suite.js';
 import { growthSuite } from './growth/suite.js';
 import { busyCores, describeMachine } from './harness/machine.js';
@@ -26,6 +27,7 @@ const SUITES: Readonly<Record<string, Suite>> = {
   http: httpSuite,
   scale: scaleSuite,
   growth: growthSuite,
+  compact: compactSuite,
 };
 const MOST_BUSY_CORES = 0.4;
 
