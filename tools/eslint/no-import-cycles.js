@@ -50,8 +50,10 @@ function chainBetween(from, to) {
  */
 export const noImportCycles = {
   create: (context) => ({
-    /** @param {{ source: import('eslint').Rule.Node & { value?: unknown } }} declaration */
-    'ImportDeclaration, ExportAllDeclaration, ExportNamedDeclaration[source]'({ source }) {
+    /** @param {import('eslint').Rule.Node} declaration */
+    'ImportDeclaration, ExportAllDeclaration, ExportNamedDeclaration[source]'(declaration) {
+      const source = 'source' in declaration ? declaration.source : undefined;
+      if (source?.type !== 'Literal') return;
       const [target] = targetsOf(context.filename, String(source.value));
       const chain = target && chainBetween(target, context.filename);
       if (!chain) return;
