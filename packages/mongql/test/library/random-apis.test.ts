@@ -22,6 +22,7 @@ const resolved = ({ TransformedResolvers: { obj } }: Generated) =>
   );
 
 test('any schemas and options give valid SDL, resolvers and operations, and the same bytes twice', () => {
+  const reached = new Set<string>();
   const property = fc.property(apis, (api) => {
     const options = optionsOf(api);
     const first = new Mongql(options).generateSync();
@@ -29,6 +30,7 @@ test('any schemas and options give valid SDL, resolvers and operations, and the 
     const schema = buildSchema(sdl);
     expect(validateSchema(schema)).toEqual([]);
     expect(invalidIn(schema, first.OperationNodes)).toEqual([]);
+    for (const part of ['StatsGroupObject', 'search:']) if (sdl.includes(part)) reached.add(part);
 
     const classic = Object.keys(schema.getTypeMap()).filter((name) => CLASSIC_TYPE.test(name));
     if (api.access?.styles.join() === 'compact') expect(classic).toEqual([]);
@@ -52,6 +54,7 @@ test('any schemas and options give valid SDL, resolvers and operations, and the 
     expect(print(again.OperationNodes)).toBe(print(first.OperationNodes));
   });
   fc.assert(property, { seed: SEED, numRuns: RUNS });
+  expect([...reached].sort()).toEqual(['StatsGroupObject', 'search:']);
 });
 
 const PARTS = [
@@ -60,11 +63,12 @@ const PARTS = [
   [{ query: { cursor: false } }, /^Query\.getCursor|Connection\b|Edge\b|^PageInfo\b/],
   [{ query: { paginated: false } }, /Paginat/],
   [{ query: { count: false } }, /^Query\..*Count$/],
+  [{ query: { filtered: false } }, /^Query\.getFiltered|Stats|Group/],
   [{ object: { others: false } }, /Others/],
   [{ input: { update: false } }, /^Update|UpdateInput\b|^Mutation\.(update|\w+Update$)/],
   [{ interface: false }, /Interface\b/],
   [{ union: false }, /Union\b/],
-  [{ enum: false }, /(?<!As)Enum(WhereInput|WhereListInput)?\b/],
+  [{ enum: false }, /(?<!As|Grouping)Enum(WhereInput|WhereListInput)?\b/],
 ] as const;
 
 test('a part that is switched off is gone from typedefs and resolvers', () => {

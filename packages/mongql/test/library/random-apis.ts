@@ -84,7 +84,9 @@ interface Path {
 }
 
 const leaf = fc.oneof(
-  fc.constantFrom('String', 'Number', 'Date', 'Mixed', 'BigInt', 'Buffer', 'UUID').map((type) => ({ type })),
+  fc
+    .constantFrom('String', 'Number', 'Date', 'Mixed', 'BigInt', 'Decimal128', 'Buffer', 'UUID')
+    .map((type) => ({ type })),
   fc
     .array(fc.string({ unit: 'grapheme', maxLength: 3 }), { maxLength: 3 })
     .map((values) => ({ type: 'String', enum: values })),
@@ -137,6 +139,12 @@ export const apis = fc.record({
       config,
       variant: fc.option(paths(0), { freq: 2 }),
       readers: fc.option(fc.constantFrom(...READERS), { freq: 2 }),
+      stats: fc.option(on, { freq: 2 }),
+      /** Paths for the text index, where the schema has them. */
+      searched: fc.uniqueArray(fc.constantFrom('$**', 'target', 'target', 'target', ...KEYS), {
+        maxLength: 3,
+      }),
+      onDelete: fc.option(fc.constantFrom('restrict', 'cascade', 'unset'), { freq: 2 }),
     }),
     { minLength: 1, maxLength: RESOURCES.length },
   ),
@@ -144,6 +152,7 @@ export const apis = fc.record({
   access: fc.option(
     fc.record({
       styles: fc.subarray(['classic', 'compact'], { minLength: 1 }),
+      stats: fc.constantFrom(true, true, false),
       readers: fc.constantFrom(...READERS),
       roles: fc.dictionary(
         fc.constantFrom('owner', 'admin', 'editor', 'local', 'member'),
@@ -187,16 +196,26 @@ export function optionsOf({ access, ...api }: Api) {
     ];
     const each = fitted(given, access ? names : undefined);
     const sharing = access && { editors: [refTo('User')], team: refTo('User') };
+    const { onDelete } = each;
+    const held = refTo(RESOURCES[(index + 1) % api.resources.length]!, { mongql: { onDelete } });
+    const dependent = onDelete && { parent: held, parents: [held], notes: [{ about: held }] };
     const schema = resource(
       RESOURCES[index]!,
-      { ...declare(each.paths), ...sharing, target: { type: String, enum: RESOURCES } },
-      { ...each.config, ...(each.readers && { readers: each.readers }) },
+      { ...declare(each.paths), ...sharing, ...dependent, target: { type: String, enum: RESOURCES } },
+      {
+        ...each.config,
+        ...(each.readers && { readers: each.readers }),
+        ...(each.stats !== null && access?.styles.includes('compact') && { stats: each.stats }),
+      },
     );
+    const searched = each.searched.filter((path) => path === '$**' || schema.path(path));
+    if (searched.length > 0) schema.index(Object.fromEntries(searched.map((path) => [path, 'text'])));
     schema.virtual('related', { ref: 'User', localField: '_id', foreignField: 'target' });
     if (each.variant)
       schema.discriminator(`Kind${index}`, new mongoose.Schema(declare(each.variant) as never));
     return schema;
   });
   const declared = Object.fromEntries(roles.map(([name, can]) => [name, { ...ROLES[name], can }]));
-  return { ...global, ...(access && { ...access, roles: declared }), Schemas };
+  const stats = access?.styles.includes('compact') && access.stats;
+  return { ...global, ...(access && { ...access, stats, roles: declared }), Schemas };
 }

@@ -4,6 +4,7 @@ import { it } from 'vitest';
 import { serveThings, type Ask, type Exchange } from './harness/api.js';
 import { TIMEOUT, check, type Finding, type Tally } from './harness/check.js';
 import { database } from './harness/database.js';
+import { COMPACT_LAWS } from './mongoose/compact-laws.js';
 import { expectedOf } from './mongoose/expected.js';
 import { LAWS, question, type Question } from './mongoose/laws.js';
 import { mended, readAgain, writtenBack } from './mongoose/write-back.js';
@@ -45,7 +46,8 @@ async function judgeReads({ traits, rows, questions }: Reads, tally: Tally) {
   const { api, ask, exchanges, finding, expected } = await setUp(traits, rows);
   for (const each of questions) {
     exchanges.length = 0;
-    const sides = await LAWS[each.law]!({ ...each, traits, ask, select: api.select, expected });
+    const law = LAWS[each.law] ?? COMPACT_LAWS[each.law]!;
+    const sides = await law({ ...each, traits, ask, select: api.select, expected });
     if (sides && !isDeepStrictEqual(sides.got, sides.wanted)) return finding(`Broken: ${each.law}`, sides);
     tally('a law applies', sides !== undefined);
     if (sides) tally('several things are compared', Array.isArray(sides.got) && sides.got.length > 1);
@@ -65,6 +67,22 @@ it('reads what mongoose reads', { timeout: TIMEOUT }, () =>
     shares: { 'a law applies': 0.75, 'several things are compared': 0.45 },
   }),
 );
+
+it('crosses and groups by what mongoose populates', { timeout: TIMEOUT }, () => {
+  const compactQuestion = fc
+    .tuple(question, fc.constantFrom(...Object.keys(COMPACT_LAWS)))
+    .map(([each, law]) => ({ ...each, law }));
+  return check({
+    cases: record<Reads>({
+      traits: openTraits.map((traits) => ({ ...traits, readers: true, compact: true })),
+      rows: rowsWith(fc.constant({})),
+      questions: listOf(compactQuestion, 5, 5),
+    }),
+    runs: 4,
+    judge: judgeReads,
+    shares: { 'several things are compared': 0.3 },
+  });
+});
 
 interface Repairs {
   traits: Traits;

@@ -4,15 +4,17 @@ import { it } from 'vitest';
 import { serveThings, type Api, type Ask, type Exchange } from './harness/api.js';
 import { TIMEOUT, check, type Finding, type Tally } from './harness/check.js';
 import { database } from './harness/database.js';
-import { filter, objectFilter, valueWhere } from './random/conditions.js';
+import { compactWhere, crossing, filter, objectFilter, search, simpleWhere } from './random/conditions.js';
 import { THINGS, VIEWER, idText, thingToken, withoutNewIds } from './random/ids.js';
 import { listOf, record, sometimes, yes, type Plain } from './random/plain.js';
 import { ROLES, profile, roleName, type Profile, type RoleName } from './random/roles.js';
 import { content, idOf, rowsWith, sharing, storable } from './random/rows.js';
+import { statistic } from './random/statistics.js';
 import { guardedTraits, roleTraits, viewsOf, type Traits } from './random/traits.js';
 import { DOORS, compactRequest, key, request, type Request } from './two-worlds/doors.js';
 import { ownResolvers } from './two-worlds/own-resolvers.js';
 import { rolesOn, viewsOn, worldsOf, type Scene, type TwinRow } from './two-worlds/sight.js';
+import { writeProbe } from './two-worlds/write-doors.js';
 
 interface Case {
   traits: Traits;
@@ -23,8 +25,8 @@ interface Case {
   requests: Request[];
 }
 
-const standalone = database('standalone');
-const replicaSet = database('replicaSet');
+const standalone = database('standalone', { isSearched: true });
+const replicaSet = database('replicaSet', { isSearched: true });
 
 // Counts are cheap, and a leak through a filter takes just the right operator on just the right path.
 const probe = record<Pick<Request, 'door' | 'view' | 'key' | 'pageSize' | 'filter'>>({
@@ -62,10 +64,22 @@ const compactProbe = record<Pick<Request, 'door' | 'view' | 'key' | 'pageSize' |
   view: fc.constant('Self'),
   key: fc.constant(0),
   pageSize: fc.constant(1),
-  where: valueWhere,
+  where: compactWhere,
   as: sometimes(60, roleName),
   by: key,
 });
+
+// Each has one new way in and no more, so that a refusal for another field does not come first.
+const summaryProbe = fc
+  .oneof(
+    record<Pick<Request, 'door' | 'statistic'>>({ door: fc.constant('thingStats'), statistic }),
+    record<Pick<Request, 'door' | 'where'>>({
+      door: fc.constant('thingsCount'),
+      where: crossing(simpleWhere, 1),
+    }),
+    record<Pick<Request, 'door' | 'search'>>({ door: fc.constant('thingsCount'), search }),
+  )
+  .map((each): Request => ({ view: 'Self', key: 0, pageSize: 1, ...each }));
 
 const roleCases = record<Case>({
   traits: roleTraits,
@@ -77,6 +91,8 @@ const roleCases = record<Case>({
       listOf(compactRequest, 10, 10),
       listOf(request, 5, 5),
       listOf(compactProbe, 8, 8),
+      listOf(writeProbe, 5, 5),
+      listOf(summaryProbe, 9, 9),
       listOf(
         probe.map((each): Request => ({ ...each, view: 'Self' })),
         6,
@@ -137,6 +153,7 @@ async function visit(api: Api, world: Plain[], scene: Scene, requests: Request[]
       as: each.as && (traits.roles?.[each.as as RoleName] ? each.as : 'owner'),
       thing: isCompact ? api.selectCompact('Thing', each.selection) : api.select(view, each.selection),
       user: () => api.selectCompact('User', each.selection),
+      figures: () => api.selectStatistic(each.statistic).text,
     });
 
     const after = writes ? await api.read() : world;
@@ -152,6 +169,9 @@ async function visit(api: Api, world: Plain[], scene: Scene, requests: Request[]
 }
 
 const isEmpty = (value: unknown) => !value || (Array.isArray(value) && value.length === 0);
+
+/** A unique path tells that a value is taken, whoever has it. With no transaction, a batch looks for that before it writes. */
+const isTaken = ({ errors }: Exchange) => errors?.[0]?.message.endsWith('exists already.');
 
 async function judge(given: Case, tally: Tally): Promise<Finding | undefined> {
   const { traits, requests } = given;
@@ -189,6 +209,7 @@ async function judge(given: Case, tally: Tally): Promise<Finding | undefined> {
         claim: 'A write added a reference to what the viewer may not read.',
         evidence: { ...evidence, unreadable },
       };
+    if (one.exchanges.some(isTaken) || other.exchanges.some(isTaken)) continue;
     if (!isDeepStrictEqual(answers(one), answers(other)))
       return { claim: 'The answers differ by what the viewer may not read.', evidence };
 

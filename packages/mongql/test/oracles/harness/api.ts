@@ -15,6 +15,7 @@ import { isPlain, type Plain } from '../random/plain.js';
 import type { Profile } from '../random/roles.js';
 import { schemaOf, userSchemaOf } from '../random/schema.js';
 import { printSelection, type Selection } from '../random/selections.js';
+import { printStatistic, type Statistic } from '../random/statistics.js';
 import type { Traits, View } from '../random/traits.js';
 import type { Database } from './database.js';
 
@@ -99,6 +100,7 @@ export async function serveThings(database: Database, traits: Traits, { options,
       printSelection(schema, `${view}ThingObject`, withIds(selection, traits)),
     selectCompact: (type: 'Thing' | 'User', selection: Selection = {}) =>
       printSelection(schema, type, withIds(selection, traits)),
+    selectStatistic: (statistic: Statistic | undefined) => printStatistic(schema, statistic),
     /** Stores the viewer's own document, which refers to every thing. */
     async loadViewer() {
       const links = THINGS.map((token) => storedId(token, traits));

@@ -3,13 +3,13 @@ import mongoose from 'mongoose';
 import { afterAll, beforeAll, inject } from 'vitest';
 import type { Topology } from '../../support/serve.js';
 import type { Plain } from '../random/plain.js';
-import { CASELESS } from '../random/schema.js';
+import { CASELESS, TEXT_INDEX } from '../random/schema.js';
 import type { Traits } from '../random/traits.js';
 
 export type Database = ReturnType<typeof database>;
 
 /** One connection and the same collections for a whole test file, since making them is what takes time. */
-export function database(topology: Topology) {
+export function database(topology: Topology, { isSearched = false } = {}) {
   const dbName = `test-${randomUUID()}`;
   const connection = mongoose.createConnection();
   let second: mongoose.Connection | undefined;
@@ -19,6 +19,8 @@ export function database(topology: Topology) {
     await connection.createCollection('things');
     await connection.createCollection('caseless', { collation: CASELESS });
     await connection.createCollection('log');
+    for (const name of isSearched ? ['things', 'caseless'] : [])
+      await connection.db!.collection(name).createIndex(TEXT_INDEX, { collation: { locale: 'simple' } });
   });
   afterAll(async () => {
     await connection.dropDatabase();

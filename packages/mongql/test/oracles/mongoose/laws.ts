@@ -29,7 +29,7 @@ export interface Trial extends Question {
 }
 
 /** Two values that must be equal, or nothing where the law does not apply. */
-type Law = (trial: Trial) => Promise<{ got: unknown; wanted: unknown } | undefined>;
+export type Law = (trial: Trial) => Promise<{ got: unknown; wanted: unknown } | undefined>;
 
 const pick = <T>(candidates: readonly T[], key: number) => candidates[key % candidates.length];
 const idsOf = (things: { id: string }[] | null | undefined) => things?.map(({ id }) => id);

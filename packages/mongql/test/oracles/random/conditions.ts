@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { ALL_FIELDS, FIELDS, FLAGS, type Field } from './fields.js';
+import { ALL_FIELDS, FIELDS, FLAGS, LIST_RELATIONS, type Field } from './fields.js';
 import { thingToken } from './ids.js';
 import { isPlain, listOf, nestedAt, record, sometimes, type Plain } from './plain.js';
 import { leafOf, mapKey, number, text } from './values.js';
@@ -75,6 +75,35 @@ function without(names: string[], condition: unknown): unknown {
 
 /** A `where` that means the same in both styles, so it has no condition on a reference. */
 export const valueWhere = where.map((each) => without(['link', 'links'], each) as Plain);
+
+/** Conditions that cross references and relations, `depth` deep at most, and end on one of `values`. */
+export function crossing(values: Condition, depth: number): Condition {
+  const inner = depth > 1 ? fc.oneof({ weight: 3, arbitrary: values }, crossing(values, depth - 1)) : values;
+  const target = fc.oneof({ weight: 6, arbitrary: inner }, exists);
+  const quantified = under(['some', 'some', 'every', 'none'], target);
+  const simple = fc.oneof(
+    { weight: 3, arbitrary: under(['link'], target) },
+    { weight: 2, arbitrary: under(['links'], quantified) },
+    { weight: 4, arbitrary: under(LIST_RELATIONS, fc.oneof({ weight: 6, arbitrary: quantified }, exists)) },
+  );
+  return combined(simple, ['and', 'or'], 'not');
+}
+
+/** Conditions on single values, simple enough for a test to work out. */
+export const simpleWhere = combined(
+  fc.oneof(
+    ...ALL_FIELDS.filter(({ path }) => ['n', 's', 'note', 'box.n'].includes(path)).map((field) =>
+      fc.oneof(...comparisons('', leafOf(field))).map((inner) => nestedAt(field.path, inner)),
+    ),
+    under(['id'], under(['eq', 'ne'], thingToken)),
+  ),
+  ['and', 'or'],
+  'not',
+);
+
+export const compactWhere = fc.oneof(valueWhere, crossing(fc.oneof(valueWhere, simpleWhere), 2));
+
+export const search = fc.constantFrom('go', 'stop', 'go stop');
 
 /** Null is the one operand that an object takes as a rule, so it is the likeliest. */
 function objectOperand(field: Field): fc.Arbitrary<unknown> {

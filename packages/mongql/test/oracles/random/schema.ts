@@ -40,6 +40,8 @@ const optionsOf = (mark: Mark, { roles }: Traits): (typeof MARKS)[PlainMark] =>
 
 const READERS = { both: 'private', Mixed: 'signedIn', none: 'anyone' } as const;
 
+export const TEXT_INDEX = { title: 'text', 'box.s': 'text', tags: 'text' } as const;
+
 const shout = (value: unknown) => (typeof value === 'string' ? `${value}!` : value);
 
 const idTypeOf = ({ ids }: Traits) =>
@@ -136,6 +138,7 @@ function configOf(traits: Traits): SchemaConfig {
       ? { readers: READERS[traits.closed ?? 'none'] }
       : { global_excludePartitions: { base: VIEWS.filter((view) => !viewsOf(traits).includes(view)) } }),
     ...(traits.roles && { roles: rolesOf(traits) }),
+    ...(traits.compact && { stats: true }),
     scope: {
       ...(traits.selfScope && { self: without('archived') }),
       ...(hidesDrafts('others') && { others: without('draft') }),
@@ -169,6 +172,7 @@ export function schemaOf(traits: Traits, collection: string) {
   }
   // These make keys. They are never built, so that no write conflicts with a hidden document.
   if (traits.compact) schema.index({ s: 1 }, { unique: true }).index({ n: 1, 'box.s': 1 }, { unique: true });
+  if (traits.compact) schema.index(TEXT_INDEX);
   for (const [name, relation] of Object.entries(RELATIONS))
     if (relation.ref === 'Thing' || declares(traits, { variant: 'Big' }))
       schema.virtual(name, { ...relation });

@@ -10,7 +10,7 @@ import {
   type GraphQLObjectType,
   type GraphQLSchema,
 } from 'graphql';
-import { filter, order, orderByOf, valueWhere } from './conditions.js';
+import { compactWhere, filter, order, orderByOf } from './conditions.js';
 import { FIELDS, RELATIONS } from './fields.js';
 import { listOf, record, sometimes, type Plain } from './plain.js';
 import { roleName } from './roles.js';
@@ -50,7 +50,7 @@ export function selections(depth: number, percent: number, isCompact = false): f
     skip: sometimes(percent, fc.constantFrom(0, 1)),
     sort: sometimes(percent, order.map(String)),
     filter: sometimes(percent, filter),
-    ...(isCompact && { where: sometimes(percent, valueWhere), as: sometimes(2 * percent, roleName) }),
+    ...(isCompact && { where: sometimes(percent, compactWhere), as: sometimes(2 * percent, roleName) }),
   });
   const link = fc
     .tuple(call, selections(depth - 1, percent, isCompact))

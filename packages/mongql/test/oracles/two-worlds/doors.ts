@@ -1,12 +1,14 @@
 import fc from 'fast-check';
 import type { Ask } from '../harness/api.js';
-import { filter, order, orderByOf, valueWhere, where } from '../random/conditions.js';
+import { compactWhere, filter, order, orderByOf, search, where } from '../random/conditions.js';
 import { THINGS } from '../random/ids.js';
 import { record, sometimes, type Plain } from '../random/plain.js';
 import { roleName } from '../random/roles.js';
 import { selections, type Selection } from '../random/selections.js';
+import { statistic, type Statistic } from '../random/statistics.js';
 import { VIEWS, type View } from '../random/traits.js';
 import { input, number, text } from '../random/values.js';
+import { WRITE_DOORS } from './write-doors.js';
 
 /** Enough for any door. Each takes the members that it has a use for. */
 export interface Request {
@@ -24,6 +26,8 @@ export interface Request {
   data?: Plain;
   as?: string;
   by?: Plain;
+  search?: string;
+  statistic?: Statistic;
 }
 
 /** A request, made ready for one API. */
@@ -34,6 +38,8 @@ export interface Visit extends Request {
   thing: string;
   /** The same of the viewer's own document. */
   user: () => string;
+  /** The same of the statistic. */
+  figures: () => string;
   ids: [string, string];
 }
 
@@ -46,7 +52,7 @@ interface Door {
   readonly enter: (visit: Visit) => Promise<unknown>;
 }
 
-const conditions = ({ where, filter }: Visit) => ({ where, filter });
+const conditions = ({ where, filter, search }: Visit) => ({ where, filter, search });
 const ordered = (visit: Visit) => ({ ...conditions(visit), orderBy: orderByOf(visit.order) });
 
 const slices = (take: string, from: string, edge: string, field?: string) => async (visit: Visit) => {
@@ -68,7 +74,8 @@ const COMPACT_DOORS: Record<string, Door> = {
     weight: 3,
     enter: (v) => v.ask('things', { ...ordered(v), as: v.as }, `{ nodes ${v.thing} totalCount }`),
   },
-  thingsCount: { enter: ({ ask, where, as }) => ask('things', { where, as }, '{ totalCount }') },
+  thingsCount: { enter: (v) => v.ask('things', { ...conditions(v), as: v.as }, '{ totalCount }') },
+  thingStats: { enter: (v) => v.ask('thingStats', { ...conditions(v), as: v.as }, v.figures()) },
   thingsForwards: { enter: slices('first', 'after', 'endCursor', 'things') },
   thingsBackwards: { enter: slices('last', 'before', 'startCursor', 'things') },
   thing: { weight: 2, enter: (v) => v.ask('thing', { by: keyOf(v) }, v.thing) },
@@ -88,6 +95,7 @@ const COMPACT_DOORS: Record<string, Door> = {
   },
   thingDelete: { writes: true, weight: 2, enter: (v) => v.ask('thingDelete', { by: keyOf(v) }, v.thing) },
   meUpdate: { writes: true, enter: ({ ask, data = {}, user }) => ask('meUpdate', { data }, user()) },
+  ...WRITE_DOORS,
 };
 
 /** Every way to read or write. A new one needs an entry here, and nothing else. */
@@ -169,7 +177,7 @@ const members = {
   data: input,
 };
 
-export const request = record<Omit<Request, 'as' | 'by'>>(members);
+export const request = record<Omit<Request, 'as' | 'by' | 'search' | 'statistic'>>(members);
 
 export const key = fc.oneof(
   record<Plain>({ s: text }),
@@ -179,10 +187,12 @@ export const key = fc.oneof(
 export const compactRequest = record<Request>({
   ...members,
   door: doorName(true),
-  where: sometimes(30, valueWhere),
+  where: sometimes(30, compactWhere),
   filter: fc.constant(undefined),
   order: sometimes(25, order),
   selection: selections(2, 10, true),
   as: sometimes(40, roleName),
   by: sometimes(25, key),
+  search: sometimes(15, search),
+  statistic,
 });

@@ -37,8 +37,9 @@ const COMPACT_QUERIES = {
   held: resolver((things, { id }) => things.findFor('read', id)),
   // mongql has not met a copy, so it has to work out the viewer's roles anew.
   copied: resolver(async (things, { id }) => {
-    const found = (await things.findFor('read', id)) as { toObject(): Plain } | null;
-    return found?.toObject();
+    const found = (await things.findFor('read', id)) as { toObject(options: object): Plain } | null;
+    // By default mongoose would leave an object out or not by its hidden values.
+    return found?.toObject({ minimize: false });
   }),
 };
 
