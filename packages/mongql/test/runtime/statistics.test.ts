@@ -67,6 +67,7 @@ it('measures and groups the documents that the viewer reads', async () => {
     linesOf(await value(`{ ${field} { groups(${args}) { ${selection} } } }`, viewer));
   const tags = (more: string) => groups(`by: [{ tags: VALUE }] ${more}`, 'key { tags } count');
   expect(await tags('')).toEqual(['null 1', 'a 1', 'b 2']);
+  expect(reads).toHaveLength(1);
   expect(await tags('orderBy: [{ count: DESC }], limit: 2')).toEqual(['b 2', 'null 1']);
   expect(await tags('orderBy: [{ sum: { likes: ASC } }]')).toEqual(['a 1', 'b 2', 'null 1']);
   expect(await tags('orderBy: [{ count: ASC }, { key: DESC }]')).toEqual(['a 1', 'null 1', 'b 2']);
@@ -219,6 +220,8 @@ it('takes drifted values as a read gives them', async () => {
   expect(await counts('n')).toEqual(['null 3', '1 2']);
   expect(await counts('isPaid')).toEqual(['null 2', 'false 1', 'true 2']);
   expect(await counts('codes')).toEqual(['null 3', '1 1', 'a 2']);
+  const rarest = 'groups(by: [{ codes: VALUE }], orderBy: [{ count: ASC }, { key: DESC }], limit: 1)';
+  expect(linesOf(await stats(`${rarest} { key { codes } count }`))).toEqual(['1 1']);
   expect(linesOf(await stats('groups(by: [{ at: MONTH }]) { count }'))).toEqual(['3', '2']);
 });
 

@@ -34,8 +34,19 @@ export interface Grouping {
 /**
  * Groups twice. The first time goes through every document, by keys that are as they are stored, which is quick. The
  * second goes through those groups, and joins the ones whose keys are served alike.
+ *
+ * That counts a document twice if its list holds one item in two forms, such as `1` and `'1'`. Casting every item takes
+ * half as long again, so without `castsItems` the first row only says whether there is need to, as `hasDrift`.
  */
-export function groupStages({ keys, figures, order }: Grouping): object[] {
+export function groupStages({ keys, figures, order }: Grouping, castsItems: boolean): object[] {
+  const isServedFirst = (key: GroupKey): boolean => needsServedForm(key) || (castsItems && isList(key));
+  const drifts = keys.flatMap((key, index) => {
+    const stored = `$_id.key${index}`;
+    return isList(key) && !isServedFirst(key)
+      ? [{ $ne: [servedKey(key, stored), { $ifNull: [stored, null] }] }]
+      : [];
+  });
+  const sortBy: Order = drifts.length > 0 ? [['hasDrift', -1], ...order] : order;
   const byKey = (value: (key: GroupKey, name: string) => unknown): object =>
     Object.fromEntries(keys.map((key, index) => [`key${index}`, value(key, `key${index}`)]));
   const byFigure = (values: (figure: Figure, name: string, tally: string) => object): object =>
@@ -62,6 +73,7 @@ export function groupStages({ keys, figures, order }: Grouping): object[] {
       isServedFirst(key) ? { $ifNull: [`$_id.${name}`, null] } : servedKey(key, `$_id.${name}`),
     ),
     count: { $sum: '$count' },
+    hasDrift: { $max: { $or: drifts } },
     ...byFigure((figure, name, tally) => ({
       [name]: { [combinerOf(figure)]: `$${name}` },
       [tally]: { $sum: `$${tally}` },
@@ -73,13 +85,13 @@ export function groupStages({ keys, figures, order }: Grouping): object[] {
   });
   return [
     ...lists.flatMap(([name, key]) => [
-      { $set: { [name]: servedItemsOf(key) } },
+      { $set: { [name]: isServedFirst(key) ? servedItemsOf(key) : { $setUnion: [itemsOf(key)] } } },
       { $unwind: { path: `$${name}`, preserveNullAndEmptyArrays: true } },
     ]),
     { $group: first },
     { $group: second },
-    { $project: { _id: 0, count: 1, ...byKey((_key, name) => `$_id.${name}`), ...results } },
-    ...(order.length > 0 ? [{ $sort: new Map(order) }] : []),
+    { $project: { _id: 0, count: 1, hasDrift: 1, ...byKey((_key, name) => `$_id.${name}`), ...results } },
+    ...(sortBy.length > 0 ? [{ $sort: new Map(sortBy) }] : []),
     ...keys.flatMap((key, index) =>
       isTextId(key) && !key.targets
         ? [{ $set: { [`key${index}`]: { $ifNull: [`$key${index}.value`, `$key${index}`] } } }]
@@ -104,9 +116,13 @@ function itemPath(name: string): string {
   return `mongql_${name}`;
 }
 
-/** Stored keys would not do for the first grouping where they are too many, or where a collation could join two ids. */
-function isServedFirst(key: GroupKey): boolean {
-  return isList(key) || key.bucket !== undefined || (key.targets?.hasText ?? isTextId(key));
+/**
+ * Stored keys would not do for the first grouping where they are too many, where a list holds missing targets, or where
+ * a collation could join two ids.
+ */
+function needsServedForm(key: GroupKey): boolean {
+  if (key.targets) return key.targets.hasText || isList(key);
+  return key.bucket !== undefined || isTextId(key);
 }
 
 function isId({ leaf }: StatPath): boolean {

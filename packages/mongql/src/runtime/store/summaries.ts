@@ -18,7 +18,8 @@ export class Summaries {
   /** The groups of a statistic, and `limit` at most. */
   async findGroups(bound: Bound, grouping: Grouping, limit: number): Promise<Row[]> {
     await this.refuseUnselected([...grouping.keys, ...grouping.figures]);
-    return this.reads.aggregate(bound, () => groupStages(grouping), limit);
+    const rows = await this.reads.aggregate(bound, () => groupStages(grouping, false), limit);
+    return rows[0]?.hasDrift ? this.reads.aggregate(bound, () => groupStages(grouping, true), limit) : rows;
   }
 
   /** The values that a key would group by, each with its form for `Targets`, or nothing when there are more than `most`. */
