@@ -38,6 +38,23 @@ const atOneNote = fc.record({
   schedule: fc.nat(),
 });
 
+/** Two upserts of one key that no note has yet. */
+const atNoNote = atOneNote.map(({ mutations: [[first], others], schedule }) => {
+  const upsert = (write: Write): Write => ({
+    ...write,
+    sender: first!.sender,
+    action: 'update',
+    by: 'slug',
+    form: 'upsert',
+  });
+  return {
+    start: [],
+    mutations: [[upsert(first!)], others.map(upsert)] as [Write[], Write[]],
+    takeovers: [],
+    schedule,
+  };
+});
+
 const leavesParent: Write = { action: 'set', id: '#1', data: { parent: '#2' } };
 
 /** One note is deleted while another, which refers to it, is written. */
@@ -47,7 +64,8 @@ const atHolder = fc.record({
     { ...holder, parent: '#0' },
   ]),
   mutations: fc.tuple(listOf(mutationAt(['delete'], '#0'), 8, 8), listOf(mutationAt(verbs, '#1'), 8, 8)),
-  takeovers: listOf(fc.oneof(fc.constant(leavesParent), takeoverOf('#0')), 1, 2),
+  // What these two find shows whether the target and its holder went at one moment.
+  takeovers: takeoverOf('#0').map((first): Write[] => [first, leavesParent]),
   schedule: fc.nat(),
 });
 
@@ -68,7 +86,10 @@ function casesOf(drafts: typeof atOneNote, onDelete: fc.Arbitrary<Rules['onDelet
     });
 }
 
-export const roleCases = casesOf(atOneNote, fc.constant(undefined));
+export const roleCases = casesOf(
+  fc.oneof({ weight: 7, arbitrary: atOneNote }, atNoNote),
+  fc.constant(undefined),
+);
 export const onDeleteCases = casesOf(
   atHolder,
   fc.constantFrom('cascade', 'unset', 'cascade', 'unset', 'restrict'),

@@ -107,7 +107,7 @@ function rightsOf({ rules, memberships }: World, sender: Sender) {
     holds,
     names,
     can,
-    maySet(name: string, path: string, action: string) {
+    maySet: (name: string, path: string, action: string) => {
       const movesCascade = path === 'parent' && action === 'update' && rules.onDelete === 'cascade';
       if (movesCascade && !isOpen) return can(name, 'delete');
       return writersOf(path, action)?.includes(name) ?? true;

@@ -56,6 +56,13 @@ export const WRITE_DOORS = {
   thingDeleteMany: door('thingDeleteMany', matching),
 };
 
+/** It holds for about half of the things, so that a wrongly allowed one shows. */
+const onOneField = fc.constantFrom<Plain>(
+  ...['s', 'title', 'note'].map((name) => ({ [name]: { in: ['go', 'Go'] } })),
+  { n: { gte: 0 } },
+  { tags: { some: { eq: 'go' } } },
+);
+
 /** One of them at a thing on which the viewer holds a role, so that it gets as far as the hidden values. */
 export const writeProbe = fc
   .tuple(
@@ -63,7 +70,7 @@ export const writeProbe = fc
     record<Pick<Visit, 'key' | 'pageSize' | 'where' | 'data' | 'as' | 'by'>>({
       key: fc.nat(THINGS.length - 1),
       pageSize: fc.constantFrom(1, 3),
-      where: sometimes(85, valueWhere),
+      where: sometimes(90, fc.oneof(valueWhere, onOneField, onOneField)),
       data: input,
       as: sometimes(25, roleName),
       by: sometimes(25, record<Plain>({ s: text })),
