@@ -64,7 +64,7 @@ async function judge({ traits, rows, setting, profile, questions }: Case, tally:
     served: {
       ...node,
       ...Object.fromEntries(LINKS.map((name, index) => [name, node[name + index]])),
-    } as Plain,
+    },
     stored: stored.find(({ _id }) => String(_id) === node.id)!,
   }));
   const holds = matcher(things, fold);

@@ -28,7 +28,7 @@ async function serveBooks(author: mongoose.Schema, book: object = {}, options: M
     find: async (where: string, person?: Person) => names(await api.as(person).value(source(where))),
     outcome: (where: string, person?: Person) => api.as(person).outcome(source(where)),
     /** An author with one book, whose title is their name. */
-    async write(name: string, more: object = {}) {
+    write: async (name: string, more: object = {}) => {
       const id = await api.add('Author', { name, ...more });
       await api.add('Book', { title: name, author: id });
       return id;
@@ -46,7 +46,7 @@ it('takes a target’s conditions, and counts a hidden one as missing', async ()
   expect(await comments('{ post: { likes: { gte: 2 } } }', ann)).toBe('on one,on secret');
   expect(await comments('{ post: { likes: { gte: 2 } } }')).toBe('on one');
   expect(reads).toHaveLength(2);
-  expect(await comments(`{ post: { id: { eq: "${secret}" } } }`)).toBe('');
+  expect(await comments(`{ post: { id: { eq: "${String(secret)}" } } }`)).toBe('');
   expect(await comments('{ post: { exists: true } }')).toBe('on one');
   for (const missing of [
     'exists: false',
@@ -77,7 +77,7 @@ it('takes a target’s conditions, and counts a hidden one as missing', async ()
   expect(await refusal('{ post: { comments: { some: null } } }')).toBe('BAD_USER_INPUT');
   expect(reads).toEqual([]);
 
-  const source = `{ user(by: { id: "${ann}" }) {
+  const source = `{ user(by: { id: "${String(ann)}" }) {
     a: posts(where: { comments: { exists: true } }) { slug }
     b: posts(where: { comments: { exists: false } }) { slug } } }`;
   const wanted = { a: [{ slug: 'one' }], b: [{ slug: 'two' }] };

@@ -9,7 +9,7 @@ async function populated({ expected, traits, key }: Trial, names: readonly strin
   const name = declared[key % declared.length]!;
   const things = await Promise.all(
     expected.all.filter(expected.isKept).map(async (each) => {
-      const served = (await expected.serve(each, { links: [{ name }] }, 'Mixed')) as Plain;
+      const served = await expected.serve(each, { links: [{ name }] }, 'Mixed');
       return { id: each.id, ids: [served[`${name}0`] ?? []].flat().map((link) => (link as Plain).id) };
     }),
   );
@@ -20,7 +20,9 @@ async function populated({ expected, traits, key }: Trial, names: readonly strin
 export const COMPACT_LAWS: Record<string, Law> = {
   async 'A condition across a link holds where populate() gives a match.'(trial) {
     const { name, things } = await populated(trial, ['link', 'links', ...LIST_RELATIONS]);
-    const id = things.flatMap(({ ids }) => ids)[trial.pageSize] ?? idText('#0', trial.traits);
+    // A condition refuses an id that does not fit the schema.
+    const fitting = things.flatMap(({ ids }) => ids).filter((id) => !String(id).startsWith('legacy'));
+    const id = fitting[trial.pageSize] ?? idText('#0', trial.traits);
     const target = { id: { eq: id } };
     const where = { [name]: name === 'link' ? target : { some: target } };
     const { value } = await trial.ask('things', { where }, '{ nodes { id } }');

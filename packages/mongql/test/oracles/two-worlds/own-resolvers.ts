@@ -1,4 +1,5 @@
 import type { GraphQLResolveInfo } from 'graphql';
+import type { Document } from 'mongoose';
 import {
   access,
   type Access,
@@ -37,9 +38,9 @@ const COMPACT_QUERIES = {
   held: resolver((things, { id }) => things.findFor('read', id)),
   // mongql has not met a copy, so it has to work out the viewer's roles anew.
   copied: resolver(async (things, { id }) => {
-    const found = (await things.findFor('read', id)) as { toObject(options: object): Plain } | null;
-    // By default mongoose would leave an object out or not by its hidden values.
-    return found?.toObject({ minimize: false });
+    const found = (await things.findFor('read', id)) as Document | null;
+    // A plain `toObject()` would differ by hidden values: it drops empty objects, and the ids that populate nothing.
+    return found?.depopulate().toObject({ minimize: false });
   }),
 };
 
