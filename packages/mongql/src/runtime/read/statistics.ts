@@ -4,14 +4,13 @@ import { isUsable } from '../../model/sight.js';
 import { MEASURES, fieldsFor, leafFor, type Measure, type StatUse } from '../../model/statistics.js';
 import { invalidAt, limitExceeded } from '../errors.js';
 import { notUsable } from '../filter/resolve-path.js';
-import { textOfId } from '../ids.js';
 import type { Bound } from '../policy/bound.js';
 import type { Request } from '../request/request.js';
 import type { Figure, GroupKey } from '../store/group-stages.js';
 import type { Order } from '../store/join-stages.js';
 import type { StatPath } from '../store/stat-values.js';
 import { pageSize } from './page-size.js';
-import { readableAmong } from './readable-among.js';
+import { readGroups } from './read-groups.js';
 import type { ViewReader } from './view-reader.js';
 
 /** A figure that a client asks for, by the GraphQL names that lead to its field. */
@@ -75,8 +74,7 @@ export class Statistics {
           : ['count'];
       for (const member of members) if (!order.has(member)) order.set(member, value === 'ASC' ? 1 : -1);
     }
-    const counted = await Promise.all(keys.map((key) => this.withReadableTargets(key)));
-    const groups = await this.read(counted, figures, [...order], size ?? limits.page + 1);
+    const groups = await this.read(keys, figures, [...order], size ?? limits.page + 1);
     if (groups.rows.length > limits.page)
       throw limitExceeded(`There are more than ${limits.page} groups. Give "limit".`);
     return groups;
@@ -88,15 +86,9 @@ export class Statistics {
     order: Order,
     limit: number,
   ): Promise<Groups> {
-    const { store, resource } = this.reader.lens.door;
-    const { budget } = this.request;
-    const bound = await this.bound();
-    const rows = await budget.inTurn(async () => {
-      const found = await store.summaries.findGroups(bound, { keys, figures, order }, limit);
-      budget.count('loaded', found.length, resource);
-      return found;
-    });
-    return { keys, figures, rows };
+    const { door } = this.reader.lens;
+    const found = await readGroups(this.request, door, await this.bound(), { keys, figures, order }, limit);
+    return { ...found, figures };
   }
 
   private bound(): Promise<Bound> {
@@ -150,41 +142,6 @@ export class Statistics {
       shape = field.type.kind === 'object' ? field.type.shape : undefined;
     }
     throw invalidAt(place, `There is no ${use} of "${names.join('.')}".`);
-  }
-
-  /** A target that the viewer cannot read is missing, or its group would tell which documents share it. */
-  private async withReadableTargets(key: GroupKey): Promise<GroupKey> {
-    const { fields, leaf } = key;
-    const link = leaf.kind === 'reference' ? this.request.links(leaf.models[0] ?? '') : undefined;
-    const target = link?.resource;
-    const field = fields.at(-1);
-    if (!target || !field) return key;
-    const { budget } = this.request;
-    const { related } = target.settings.limits;
-    const bound = await this.bound();
-    const held = await budget.inTurn(() =>
-      this.reader.lens.door.store.summaries.findHeld(bound, key, related),
-    );
-    if (!held)
-      throw limitExceeded(
-        `"${field.name}" refers to more than ${related} documents. Narrow the statistics with "where".`,
-      );
-    budget.passOver(held.length, target);
-    const values = held.map(({ value }) => value);
-    const door = this.request.doorTo(target);
-    const readable = await budget.inTurn(() => readableAmong(door, link, values));
-    // One target may be held in several forms, such as an ObjectId and its text.
-    const positions = new Map<string, number>();
-    const ids: unknown[] = [];
-    const found = held.flatMap(({ form, value }) => {
-      const text = textOfId(target, value);
-      if (!readable.has(text)) return [];
-      const position = positions.get(text) ?? ids.push(value) - 1;
-      positions.set(text, position);
-      return [[form, position] as const];
-    });
-    const hasText = values.some((value) => typeof value === 'string');
-    return { ...key, targets: { ids, held: found, hasText } };
   }
 }
 
