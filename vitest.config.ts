@@ -1,10 +1,15 @@
 import { createRequire } from 'node:module';
-import { defineConfig, type TestProjectInlineConfiguration } from 'vitest/config';
+import { defaultExclude, defineConfig, type TestProjectInlineConfiguration } from 'vitest/config';
 
 // Vite would pick graphql's ESM build for our sources while Node gives dependencies the CommonJS one.
 const oneGraphql = { find: /^graphql$/, replacement: createRequire(import.meta.url).resolve('graphql') };
 const olderMongoose = { find: /^mongoose$/, replacement: 'mongoose8' };
 const buildExample = 'apps/api/test/build-example.ts';
+// Each starts processes and waits for them, which would take `npm test` past five minutes.
+const slow = [
+  'packages/mongql/test/{release/workspace,library/package}.test.ts',
+  'apps/api/test/{outage,query-caches}.test.ts',
+];
 
 interface Suite {
   readonly include: string[];
@@ -20,6 +25,7 @@ const suites: Record<string, Suite> = {
     include: ['{apps/api,packages/api-client}/test/**/*.test.ts', 'tools/{bench,database,docs}/*.test.ts'],
     globalSetup: buildExample,
   },
+  slow: { include: slow, globalSetup: buildExample },
   e2e: { include: ['tools/e2e/*.test.ts'], testTimeout: 300_000 },
   browser: { include: ['tools/browser/*.test.ts'], globalSetup: buildExample },
 };
@@ -31,6 +37,7 @@ const projects = Object.entries(suites).map(
     test: {
       name,
       include,
+      exclude: [...defaultExclude, ...(name === 'slow' ? [] : slow)],
       globalSetup,
       testTimeout,
       hookTimeout: 2 * testTimeout,

@@ -5,7 +5,6 @@ import { existsSync } from 'node:fs';
 import { clearInterval, setInterval } from 'node:timers';
 import { fileURLToPath } from 'node:url';
 
-const projectsOfNpmTest = ['engine', 'mongoose8', 'example'];
 const parentAtLaunch = process.ppid;
 
 /**
@@ -90,7 +89,8 @@ const [name = '', ...args] = process.argv.slice(2);
 const commands = new Map([
   ['setup', () => undefined],
   ['start', start],
-  ['test', () => test(projectsOfNpmTest, args)],
+  ['test', () => test(['engine', 'example'], args)],
+  ['test:slow', () => test(['mongoose8', 'slow'], args)],
   ['test:long', () => testLong(args)],
   ['test:e2e', () => test(['e2e'], args)],
   ['test:browser', () => test(['browser'], args)],

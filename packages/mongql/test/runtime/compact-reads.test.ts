@@ -344,7 +344,9 @@ it('holds no classic type in an API that is only compact, and needs "readers"', 
       'PlaceUpdateInput',
       'PlaceWhereInput',
       'UpdateInput',
+      'UpsertInput',
       'WhereInput',
+      'WhereListInput',
     ].map((rest) => `Post${rest}`),
   );
   expect(errorsOf({ Schemas: [postSchema()], styles: ['compact'] })).toEqual([
