@@ -9,7 +9,8 @@ import type { Facts } from './source.js';
 export class IdTest {
   readonly path: string;
   private readonly ids: IdSet;
-  private keys: Set<string> | undefined;
+  /** The texts of the ids, by their kind. */
+  private texts: Map<unknown, Set<string>> | undefined;
 
   constructor(resource: Resource, { path, storage }: IdPath, ids: readonly unknown[]) {
     this.path = path;
@@ -25,7 +26,7 @@ export class IdTest {
   }
 
   has(id: unknown): boolean {
-    return (this.keys ??= new Set(this.ids.forms.map(keyOf))).has(keyOf(id));
+    return (this.texts ??= textsByKind(this.ids.forms)).get(kindOf(id))?.has(idText(id)) ?? false;
   }
 
   passes(facts: Facts): boolean {
@@ -33,6 +34,8 @@ export class IdTest {
   }
 }
 
-function keyOf(id: unknown): string {
-  return `${kindOf(id) ?? 'other'} ${idText(id)}`;
+function textsByKind(ids: readonly unknown[]): Map<unknown, Set<string>> {
+  const texts = new Map<unknown, Set<string>>();
+  for (const id of ids) texts.set(kindOf(id), (texts.get(kindOf(id)) ?? new Set<string>()).add(idText(id)));
+  return texts;
 }

@@ -48,6 +48,8 @@ export class Standing {
   }
 
   rolesOn(facts: Facts): string[] {
-    return this.claims.filter((claim) => holds(claim, facts)).map(({ role }) => role.name);
+    const roles: string[] = [];
+    for (const claim of this.claims) if (holds(claim, facts)) roles.push(claim.role.name);
+    return roles;
   }
 }

@@ -13,6 +13,8 @@ import { inParts } from './in-parts.js';
 
 type Mark = (row: Row, sight: Sight) => void;
 
+const WITHOUT_ROLES = { others: { view: 'others', roles: [] }, mixed: { view: 'mixed', roles: [] } } as const;
+
 /** The documents in one reach, and how the viewer reads each of them. */
 export class Lens {
   private constructor(
@@ -51,7 +53,7 @@ export class Lens {
     const groups = { self: [] as Row[], others: [] as Row[], mixed: [] as Row[] };
     for (const row of rows) {
       const roles = standing.rolesOn(factsOf(row));
-      held.set(row, roles);
+      if (roles.length > 0) held.set(row, roles);
       groups[roles.length === 0 ? 'others' : isInSelf(this.reach, roles) ? 'self' : 'mixed'].push(row);
     }
     for (const [best, group] of Object.entries(groups)) {
@@ -60,7 +62,7 @@ export class Lens {
       const inRichest = next && (await this.idsInView(richest, next, group));
       for (const row of group) {
         const view = !inRichest || inRichest.has(idText(storedAt(row, '_id'))) ? richest : next;
-        mark(row, { view, roles: view === 'self' ? (held.get(row) ?? []) : [] });
+        mark(row, view === 'self' ? { view, roles: held.get(row) ?? [] } : WITHOUT_ROLES[view]);
       }
     }
   }

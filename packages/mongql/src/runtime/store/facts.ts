@@ -46,7 +46,7 @@ export function takeVerdicts(rows: Row[], tests: readonly Filter[] = []): Row[] 
 export function factsOf(row: Row): Facts {
   const stored = (row[STORED] as Row | undefined) ?? row;
   return {
-    idsAt: (path) => valuesAt(stored, path.split('.')),
+    idsAt: (path) => valuesAt(stored, path.split('.'), 0, []),
     matches: (test) => (stored[MATCHED] as Filter[] | undefined)?.includes(test) ?? false,
   };
 }
@@ -57,10 +57,13 @@ export function factsOfGiven(row: Row): Facts {
 }
 
 /** As a filter finds them: it looks into a list, and not into a list in a list. */
-function valuesAt(value: unknown, [key, ...rest]: readonly string[]): unknown[] {
-  if (key === undefined) return [value].flat().filter((item) => item !== undefined && item !== null);
-  return [value].flat().flatMap((item) => {
-    const isObject = typeof item === 'object' && item !== null && !Array.isArray(item);
-    return isObject ? valuesAt((item as Row)[key], rest) : [];
-  });
+function valuesAt(value: unknown, keys: readonly string[], step: number, into: unknown[]): unknown[] {
+  const key = keys[step];
+  for (const item of Array.isArray(value) ? (value as unknown[]) : [value]) {
+    if (item === undefined || item === null) continue;
+    if (key === undefined) into.push(item);
+    else if (typeof item === 'object' && !Array.isArray(item))
+      valuesAt((item as Row)[key], keys, step + 1, into);
+  }
+  return into;
 }

@@ -18,11 +18,12 @@ export function namedFields({ shape: root, owner }: Resource, input: unknown, ac
       const inner = shapeIn(field);
       if (inner) visit(inner, value, `${path}.`, `${stored}.`);
     };
-    for (const values of [given].flat(Infinity).filter(isRecord)) {
-      for (const field of shape.fields) add(field, values, prefix);
+    if (Array.isArray(given)) for (const item of given) visit(shape, item, prefix, above);
+    else if (isRecord(given)) {
+      for (const field of shape.fields) add(field, given, prefix);
       for (const { name, fields } of shape.variants) {
         const path = prefix + variantMember(name);
-        const own = values[variantMember(name)];
+        const own = given[variantMember(name)];
         if (!isRecord(own)) continue;
         for (const field of fields) add(field, own, `${path}.`);
         // Naming a variant sets the discriminator key, unless it is a stored document's own.
