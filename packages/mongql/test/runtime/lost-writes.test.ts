@@ -309,7 +309,7 @@ describe('a value that only MongoDB refuses is bad input', () => {
 });
 
 it('a time series gets a warning, and its updates and deletes say why they fail', async () => {
-  const { mongql, refused, error, deleting, id } = await serveItems(
+  const { mongql, connection, refused, value, error, deleting, id } = await serveItems(
     { at: Date, level: Number },
     {
       topology: 'standalone',
@@ -325,6 +325,10 @@ it('a time series gets a warning, and its updates and deletes say why they fail'
       'Item is stored as a time series, and MongoDB cannot update or delete one of its documents by id.',
   };
   expect(await refused({ level: 2 })).toEqual(why);
+  const deletingMany = `mutation { deleteItems(ids: ["${id}"]) { id } }`;
+  // From version 7 on, MongoDB can delete one.
+  if (parseInt((await connection.db!.admin().serverInfo()).version) >= 7)
+    return expect(await value(deletingMany)).toEqual([{ id: String(id) }]);
   expect(await error(deleting)).toEqual(why);
-  expect(await error(`mutation { deleteItems(ids: ["${id}"]) { id } }`)).toEqual({ ...why, index: 0 });
+  expect(await error(deletingMany)).toEqual({ ...why, index: 0 });
 });

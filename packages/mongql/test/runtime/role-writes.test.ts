@@ -61,6 +61,18 @@ describe.each(['classic', 'compact'] as const)('in the %s style', (style) => {
     return { ...api, id, change, now: () => api.stored('Note', id) };
   }
 
+  it('does not tell a writer who cannot read a list which items it has', async () => {
+    const items = { type: [new Schema({ text: String })], mongql: { readers: ['owner'] } };
+    const item = { _id: newId(), text: 'a' };
+    const { as, id, change, now } = await oneNote(note({ items }), { items: [item] });
+    const naming = (itemId: unknown) => `items: [{ id: "${String(itemId)}", text: "b" }]`;
+    expect(await as(bob).error(update(id, naming(item._id)))).toEqual(
+      await as(bob).error(update(id, naming(newId()))),
+    );
+    expect(await change(ann, naming(item._id))).toBe('ok');
+    expect(await now()).toMatchObject({ items: [{ ...item, text: 'b' }] });
+  });
+
   describe('can', () => {
     it('is all that a role may do, and no role is as good as no document', async () => {
       const roles = { reader: { when: hasRole('reader') } };

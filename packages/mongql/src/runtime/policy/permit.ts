@@ -3,9 +3,10 @@ import type { Filter } from '../../config/options.js';
 import { OWNER, type Action } from '../../config/vocabulary.js';
 import type { Links } from '../../model/links.js';
 import { pathsIn } from '../../model/paths-in.js';
+import { isReadable } from '../../model/querying.js';
 import type { Field, Resource } from '../../model/resource.js';
 import { hasRoles, isEverywhere, isGrantedByAuthorize } from '../../model/roles.js';
-import { poorestSight, sightByRoles, type Sight } from '../../model/sight.js';
+import { canRead, poorestSight, sightByRoles, type Sight } from '../../model/sight.js';
 import { fieldsOf, topKey } from '../../model/traverse.js';
 import { idText } from '../../scalars/plain-value.js';
 import { allOf } from '../conditions.js';
@@ -97,6 +98,14 @@ export class Permit {
     if (!writers || this.#acting.some(({ role }) => writers.includes(role.name))) return true;
     for (const name of writers) this.#lacked.add(name);
     return false;
+  }
+
+  /** Whether the input names a field that other writers can read, and this one cannot. */
+  writesBlindly(field: Field): boolean {
+    const isReadByOthers = isReadable(field, this.resource.views[0] ?? 'self');
+    return (
+      isReadByOthers && !canRead(field, this.sight) && this.attempt.named.some((each) => each.field === field)
+    );
   }
 
   /** A write returns its document, even one that it has moved out of the writer's reach. */

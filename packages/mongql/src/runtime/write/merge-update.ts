@@ -54,6 +54,9 @@ export function mergeUpdate(resource: Resource, loaded: LoadedDocument, data: Da
 }
 
 class Merge {
+  /** Whether the merge is inside a field that the writer cannot read. */
+  private isBlind = false;
+
   constructor(
     private readonly resource: Resource,
     private readonly loaded: LoadedDocument,
@@ -70,7 +73,12 @@ class Merge {
     }
     if (shape.variants.length > 0 && place.stored !== undefined)
       this.loaded.relyOn(place.stored + shape.discriminatorKey);
-    for (const member of members) if (member.field?.role !== 'key') this.intoMember(member, place);
+    const wasBlind = this.isBlind;
+    for (const member of members) {
+      this.isBlind = wasBlind || (member.field !== undefined && this.permit.writesBlindly(member.field));
+      if (member.field?.role !== 'key') this.intoMember(member, place);
+    }
+    this.isBlind = wasBlind;
   }
 
   private intoMember({ key, field, value, path }: Member, place: Place): void {
@@ -227,7 +235,8 @@ class Merge {
         throw invalidAt(`${place}.${key.name}`, 'This id is given twice.');
       const part = byId.get(text);
       if (!part && key.inputs.create) return storedValue(at, value, place);
-      if (!part)
+      // Finding an item would tell a writer who cannot read the list that it is there.
+      if (!part || (this.isBlind && !key.inputs.create))
         throw invalidAt(
           `${place}.${key.name}`,
           'The list has no item with this id. Leave the id out to add one.',

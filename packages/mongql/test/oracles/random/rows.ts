@@ -101,6 +101,8 @@ export function documentOf(row: Row, traits: Traits): Plain {
   if (row.region) document.region = row.region;
   if (row.parent)
     document.parent = storedId(row.parent, traits, traits.ids === 'untypedReferences' && row.idsAsText);
+  // Here mongql adds the owner as a dotted path, and mongoose 8 then makes a missing subdocument up.
+  if (traits.nestedOwner && traits.subSchemas && document.meta === undefined) document.meta = {};
   if (!row.owner) return document;
   const owner = person(row.owner);
   return {
