@@ -64,26 +64,24 @@ export async function serveMagazine(options: MongqlOptions = {}, topology?: Topo
     ...published,
     ...more,
   });
-  await api
-    .model('Post')
-    .insertMany([
-      post(one, 'one', ann, {
-        title: 'Tea and more tea',
-        tags: ['a', 'b', 'a'],
-        likes: 2,
-        at: '2026-01-31T23:30Z',
-        fee: '0.1',
-      }),
-      post(two, 'two', ann, {
-        title: 'Coffee or tea, and cake',
-        tags: ['b'],
-        likes: 4,
-        at: '2026-02-10',
-        fee: '0.2',
-      }),
-      post(three, 'three', bob, { title: 'Cake', likes: 9 }),
-      post(secret, 'secret', ann, { title: 'Tea plans', tags: ['c'], likes: 100, status: 'draft' }),
-    ]);
+  await api.model('Post').insertMany([
+    post(one, 'one', ann, {
+      title: 'Tea and more tea',
+      tags: ['a', 'b', 'a'],
+      likes: 2,
+      at: '2026-01-31T23:30Z',
+      fee: '0.1',
+    }),
+    post(two, 'two', ann, {
+      title: 'Coffee or tea, and cake',
+      tags: ['b'],
+      likes: 4,
+      at: '2026-02-10',
+      fee: '0.2',
+    }),
+    post(three, 'three', bob, { title: 'Cake', likes: 9 }),
+    post(secret, 'secret', ann, { title: 'Tea plans', tags: ['c'], likes: 100, status: 'draft' }),
+  ]);
   await api.collection('Comment').insertMany([
     { text: 'on one', post: one, user: bob },
     { text: 'on secret', post: secret, user: bob },
