@@ -7,6 +7,7 @@ import { chooserPathOf } from './traverse.js';
 /** A role of a resource. */
 export type PlacedRole = readonly [resource: Resource, role: Role];
 
+const CYCLIC_HOPS = new WeakMap<Hop, boolean>();
 const DECIDING_PATHS = new WeakMap<Resource, readonly string[]>();
 
 /** Whether anyone but an owner can hold a role. */
@@ -60,6 +61,8 @@ export function decidesCascade({ deleteRules }: Resource, stored: string): boole
 
 /** Whether the roles behind a hop rest, over any number of hops, on one that follows the same. */
 export function leadsBackToItself(hop: Hop, links: Links): boolean {
+  const known = CYCLIC_HOPS.get(hop);
+  if (known !== undefined) return known;
   const next = (each: Hop): Hop[] => {
     const roles = links.resources
       .flatMap(({ roles }) => roles)
@@ -68,6 +71,7 @@ export function leadsBackToItself(hop: Hop, links: Links): boolean {
   };
   const found = new Set(next(hop));
   for (const each of found) for (const further of next(each)) found.add(further);
+  CYCLIC_HOPS.set(hop, found.has(hop));
   return found.has(hop);
 }
 

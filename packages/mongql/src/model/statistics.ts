@@ -8,6 +8,7 @@ export type Measure = (typeof MEASURES)[number];
 /** What a statistic does with a field: measure it, or group by it. */
 export type StatUse = Measure | 'key';
 
+const FIELDS = new WeakMap<Shape, Partial<Record<StatUse, readonly Field[]>>>();
 const NUMBERS = new Set(['Number', 'Double', 'Int32', 'BigInt', 'Decimal128']);
 
 export function isNumber(type: Field['type']): boolean {
@@ -33,7 +34,13 @@ export function leafFor(use: StatUse, field: Field): LeafType | undefined {
 }
 
 /** A shape's fields that a statistic can use, and its embedded objects that hold one. */
-export function fieldsFor(use: StatUse, shape: Shape): Field[] {
+export function fieldsFor(use: StatUse, shape: Shape): readonly Field[] {
+  const known = FIELDS.get(shape) ?? {};
+  FIELDS.set(shape, known);
+  return (known[use] ??= findFieldsFor(use, shape));
+}
+
+function findFieldsFor(use: StatUse, shape: Shape): Field[] {
   const leadsOn = (field: Field): boolean => field.type.kind === 'object' && isStoredAsServed(field);
   const holding = shapesWith(
     [...shapesReached(shape, leadsOn)],
