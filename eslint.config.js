@@ -18,7 +18,7 @@ const layers = [
   ['runtime/read', 'runtime/write'],
   ['runtime/graphql'],
   ['engine'],
-  ['workspace'],
+  ['workspace', 'server'],
   ['nx', 'cli'],
 ];
 

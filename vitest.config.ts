@@ -27,6 +27,7 @@ const suites: Record<string, Suite> = {
   },
   slow: { include: slow, globalSetup: buildExample },
   e2e: { include: ['tools/e2e/*.test.ts'], testTimeout: 300_000 },
+  workspaces: { include: ['tools/workspaces/*.test.ts'], testTimeout: 300_000 },
   browser: { include: ['tools/browser/*.test.ts'], globalSetup: buildExample },
 };
 

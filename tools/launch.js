@@ -93,6 +93,7 @@ const commands = new Map([
   ['test:slow', () => test(['mongoose8', 'slow'], args)],
   ['test:long', () => testLong(args)],
   ['test:e2e', () => test(['e2e'], args)],
+  ['test:workspaces', () => test(['workspaces'], args)],
   ['test:browser', () => test(['browser'], args)],
 ]);
 const command = commands.get(name) ?? fail(`Usage: node tools/launch.js <${[...commands.keys()].join('|')}>`);

@@ -24,6 +24,7 @@ export type { View } from './config/vocabulary.js';
 export type { Diagnostic } from './diagnostics/diagnostic.js';
 export { MongqlError } from './diagnostics/mongql-error.js';
 export { access, type Access, type FindOptions } from './runtime/graphql/access.js';
+export { execute } from './runtime/graphql/execute.js';
 export { apiError, type ErrorCode, type FieldProblem } from './runtime/errors.js';
 export type * from './typescript/resolver-types.js';
 

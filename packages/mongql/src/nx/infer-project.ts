@@ -1,6 +1,7 @@
 import type { NxJsonConfiguration, ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
 import { GENERATED, type Kind, type Project } from '../workspace/projects/project.js';
 import { SOURCES, type Input, type InputFinder } from './input-finder.js';
+import { serverTargets } from './server-targets.js';
 
 type Targets = Record<string, TargetConfiguration>;
 
@@ -82,23 +83,5 @@ function compilerTargets({ kind }: Project, hasReferences: boolean): Targets {
     dependsOn: hasReferences ? [...dependsOn, '^typecheck'] : dependsOn,
     metadata: { description: 'Checks the types.', technologies: ['typescript'] },
   };
-  if (kind !== 'app') return { typecheck };
-  return {
-    typecheck,
-    build: {
-      executor: 'mongql:build',
-      cache: true,
-      inputs,
-      outputs: ['{projectRoot}/dist'],
-      dependsOn,
-      metadata: { description: 'Bundles the server into dist/main.mjs.' },
-    },
-    serve: {
-      command: 'node --enable-source-maps dist/main.mjs',
-      options: { cwd: '{projectRoot}' },
-      continuous: true,
-      dependsOn: ['build'],
-      metadata: { description: 'Builds the server and runs it.' },
-    },
-  };
+  return kind === 'app' ? { typecheck, ...serverTargets(inputs) } : { typecheck };
 }
