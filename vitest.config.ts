@@ -5,6 +5,7 @@ import { defaultExclude, defineConfig, type TestProjectInlineConfiguration } fro
 const oneGraphql = { find: /^graphql$/, replacement: createRequire(import.meta.url).resolve('graphql') };
 const olderMongoose = { find: /^mongoose$/, replacement: 'mongoose8' };
 const buildExample = 'apps/api/test/build-example.ts';
+const packPlugin = 'tools/e2e/pack-plugin.ts';
 // Each starts processes and waits for them, which would take `npm test` past five minutes.
 const slow = [
   'packages/mongql/test/{release/workspace,library/package}.test.ts',
@@ -26,8 +27,8 @@ const suites: Record<string, Suite> = {
     globalSetup: buildExample,
   },
   slow: { include: slow, globalSetup: buildExample },
-  e2e: { include: ['tools/e2e/*.test.ts'], testTimeout: 300_000 },
-  workspaces: { include: ['tools/workspaces/*.test.ts'], testTimeout: 300_000 },
+  e2e: { include: ['tools/e2e/*.test.ts'], globalSetup: packPlugin, testTimeout: 300_000 },
+  workspaces: { include: ['tools/workspaces/*.test.ts'], globalSetup: packPlugin, testTimeout: 300_000 },
   browser: { include: ['tools/browser/*.test.ts'], globalSetup: buildExample },
 };
 

@@ -20,13 +20,12 @@ const repository = new UserWorkspace(repositoryRoot);
 const versions = JSON.parse(repository.read('package.json')).devDependencies;
 const TOOLS = { nx: versions.nx, prettier: versions.prettier, typescript: versions.typescript };
 const folder = realpathSync(mkdtempSync(join(tmpdir(), 'mongql e2e ')));
-const tarball = join(folder, 'mongql-2.0.0.tgz');
+const tarball = inject('tarball');
 const [packages, paths, turbo, clone] = ['packages', 'paths', 'turbo', 'clone'].map((name) => {
   mkdirSync(join(folder, name));
   return new UserWorkspace(join(folder, name));
 }) as [UserWorkspace, UserWorkspace, UserWorkspace, UserWorkspace];
 
-beforeAll(() => repository.run(`npm pack --ignore-scripts --pack-destination "${folder}"`));
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
 /** The projects whose task Nx ran, and did not take from its cache. */
@@ -95,7 +94,7 @@ describe('Nx with package workspaces', () => {
       'packages/shared/src/index.ts': ADDRESS,
     });
     await packages.run('npm install');
-    await packages.run('nx add mongql@file:../mongql-2.0.0.tgz');
+    await packages.run(`nx add mongql@file:${tarball}`);
     await scaffold(packages, 'nx g mongql:', '--skipInstall');
     await packages.run('nx g mongql:client api-client');
     await packages.run('nx run-many -t mongql-generate');
@@ -207,7 +206,7 @@ describe('Nx with paths, and generated folders ignored by git', () => {
     paths.write({
       'package.json': {
         name: '@acme/source',
-        devDependencies: { ...TOOLS, mongql: 'file:../mongql-2.0.0.tgz' },
+        devDependencies: { ...TOOLS, mongql: `file:${tarball}` },
       },
       'nx.json': NX,
       'tsconfig.base.json': {
