@@ -20,6 +20,8 @@ export interface ResourceProject extends Place {
 export interface AppProject extends Place {
   readonly kind: 'app';
   readonly resources: readonly string[];
+  /** It existed before mongql joined it, and builds and serves in its own way. */
+  readonly attached?: boolean;
 }
 
 export interface ClientProject extends Place {
@@ -33,7 +35,7 @@ export type ProjectOf<K extends Kind> = Extract<Project, { kind: K }>;
 
 const KEYS: Readonly<Record<Kind, readonly string[]>> = {
   resource: ['kind', 'name'],
-  app: ['kind', 'name', 'resources'],
+  app: ['kind', 'name', 'resources', 'attached'],
   client: ['kind', 'name', 'app'],
 };
 
@@ -41,7 +43,7 @@ export function parseProject(root: string, text: string): Project {
   const file = `${root}/${MARKER}`;
   const refuse = (message: string): WorkspaceError => new WorkspaceError(`${file}: ${message}`);
   const marker = parseJson(file, text);
-  const { kind, name, resources, app } = marker;
+  const { kind, name, resources, app, attached } = marker;
   if (kind !== 'resource' && kind !== 'app' && kind !== 'client') {
     throw refuse('"kind" must be "resource", "app" or "client".');
   }
@@ -56,7 +58,9 @@ export function parseProject(root: string, text: string): Project {
   if (!Array.isArray(resources) || !resources.every(isName)) {
     throw refuse('"resources" must be a list of project names, such as ["user", "blog-post"].');
   }
-  return { kind, name, root, resources: [...new Set(resources)].sort() };
+  if (attached !== undefined && typeof attached !== 'boolean')
+    throw refuse('"attached" must be true or false.');
+  return { kind, name, root, resources: [...new Set(resources)].sort(), ...(attached && { attached }) };
 }
 
 /** One of the four files that the user writes in a resource, from the workspace root. */

@@ -26,7 +26,7 @@ export const CODE_FILE = /\.[cm]?[jt]sx?$/;
 
 /** Who imports what, read from the text: Nx builds its graph from this, and must not run the user's code. */
 export class ImportGraph {
-  private readonly resolver: ImportResolver;
+  readonly resolver: ImportResolver;
   private readonly imports: Map<string, readonly Import[]> = new Map();
 
   constructor(root: string) {

@@ -9,6 +9,7 @@ import { BASE_TSCONFIG } from '../projects/import-name.js';
 import { readJson, stringAt, stringsAt, type Json } from '../projects/json.js';
 import { packageGlobs, PNPM_WORKSPACE } from '../projects/package-globs.js';
 import { isInside } from '../projects/paths.js';
+import { DecoratorConfigs } from './decorator-config.js';
 
 type PathsMatcher = (specifier: string) => string[];
 interface Package {
@@ -22,11 +23,14 @@ const ENGINE = /^(mongql|mongoose|graphql)(\/|$)/;
 
 /** Finds the workspace's own source file behind an import, as TypeScript would. */
 export class ImportResolver {
+  readonly decorators: DecoratorConfigs;
   private readonly tsconfigCache: Map<string, unknown> = new Map();
   private readonly matchers: Map<string, PathsMatcher | null> = new Map();
   private packages: ReadonlyMap<string, Package> | undefined;
 
-  constructor(private readonly root: string) {}
+  constructor(readonly root: string) {
+    this.decorators = new DecoratorConfigs(root);
+  }
 
   /** An absolute path. Nothing for an installed package, a built-in module or a missing file. */
   resolve(specifier: string, importer: string): string | undefined {

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { createJiti, type ModuleCache, type TransformOptions, type TransformResult } from 'jiti';
 import { readText } from '../../files/read-text.js';
+import { compileDecorated } from './decorator-compiler.js';
 import { CODE_FILE, type ImportGraph } from './import-graph.js';
 import { loadFailure } from './load-failure.js';
 import { compileQuickly } from './quick-compiler.js';
@@ -56,7 +57,9 @@ export class ModuleLoader {
       virtualModules: this.importsOf(file, async),
       transform: (options) => compile(file, options),
     });
-    const code = file.endsWith('.json') ? `module.exports = ${source}` : source;
+    const code = file.endsWith('.json')
+      ? `module.exports = ${source}`
+      : (compileDecorated(file, source, this.graph.resolver) ?? source);
     return jiti.evalModule(code, { filename: file, cache: this.modules, async, forceTranspile: true });
   }
 
