@@ -1,5 +1,5 @@
 import { apiError, type Context } from 'mongql';
-import type { Tokens } from './server/tokens.js';
+import type { Tokens } from 'mongql/server';
 
 interface ViewerContext extends Context {
   /** For a sign-in resolver: a token that makes its bearer the viewer with this id. */
@@ -14,8 +14,8 @@ export async function viewerContext(request: Request, tokens: Tokens): Promise<V
   const authorization = request.headers.get('authorization');
   if (!authorization) return { user: null, issueToken: tokens.issue };
 
-  const id = await tokens.verify(authorization.replace(/^Bearer +/i, ''));
-  if (!id)
+  const user = await tokens.viewerOf(authorization.replace(/^Bearer +/i, ''));
+  if (!user)
     throw apiError('UNAUTHENTICATED', 'The token is not valid, or has expired. Sign in again without it.');
-  return { user: { id }, issueToken: tokens.issue };
+  return { user, issueToken: tokens.issue };
 }

@@ -128,7 +128,7 @@ describe('bounds', () => {
       { datas },
       trialToken,
     );
-    // The second run of each is the one that graphql-jit is offered; the replaced resolver has no plan.
+    // The second run of each finds its document cached; the replaced resolver has no plan.
     for (const root of ['getAllMixedPostsWhole', 'getMixedPostsWhole'].flatMap((name) => [name, name])) {
       expect(new Set(codesOf(await api.request(roundTrips(12, root))))).toEqual(new Set(['LIMIT_EXCEEDED']));
     }
@@ -158,7 +158,7 @@ test.each<[string, object?]>([
     { w: { not: { title: { eq: '1' } } } },
   ],
   ['{ getSelfPostsCount }'],
-])('a repeated query, which may be compiled, gets the same answer: %s', async (query, variables) => {
+])('a repeated query, whose document is cached, gets the same answer: %s', async (query, variables) => {
   const first = await api.request(query, variables);
   expect(codesOf(first) ?? []).not.toContain('GRAPHQL_VALIDATION_FAILED');
   // As text, so that the order of the fields counts.

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import ejs from 'ejs';
 import { glob } from 'tinyglobby';
 import { expect, test } from 'vitest';
+import { literal } from '../../../packages/mongql/src/typescript/type-text.js';
 import { repositoryRoot } from '../../../tools/repository.js';
 
 const templates = join(repositoryRoot, 'packages/mongql/templates/app/src');
@@ -12,7 +13,10 @@ test('apart from its GraphiQL tabs, the example server is what the app generator
   expect(shared).toContain('main.ts.ejs');
   for (const template of shared) {
     const file = join(repositoryRoot, 'apps/api/src', template.replace(/\.ejs$/, ''));
-    const scaffolded = ejs.render(await readFile(join(templates, template), 'utf8'), { name: 'api' });
+    const scaffolded = ejs.render(await readFile(join(templates, template), 'utf8'), {
+      name: 'api',
+      literal,
+    });
     expect(await readFile(file, 'utf8'), file).toBe(scaffolded);
   }
 });

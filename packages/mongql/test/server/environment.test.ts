@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { readEnvironment } from '../src/server/environment.js';
+import { readEnvironment } from '../../src/server/environment.js';
 
 const secret = 'x'.repeat(32);
 

@@ -1,4 +1,5 @@
 import { StartError } from './start-error.js';
+import { minSecretLength } from './tokens.js';
 
 export interface Environment {
   readonly production: boolean;
@@ -11,11 +12,10 @@ export interface Environment {
 }
 
 const loopback = /^(localhost|::1|127(\.\d+){3})$/;
-const minSecretLength = 32;
 const localSecret = 'known to everyone, so only for local development';
 
 /** Reads the settings, and names every wrong one at once. An empty variable counts as unset. */
-export function readEnvironment(variables: NodeJS.ProcessEnv, defaultDatabase: string): Environment {
+export function readEnvironment(variables: NodeJS.ProcessEnv, defaultDatabase: string, hasTokens: boolean = true): Environment {
   const { NODE_ENV, HOST, PORT, MONGODB_URI, TOKEN_SECRET } = variables;
   const production = NODE_ENV === 'production';
   const host = HOST || '127.0.0.1';
@@ -32,11 +32,11 @@ export function readEnvironment(variables: NodeJS.ProcessEnv, defaultDatabase: s
   if (!/^mongodb(\+srv)?:\/\//.test(databaseUri)) {
     problems.push('MONGODB_URI must start with mongodb:// or mongodb+srv://.');
   }
-  if (!local && tokenSecret === localSecret) {
+  if (hasTokens && !local && tokenSecret === localSecret) {
     const when = production ? 'in production' : 'when HOST is not loopback';
     problems.push(`TOKEN_SECRET must be set ${when}. Make one with: openssl rand -hex 32`);
   }
-  if (tokenSecret.length < minSecretLength) {
+  if (hasTokens && tokenSecret.length < minSecretLength) {
     problems.push(`TOKEN_SECRET must have at least ${minSecretLength} characters.`);
   }
   if (problems.length > 0) throw new StartError(problems.join('\n'));

@@ -10,10 +10,7 @@ import {
   type validate,
 } from 'graphql';
 import type { Plugin } from 'graphql-yoga';
-
-const maxDepth = 12;
-const maxSelections = 2500;
-const maxTokens = 15_000;
+import type { Bounds } from './bounds.js';
 
 /** The size of a selection with its fragments written out. */
 interface Size {
@@ -60,31 +57,31 @@ export function selectionsIn(document: DocumentNode): number {
     .reduce((sum, { selectionSet }) => sum + measure(selectionSet).selections, 0);
 }
 
-function excessOf(document: DocumentNode): GraphQLError | undefined {
+function excessOf(document: DocumentNode, bounds: Bounds): GraphQLError | undefined {
   const measure = measurer(document);
   for (const definition of document.definitions.filter(isExecutableDefinitionNode)) {
     const { depth, selections } = measure(definition.selectionSet);
-    const tooDeep = definition.kind === Kind.OPERATION_DEFINITION && depth > maxDepth;
-    if (!tooDeep && selections <= maxSelections) continue;
+    const tooDeep = definition.kind === Kind.OPERATION_DEFINITION && depth > bounds.depth;
+    if (!tooDeep && selections <= bounds.selections) continue;
     const message = tooDeep
-      ? `The query is ${depth} levels deep, and the limit is ${maxDepth}.`
-      : `The query selects more than ${maxSelections} fields and fragments.`;
+      ? `The query is ${depth} levels deep, and the limit is ${bounds.depth}.`
+      : `The query selects more than ${bounds.selections} fields and fragments.`;
     return new GraphQLError(message, { nodes: definition, extensions: { code: 'LIMIT_EXCEEDED' } });
   }
   return undefined;
 }
 
 /** Refuses a query that is too long, deep or wide, before validation, whose cost grows with its square. */
-export function useQueryBounds(): Plugin {
+export function useQueryBounds(bounds: Bounds): Plugin {
   return {
     onParse({ parseFn, setParseFn }): void {
       setParseFn((source: string, options?: ParseOptions) =>
-        (parseFn as typeof parse)(source, { ...options, maxTokens }),
+        (parseFn as typeof parse)(source, { ...options, maxTokens: bounds.tokens }),
       );
     },
     onValidate({ validateFn, setValidationFn }): void {
       setValidationFn((...[schema, document, ...rest]: Parameters<typeof validate>) => {
-        const excess = excessOf(document);
+        const excess = excessOf(document, bounds);
         return excess ? [excess] : (validateFn as typeof validate)(schema, document, ...rest);
       });
     },

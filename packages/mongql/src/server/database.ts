@@ -1,5 +1,5 @@
 import mongoose from 'mongoose';
-import type { Mongql } from 'mongql';
+import type { Mongql } from '../engine/mongql.js';
 import { StartError } from './start-error.js';
 
 export interface Database {
