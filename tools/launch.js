@@ -2,7 +2,6 @@
 import { spawnSync } from 'node:child_process';
 import { randomInt } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { clearInterval, setInterval } from 'node:timers';
 import { fileURLToPath } from 'node:url';
 
 const parentAtLaunch = process.ppid;
@@ -42,13 +41,8 @@ function setUp() {
 
 /** @returns {Promise<void>} */
 async function start() {
-  // npm passes SIGTERM to its shell, and some shells then end without passing it on.
-  const watch = setInterval(() => {
-    if (process.ppid === parentAtLaunch) return;
-    clearInterval(watch);
-    process.kill(process.pid, 'SIGTERM');
-  }, 200).unref();
-
+  // The set-up may take minutes, and the loop can only watch the parent that it finds.
+  if (process.ppid !== parentAtLaunch) return;
   const { createJiti } = await import('jiti');
   await createJiti(import.meta.url).import('./start.ts');
 }

@@ -1,8 +1,9 @@
-import { once } from 'node:events';
 import { rm } from 'node:fs/promises';
 import mongoose from 'mongoose';
-import { freePort } from '../free-port.js';
-import { launchMongod, loopback, scratchFolder } from './mongod-process.js';
+import { launchMongod, loopback } from '../../packages/mongql/src/workspace/database/mongod-process.js';
+import { freePort } from '../../packages/mongql/src/workspace/processes/free-port.js';
+import { repositoryMongod } from './find-mongod.js';
+import { scratchFolder } from './scratch-folder.js';
 
 /** One mongod of a replica set, on data that goes with it. */
 export interface Member {
@@ -14,14 +15,17 @@ export interface Member {
 }
 
 export async function startMember(): Promise<Member> {
+  const binary = await repositoryMongod();
   const dbPath = await scratchFolder();
   const removeData = (): Promise<void> => rm(dbPath, { recursive: true, force: true });
   const port = await freePort();
   const host = `${loopback}:${port}`;
-  const instance = await launchMongod(port, dbPath, true).catch(async (error: unknown) => {
-    await removeData();
-    throw error;
-  });
+  const mongod = await launchMongod({ binary, port, dbPath, isMember: true }).catch(
+    async (error: unknown) => {
+      await removeData();
+      throw error;
+    },
+  );
   const client = new mongoose.mongo.MongoClient(`mongodb://${host}/?directConnection=true`);
 
   return {
@@ -30,9 +34,9 @@ export async function startMember(): Promise<Member> {
     async kill(): Promise<void> {
       // First, or it may wait 30 seconds for a server on which to end its sessions.
       await client.close();
-      const child = instance.mongodProcess;
-      if (child?.kill('SIGKILL')) await once(child, 'exit');
-      await Promise.all([instance.stop(), removeData()]);
+      mongod.child.kill('SIGKILL');
+      await mongod.ended;
+      await removeData();
     },
   };
 }

@@ -1,8 +1,7 @@
-import { mkdir, rm } from 'node:fs/promises';
-import type { MongoInstance } from 'mongodb-memory-server-core';
-import { freePort } from '../free-port.js';
-import { launchMongod, loopback, scratchFolder } from './mongod-process.js';
-import { becomePrimary, replicaSetName } from './replica-set.js';
+import { rm } from 'node:fs/promises';
+import { startMongod as start } from '../../packages/mongql/src/workspace/database/mongod.js';
+import { repositoryMongod } from './find-mongod.js';
+import { scratchFolder } from './scratch-folder.js';
 
 export interface MongodOptions {
   /** A one-member replica set, which has transactions. Default `true`. */
@@ -20,38 +19,27 @@ export interface Mongod {
   readonly restart: () => Promise<void>;
 }
 
-/** Starts a real mongod on loopback. It ends with this process at the latest. */
-export async function startMongod(options: MongodOptions = {}): Promise<Mongod> {
-  const { replicaSet = true, dataDirectory } = options;
-  const port = options.port ?? (await freePort());
-  const host = `${loopback}:${port}`;
-  const dbPath = dataDirectory ?? (await scratchFolder());
-  await mkdir(dbPath, { recursive: true });
-  let instance: MongoInstance | undefined;
-
-  async function launch(): Promise<void> {
-    instance = await launchMongod(port, dbPath, replicaSet);
-    if (replicaSet) await becomePrimary(host);
-  }
-
-  async function stop(): Promise<void> {
-    await instance?.stop();
-    if (!dataDirectory) await rm(dbPath, { recursive: true, force: true });
-  }
-
-  try {
-    await launch();
-  } catch (error) {
-    await stop();
+/** The package's development database, as tests and benchmarks need it. */
+export async function startMongod({
+  replicaSet = true,
+  port,
+  dataDirectory: kept,
+}: MongodOptions = {}): Promise<Mongod> {
+  const binary = await repositoryMongod();
+  const dataDirectory = kept ?? (await scratchFolder());
+  const removeData = async (): Promise<void> => {
+    if (!kept) await rm(dataDirectory, { recursive: true, force: true });
+  };
+  let mongod = await start({ binary, dataDirectory, replicaSet, port }).catch(async (error: unknown) => {
+    await removeData();
     throw error;
-  }
+  });
   return {
-    uri: (database = '') =>
-      `mongodb://${host}/${database}${replicaSet ? `?replicaSet=${replicaSetName}` : ''}`,
-    stop,
+    uri: mongod.uri,
+    stop: () => mongod.stop().then(removeData),
     async restart(): Promise<void> {
-      await instance?.stop();
-      await launch();
+      await mongod.stop();
+      mongod = await start({ binary, dataDirectory, replicaSet, port: mongod.port });
     },
   };
 }

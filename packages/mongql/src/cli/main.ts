@@ -1,3 +1,4 @@
+import { stopRequest } from '../workspace/processes/stop-request.js';
 import { runCli } from './run-cli.js';
 
 const code = await runCli(process.argv.slice(2), {
@@ -5,8 +6,10 @@ const code = await runCli(process.argv.slice(2), {
   out: (line) => console.log(line),
   error: (line) => console.error(line),
   progress: (text) => process.stderr.isTTY && process.stderr.write(`\r\x1B[K${text}`),
-  interrupted: () =>
-    new Promise((resolve) => ['SIGINT', 'SIGTERM'].forEach((signal) => process.once(signal, resolve))),
+  interrupted: (options) =>
+    options?.orOrphaned
+      ? stopRequest()
+      : new Promise((resolve) => ['SIGINT', 'SIGTERM'].forEach((signal) => process.once(signal, resolve))),
 });
 
 // A schema file may have left a timer or a socket open. Pipes are flushed first, or their end would be lost.

@@ -11,7 +11,7 @@ Start with:
   mongql init
   mongql resource user --fields "name:string! email:EmailAddress"
   mongql app api
-  mongql generate
+  mongql dev api
 
 Exit codes: 0 success, 1 a project or a check failed, 2 wrong usage.`;
 

@@ -1,11 +1,12 @@
 import { didYouMean } from '../diagnostics/did-you-mean.js';
-import { groupWarnings, type Warning } from '../diagnostics/group-warnings.js';
+import { develop } from '../workspace/dev/develop.js';
 import { Generation } from '../workspace/outputs/generation.js';
 import type { Project } from '../workspace/projects/project.js';
 import { findWorkspaceRoot, readWorkspace, type Workspace } from '../workspace/projects/workspace.js';
 import { build } from '../workspace/tasks/build.js';
 import { check } from '../workspace/tasks/check.js';
 import { generate } from '../workspace/tasks/generate.js';
+import { runEach } from '../workspace/tasks/run-each.js';
 import type { TaskResult } from '../workspace/tasks/task.js';
 import { Watcher } from '../workspace/tasks/watch.js';
 import { WorkspaceError } from '../workspace/workspace-error.js';
@@ -16,6 +17,7 @@ export interface Flags {
   readonly strict?: boolean;
   readonly watch?: boolean;
   readonly base?: string;
+  readonly port?: string;
 }
 
 type Task = (project: Project) => Promise<TaskResult>;
@@ -59,6 +61,17 @@ export async function runBuild(name: string, terminal: Terminal): Promise<void> 
   throwOnFailures(await runEach(undefined, [app], terminal, () => build(workspace, app)));
 }
 
+export function runDev(app: string, { port }: Flags, terminal: Terminal): Promise<void> {
+  const root = findWorkspaceRoot(terminal.cwd);
+  return develop({
+    root,
+    app,
+    port,
+    reporter: terminal,
+    stopped: terminal.interrupted({ orOrphaned: true }),
+  });
+}
+
 function select(workspace: Workspace, names: readonly string[], { only }: Flags): Project[] {
   const { projects } = workspace;
   if (projects.length === 0)
@@ -74,31 +87,6 @@ function select(workspace: Workspace, names: readonly string[], { only }: Flags)
   if (!only)
     for (const project of chosen) for (const other of workspace.upstreamOf(project)) chosen.add(other);
   return projects.filter((project) => names.length === 0 || chosen.has(project));
-}
-
-/** Returns those that failed. Given the `chain`, a project is skipped when one that it is made from has failed. */
-async function runEach(
-  chain: Workspace | undefined,
-  projects: readonly Project[],
-  terminal: Terminal,
-  task: Task,
-): Promise<Set<Project>> {
-  const failed = new Set<Project>();
-  const all: Warning[] = [];
-  for (const [index, project] of projects.entries()) {
-    const blocker = chain?.upstreamOf(project).find((other) => failed.has(other));
-    terminal.progress(`[${index + 1}/${projects.length}] ${project.name}`);
-    const { success, report, warnings } = blocker
-      ? { success: false, report: `skipped, since ${blocker.name} failed`, warnings: [] }
-      : await task(project);
-    terminal.progress('');
-    all.push(...warnings);
-    if (success) terminal.out(report);
-    else terminal.error(`${project.name}: ${report}`);
-    if (!success) failed.add(project);
-  }
-  for (const warning of groupWarnings(all)) terminal.error(warning);
-  return failed;
 }
 
 function throwOnFailures(failed: ReadonlySet<Project>): void {

@@ -27,8 +27,14 @@ export function addTaskCommands(program: Command, terminal: Terminal): void {
     .option('--strict', STRICT)
     .action(async (names: string[], flags: Runs.Flags) => (await runs()).runCheck(names, flags, terminal));
   program
+    .command('dev')
+    .description('Serve an app, and regenerate and restart on each edit.')
+    .argument('<app>', 'The name of the app.')
+    .option('--port <port>', 'The port to serve on. Default: PORT, or 4000.')
+    .action(async (name: string, flags: Runs.Flags) => (await runs()).runDev(name, flags, terminal));
+  program
     .command('build')
-    .description('Bundle a generated app into its dist/main.mjs, which plain node runs.')
+    .description('Bundle a generated app into its dist/, which plain node runs after a production install.')
     .argument('<app>', 'The name of the app.')
     .action(async (name: string) => (await runs()).runBuild(name, terminal));
 }

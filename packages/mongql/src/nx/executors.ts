@@ -1,10 +1,24 @@
 import type { PromiseExecutor } from '@nx/devkit';
+import { develop } from '../workspace/dev/develop.js';
+import { stopRequest } from '../workspace/processes/stop-request.js';
 import { build as buildApp } from '../workspace/tasks/build.js';
 import { check as checkProject, type CheckOptions } from '../workspace/tasks/check.js';
 import { generate as generateProject, type GenerateOptions } from '../workspace/tasks/generate.js';
+import type { Reporter } from '../workspace/tasks/run-each.js';
+import { runTask } from '../workspace/tasks/task.js';
 import { asBatchExecutor, asExecutor, type BatchExecutor, type Task } from './as-executor.js';
 
 type CheckSchema = Omit<CheckOptions, 'mend'>;
+
+interface DevSchema {
+  readonly port?: number;
+}
+
+const reporter: Reporter = {
+  out: (line) => console.log(line),
+  error: (line) => console.error(line),
+  progress: () => undefined,
+};
 
 const checkTask: Task<CheckSchema> = (generation, project, { base, strict }, nxName) =>
   checkProject(generation, project, {
@@ -19,4 +33,10 @@ export const check: PromiseExecutor<CheckSchema> = asExecutor(checkTask);
 export const checkBatch: BatchExecutor<CheckSchema> = asBatchExecutor(checkTask);
 export const build: PromiseExecutor<object> = asExecutor(({ workspace }, { name }) =>
   buildApp(workspace, workspace.get('app', name)),
+);
+export const dev: PromiseExecutor<DevSchema> = asExecutor(({ workspace: { root } }, { name }, { port }) =>
+  runTask(root, async () => {
+    await develop({ root, app: name, port: port?.toString(), reporter, stopped: stopRequest() });
+    return { success: true, report: 'Stopped.', warnings: [] };
+  }),
 );

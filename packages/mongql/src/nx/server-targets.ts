@@ -9,7 +9,14 @@ export function serverTargets(inputs: TargetConfiguration['inputs']): Record<str
       inputs,
       outputs: ['{projectRoot}/dist'],
       dependsOn: ['mongql-generate'],
-      metadata: { description: 'Bundles the server into dist/main.mjs.' },
+      metadata: { description: 'Bundles the server into dist/, with its package.json.' },
+    },
+    // It generates by itself, so that an error at the start is shown and mended like any other.
+    dev: {
+      executor: 'mongql:dev',
+      cache: false,
+      continuous: true,
+      metadata: { description: 'Serves, and regenerates and restarts on each edit.' },
     },
     serve: {
       command: 'node --enable-source-maps dist/main.mjs',

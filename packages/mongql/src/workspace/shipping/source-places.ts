@@ -4,9 +4,11 @@ import { getTsconfig } from 'get-tsconfig';
 import { readText } from '../../files/read-text.js';
 import { literal } from '../../typescript/type-text.js';
 import { relativePath } from '../projects/paths.js';
+import { compileDecorated } from '../sources/decorator-compiler.js';
 import { CODE_FILE } from '../sources/import-graph.js';
+import type { ImportResolver } from '../sources/import-resolver.js';
 
-/** The top of a bundle: what an ES module lacks, and what `keepSourcePlaces` calls. */
+/** The top of a bundle: what an ES module lacks, and what `compileSources` calls. */
 export const BUNDLE_PRELUDE = [
   `import { createRequire as __createRequire } from 'node:module';`,
   `import { fileURLToPath as __fileURLToPath, pathToFileURL as __pathToFileURL } from 'node:url';`,
@@ -25,16 +27,23 @@ const OWN_PLACE: Readonly<Record<string, string>> = {
   'import.meta.url': '__ownPlace.url',
 };
 
-/** Lets a bundled file find what lies beside its source, as it does when mongql generates from it. */
-export function keepSourcePlaces(outfile: string): Plugin {
+/**
+ * Makes a bundled file behave as it does when mongql generates from it: its classes have decorator metadata, which
+ * esbuild does not write, and it finds what lies beside its source.
+ */
+export function compileSources(outfile: string, resolver: ImportResolver): Plugin {
   return {
-    name: 'mongql-source-places',
+    name: 'mongql-compile-sources',
     setup(bundler): void {
       bundler.onLoad({ filter: CODE_FILE }, async ({ path }) => {
-        const text = readText(path);
-        if (!Object.keys(OWN_PLACE).some((name) => text.includes(name))) return undefined;
+        const source = readText(path);
+        const compiled = path.includes('node_modules') ? undefined : compileDecorated(path, source, resolver);
+        const text = compiled ?? source;
+        if (!Object.keys(OWN_PLACE).some((name) => text.includes(name))) {
+          return compiled === undefined ? undefined : { contents: compiled, loader: 'js' };
+        }
         const { code } = await bundler.esbuild.transform(text.replace(/^#!.*/, ''), {
-          loader: extname(path).replace(/^\.[cm]?/, '') as Loader,
+          loader: compiled === undefined ? (extname(path).replace(/^\.[cm]?/, '') as Loader) : 'js',
           tsconfigRaw: JSON.stringify(getTsconfig(path)?.config ?? {}),
           define: OWN_PLACE,
           // From the bundle, so that a cached build works in any checkout.

@@ -1,0 +1,37 @@
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { objectAt, readJson, valueAt, type Json } from '../projects/json.js';
+import { packageName } from '../sources/import-resolver.js';
+import { findInstalled } from './installed-package.js';
+
+export interface InstalledPackage {
+  readonly folder: string;
+  readonly manifest: Json;
+}
+
+/** What `mongql/server` loads. They are optional peers, so that the engine's users do without them. */
+export function serverPackages(): string[] {
+  return Object.keys(
+    readJson(fileURLToPath(new URL('../../../templates/app/dependencies.json', import.meta.url))),
+  );
+}
+
+/** The installed packages behind a bundle's imports, and the peers that those expect the app to bring, by name. */
+export function neededPackages(imports: readonly string[], appFolder: string): Map<string, InstalledPackage> {
+  const needed = new Map<string, InstalledPackage>();
+  const add = (name: string, user: string): void => {
+    const folder = findInstalled(name, appFolder) ?? findInstalled(name, user);
+    // A `require` inside a `try` may name a package that is not installed.
+    if (folder === undefined || needed.has(name)) return;
+    const manifest = readJson(join(folder, 'package.json'));
+    needed.set(name, { folder, manifest });
+    for (const peer of Object.keys(objectAt(manifest, 'peerDependencies'))) {
+      if (!valueAt(manifest, 'peerDependenciesMeta', peer, 'optional')) add(peer, folder);
+    }
+  };
+  for (const specifier of imports) add(packageName(specifier), appFolder);
+  const mongql = needed.get('mongql');
+  if (mongql && imports.includes('mongql/server'))
+    for (const name of serverPackages()) add(name, mongql.folder);
+  return new Map([...needed].sort(([a], [b]) => (a < b ? -1 : 1)));
+}
