@@ -4,6 +4,8 @@ import type { ClientSession } from 'mongoose';
 export interface Viewer {
   readonly id?: unknown;
   readonly _id?: unknown;
+  /** When the sign-in runs out. Subscriptions end then. */
+  readonly expiresAt?: Date | undefined;
 }
 
 /** The GraphQL context. Apps add their own members by module augmentation. */
