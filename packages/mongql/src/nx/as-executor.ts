@@ -83,7 +83,9 @@ function generationFor({ root, projectsConfigurations }: ExecutorContext): Gener
 }
 
 function dependenciesOf(graph: TaskGraph, id: string): string[] {
-  return graph.dependencies[id]?.map((edge) => edge.id) ?? [];
+  // Before Nx 24, an edge is the id itself.
+  const edges: readonly (string | { readonly id: string })[] = graph.dependencies[id] ?? [];
+  return edges.map((edge) => (typeof edge === 'string' ? edge : edge.id));
 }
 
 function dependenciesFirst(graph: TaskGraph): Set<string> {

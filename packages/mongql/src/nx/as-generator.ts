@@ -1,6 +1,8 @@
+import type * as Devkit from '@nx/devkit';
 import type { GeneratorCallback, Tree } from '@nx/devkit';
 import { formatChanges } from '../workspace/scaffold/format-changes.js';
 import { installTask } from '../workspace/scaffold/install.js';
+import { loadInstalled } from '../workspace/scaffold/installed-package.js';
 import type { Notes, Tell } from '../workspace/scaffold/tree.js';
 
 export interface CommonOptions {
@@ -8,12 +10,11 @@ export interface CommonOptions {
   readonly skipInstall?: boolean;
 }
 
+export type Scaffold<Options> = (tree: Tree, options: Options, tell: Tell) => Promise<Notes>;
 export type Generator<Options> = (tree: Tree, options: Options & CommonOptions) => Promise<GeneratorCallback>;
 
 /** Makes an Nx generator of a scaffolding step. */
-export function asGenerator<Options>(
-  scaffold: (tree: Tree, options: Options, tell: Tell) => Promise<Notes>,
-): Generator<Options> {
+export function asGenerator<Options>(scaffold: Scaffold<Options>): Generator<Options> {
   return async (tree, options) => {
     const notes = await scaffold(tree, options, console.log);
     if (!options.skipFormat) await format(tree);
@@ -27,6 +28,6 @@ export function asGenerator<Options>(
 
 /** Nx knows more formatters than Prettier. Its devkit is not there yet while `nx add` runs `init`. */
 async function format(tree: Tree): Promise<void> {
-  const devkit = await import('@nx/devkit').catch(() => undefined);
+  const devkit = loadInstalled(tree.root, '@nx/devkit') as typeof Devkit | undefined;
   await (devkit ? devkit.formatFiles(tree) : formatChanges(tree));
 }

@@ -1,11 +1,11 @@
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type * as Prettier from 'prettier';
+import { loadInstalled } from './installed-package.js';
 import type { Tree } from './tree.js';
 
 /** Formats what a generator wrote with the workspace's own Prettier and its options, if it has one. */
 export async function formatChanges(tree: Tree): Promise<void> {
-  const prettier = findPrettier(tree.root);
+  const prettier = loadInstalled(tree.root, 'prettier') as typeof Prettier | undefined;
   if (!prettier) return;
   const ignorePath = join(tree.root, '.prettierignore');
   for (const { path } of tree.listChanges().filter(({ type }) => type !== 'DELETE')) {
@@ -14,13 +14,5 @@ export async function formatChanges(tree: Tree): Promise<void> {
     if (ignored || !inferredParser) continue;
     const options = await prettier.resolveConfig(filepath, { editorconfig: true });
     tree.write(path, await prettier.format(tree.read(path, 'utf-8') ?? '', { ...options, filepath }));
-  }
-}
-
-function findPrettier(root: string): typeof Prettier | undefined {
-  try {
-    return createRequire(join(root, 'package.json'))('prettier') as typeof Prettier;
-  } catch {
-    return undefined;
   }
 }

@@ -1,24 +1,18 @@
-import { stringAt, valueAt } from '../projects/json.js';
+import { readFileSync } from 'node:fs';
+import { stringAt } from '../projects/json.js';
 import { GENERATED, GLOBAL_CONFIG } from '../projects/project.js';
 import { WorkspaceError } from '../workspace-error.js';
 import { addDependencies, declaredVersion, removeDependency } from './dependencies.js';
+import { installedVersion, isOlder } from './installed-package.js';
 import { generatorCommand, readLayout } from './layout.js';
-import { renderTemplates } from './templates.js';
-import { appendJson, listAt, readTreeJson, setJson } from './tree-json.js';
-import type { Notes, Tree } from './tree.js';
+import { appendJson, listAt, readTreeJson } from './tree-json.js';
+import { writeIfMissing, type Notes, type Tree } from './tree.js';
+import { addTurboTasks } from './turbo-tasks.js';
 
 const PLUGIN = 'mongql/plugin';
-const TURBO_TASKS = {
-  'mongql-generate': {
-    dependsOn: ['^mongql-generate'],
-    inputs: ['$TURBO_DEFAULT$', `!${GENERATED}/**`],
-    outputs: [`${GENERATED}/**`],
-  },
-  'mongql-check': { cache: false, passThroughEnv: ['NX_BASE'] },
-  typecheck: { dependsOn: ['mongql-generate'] },
-  build: { dependsOn: ['mongql-generate'], outputs: ['dist/**'] },
-  serve: { dependsOn: ['build'], cache: false, persistent: true, passThroughEnv: ['*'] },
-};
+const OLDEST_NX = '21';
+// Plain text: the code that renders templates imports graphql, which may be for init to install.
+const CONFIG_TEXT = new URL('../../../templates/init/mongql.config.ts.txt', import.meta.url);
 
 /** Sets a workspace up for mongql. Whatever is already there stays. */
 export async function scaffoldInit(tree: Tree): Promise<Notes> {
@@ -28,17 +22,29 @@ export async function scaffoldInit(tree: Tree): Promise<Notes> {
     );
   }
   const layout = await readLayout(tree);
-  renderTemplates(tree, 'init', '.');
+  if (layout.usesNx) refuseOldNx(tree);
+  writeIfMissing(tree, GLOBAL_CONFIG, readFileSync(CONFIG_TEXT, 'utf8'));
   addRootDependencies(tree);
   ignoreInPrettier(tree);
   if (layout.usesNx) addPlugin(tree);
-  if (tree.exists('turbo.json')) addTurboTasks(tree);
-  return [`Next: ${generatorCommand(layout, 'resource')} user, then ${generatorCommand(layout, 'app')} api`];
+  const notes = tree.exists('turbo.json') ? addTurboTasks(tree) : [];
+  return [
+    ...notes,
+    `Next: ${generatorCommand(layout, 'resource')} user, then ${generatorCommand(layout, 'app')} api`,
+  ];
 }
 
 /** For the other generators, which work in a workspace that was never set up. */
 export async function ensureInit(tree: Tree): Promise<void> {
   if (!tree.exists(GLOBAL_CONFIG)) await scaffoldInit(tree);
+}
+
+function refuseOldNx(tree: Tree): void {
+  const nx = installedVersion(tree.root, 'nx');
+  if (nx === undefined || !isOlder(nx, OLDEST_NX)) return;
+  throw new WorkspaceError(
+    `mongql needs Nx ${OLDEST_NX} or later, and this workspace has ${nx}, so nothing was set up. Upgrade with "nx migrate", then run "nx g mongql:init".`,
+  );
 }
 
 function addRootDependencies(tree: Tree): void {
@@ -70,16 +76,4 @@ function addPlugin(tree: Tree): void {
     (entry) => (stringAt(entry, 'plugin') ?? entry) === PLUGIN,
   );
   if (!isListed) appendJson(tree, 'nx.json', ['plugins'], PLUGIN);
-}
-
-function addTurboTasks(tree: Tree): void {
-  appendJson(tree, 'turbo.json', ['globalDependencies'], GLOBAL_CONFIG);
-  for (const [name, task] of Object.entries(TURBO_TASKS)) {
-    if (!valueAt(readTreeJson(tree, 'turbo.json'), 'tasks', name))
-      setJson(tree, 'turbo.json', ['tasks', name], task);
-  }
-  for (const name of ['typecheck', 'build']) {
-    appendJson(tree, 'turbo.json', ['tasks', name, 'dependsOn'], 'mongql-generate');
-  }
-  appendJson(tree, 'turbo.json', ['tasks', 'build', 'outputs'], 'dist/**');
 }
