@@ -4,7 +4,7 @@ const published = JSON.parse(readFileSync(new URL('packages/mongql/package.json'
 
 export default {
   ignoreExportsUsedInFile: { interface: true, type: true },
-  // The Nx plugin and the app's build are optional parts of the package, and import their optional peers.
+  // The server and the app's build are optional parts of the package, and import their optional peers.
   exclude: ['optionalPeerDependencies'],
   workspaces: {
     '.': {
@@ -17,7 +17,8 @@ export default {
       ignoreDependencies: [
         // The root repeats these, for installs from a git URL.
         ...Object.keys(published.dependencies),
-        // An alias in vitest.config.ts.
+        // Aliases in vitest.config.ts.
+        'graphql17',
         'mongoose8',
         // Commands that the end-to-end tests run.
         '@arethetypeswrong/cli',
@@ -26,7 +27,7 @@ export default {
       ],
     },
     'packages/mongql': {
-      entry: ['src/{index,nx/plugin,nx/generators,nx/executors,cli/main}.ts'],
+      entry: ['src/{index,nx/plugin,nx/generators,nx/executor-entries,cli/main}.ts'],
       // A workspace of its own, which tests copy.
       ignore: ['test/release/fixtures/.workspace/**'],
     },

@@ -15,7 +15,7 @@ declare module 'vitest' {
 export default async function setup(project: TestProject): Promise<() => void> {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), 'mongql-pack-')));
   const repository = new UserWorkspace(repositoryRoot);
-  await repository.run('tsc --build packages/mongql');
+  await repository.run('npm run prepare');
   await repository.run(`npm pack --ignore-scripts --pack-destination "${folder}"`);
   project.provide('tarball', join(folder, readdirSync(folder)[0]!));
   return () => rmSync(folder, { recursive: true, force: true });
