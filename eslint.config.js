@@ -16,6 +16,7 @@ const layers = [
   ['runtime/store'],
   ['runtime/filter', 'runtime/request'],
   ['runtime/read', 'runtime/write'],
+  ['runtime/live'],
   ['runtime/graphql'],
   ['engine'],
   ['workspace', 'server'],

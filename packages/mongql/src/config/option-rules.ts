@@ -109,6 +109,7 @@ const resourceDefaults = {
   readers,
   roles: mapOf(role, roleName),
   stats: boolean,
+  live: boolean,
   generateInterface: boolean,
   global_excludePartitions: keys({ base: viewList, extra: viewList }),
   output: switches({

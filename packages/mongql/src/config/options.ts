@@ -72,6 +72,8 @@ export interface Limits {
   readonly filterSize: number;
   /** One database read, in milliseconds. Default 10,000. */
   readonly timeMs: number;
+  /** The subscriptions that one signed-in viewer has open in one process. Default 100. */
+  readonly subscriptions: number;
 }
 
 /** A MongoDB filter over stored paths. */
@@ -191,6 +193,8 @@ export interface ResourceDefaults extends TypeDefaults {
   readonly roles?: RolesConfig;
   /** Adds `postStats` to the compact style: counts, sums, averages, least and greatest values, and groups. */
   readonly stats?: boolean;
+  /** Adds the subscription `postChanges` to the compact style. It needs a replica set. */
+  readonly live?: boolean;
   /** Which queries, mutations and types exist. All do by default. */
   readonly generate?: boolean | GenerateOptions;
   /** Same as `generate.type.interface`. */

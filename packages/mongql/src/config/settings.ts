@@ -22,6 +22,7 @@ export const DEFAULT_LIMITS: Limits = {
   filterDepth: 20,
   filterSize: 10_000,
   timeMs: 10_000,
+  subscriptions: 100,
 };
 
 export interface Output extends Required<OperationsOptions> {

@@ -10,6 +10,7 @@ export const TARGETS = ['single', 'multi'] as const;
 export const INPUTS = ['create', 'update'] as const;
 export const ON_DELETE = ['restrict', 'cascade', 'unset'] as const;
 export const READERS = ['private', 'signedIn', 'anyone'] as const;
+export const CHANGE_KINDS = ['READY', 'ADDED', 'CHANGED', 'REMOVED', 'RESET'] as const;
 
 /** `self`: the viewer's documents. `others`: other people's, when signed in. `mixed`: all, for anyone. */
 export type View = (typeof VIEWS)[number];
@@ -20,6 +21,7 @@ export type Part = (typeof PARTS)[number];
 export type OnDelete = (typeof ON_DELETE)[number];
 export type Action = (typeof ACTIONS)[number];
 export type Target = (typeof TARGETS)[number];
+export type ChangeKind = (typeof CHANGE_KINDS)[number];
 export type Input = (typeof INPUTS)[number];
 /** `private`: the owner, and whoever holds a role. `signedIn`: any viewer. `anyone`: visitors too. */
 export type Readers = (typeof READERS)[number];

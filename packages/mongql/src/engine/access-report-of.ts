@@ -6,7 +6,9 @@ const ROOT_TYPES = ['Query', 'Mutation', 'Subscription'];
 /** A workspace does not load resolvers to generate, so the user's own root fields are told by their typedefs. */
 export function accessReportOf({ resources, openMutations, types }: LinkedApi): string {
   const generated = new Set(
-    resources.flatMap(({ queries, mutations }) => [...queries, ...mutations].map(({ name }) => name)),
+    resources.flatMap(({ queries, mutations, subscriptions }) =>
+      [...queries, ...mutations, ...subscriptions].map(({ name }) => name),
+    ),
   );
   const ownRootFields = ROOT_TYPES.flatMap((root) => {
     const type = types.get(root);

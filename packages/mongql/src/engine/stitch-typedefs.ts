@@ -15,13 +15,13 @@ import type { Settings } from '../config/settings.js';
 import type { Resource } from '../model/resource.js';
 import { SPECIFIED_SCALARS } from '../scalars/scalar-catalog.js';
 import { described, field, nameOf, named, objectType } from '../typedefs/definition-nodes.js';
-import { SHARED, type TypeRegistry } from '../typedefs/type-registry.js';
+import { SHARED, type RootType, type TypeRegistry } from '../typedefs/type-registry.js';
 import type { UserDefinition, UserTypedefs } from './parse-typedefs.js';
 
 export const BASE = 'Base';
 export const EXTERNAL = 'External';
 
-const ROOT_TYPES: ReadonlyMap<string, string> = new Map([
+const ROOT_TYPES: ReadonlyMap<string, string> = new Map<RootType, string>([
   ['Query', 'Everything that can be read.'],
   ['Mutation', 'Everything that can be changed.'],
   ['Subscription', 'Everything that can be watched.'],
@@ -136,9 +136,7 @@ function generatedRootFields(
   replaced: ReadonlySet<string> | undefined,
 ): Map<string, FieldDefinitionNode[]> {
   const byResource = new Map<string, FieldDefinitionNode[]>();
-  for (const [name, { node, origin }] of root === 'Query' || root === 'Mutation'
-    ? registry.rootFields[root]
-    : []) {
+  for (const [name, { node, origin }] of registry.rootFields[root as RootType]) {
     if (replaced?.has(name)) continue;
     const fields = byResource.get(origin.resource) ?? [];
     byResource.set(origin.resource, fields);

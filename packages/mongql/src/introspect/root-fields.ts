@@ -12,7 +12,7 @@ import {
   type View,
 } from '../config/vocabulary.js';
 import { didYouMean } from '../diagnostics/did-you-mean.js';
-import type { MutationField, QueryField, Resource } from '../model/resource.js';
+import type { MutationField, QueryField, Resource, SubscriptionField } from '../model/resource.js';
 import { isGrantedByAuthorize } from '../model/roles.js';
 import { compactNames, mutationName, queryName } from '../naming/generated-names.js';
 import { hasMiddleware, internalsOf } from './mongoose-internals.js';
@@ -27,9 +27,9 @@ const PARTS_OF: Readonly<Record<Range, readonly Part[]>> = {
 };
 
 type Basis = Pick<Resource, 'nouns' | 'views' | 'nameField' | 'shape' | 'owner' | 'isViewer' | 'roles'>;
-type RootFields = Pick<Resource, 'queries' | 'mutations' | 'wholeViews'>;
+type RootFields = Pick<Resource, 'queries' | 'mutations' | 'subscriptions' | 'wholeViews'>;
 
-/** The queries and mutations that are switched on and possible, under their final names. */
+/** The root fields that are switched on and possible, under their final names. */
 export function rootFieldsOf(resource: Basis, reading: Reading): RootFields {
   const { styles } = reading.settings;
   const classic = classicQueriesOf(resource, reading);
@@ -39,12 +39,14 @@ export function rootFieldsOf(resource: Basis, reading: Reading): RootFields {
   const isWanted = ({ face }: QueryField | MutationField): boolean => styles.includes(styleOf(face));
   const queries = [...classic, ...compactQueriesOf(resource, reading)].filter(isWanted);
   const mutations = mutationsOf(resource, reading).filter(isWanted);
-  if (reading.levels[1].stats && !styles.includes('compact'))
-    reading.reporter.error(
-      'stats',
-      `"stats" is part of the compact style. Add 'compact' to the global "styles".`,
-    );
-  const generated = [...queries, ...mutations].map(({ name }) => name);
+  const subscriptions = subscriptionsOf(resource, queries, reading);
+  for (const option of styles.includes('compact') ? [] : (['stats', 'live'] as const))
+    if (reading.levels[1][option])
+      reading.reporter.error(
+        option,
+        `"${option}" is part of the compact style. Add 'compact' to the global "styles".`,
+      );
+  const generated = [...queries, ...mutations, ...subscriptions].map(({ name }) => name);
   for (const name of Object.keys(reading.levels[1].operationNameMapper ?? {})) {
     if (generated.includes(name)) continue;
     reading.reporter.warn(
@@ -56,7 +58,12 @@ export function rootFieldsOf(resource: Basis, reading: Reading): RootFields {
     ...field,
     name: reading.settings.operationNames.get(field.name) ?? field.name,
   });
-  return { queries: queries.map(rename), mutations: mutations.map(rename), wholeViews };
+  return {
+    queries: queries.map(rename),
+    mutations: mutations.map(rename),
+    subscriptions: subscriptions.map(rename),
+    wholeViews,
+  };
 }
 
 function classicQueriesOf({ nouns, views, nameField }: Basis, { levels }: Reading): QueryField[] {
@@ -102,6 +109,21 @@ function compactQueriesOf({ nouns, views, isViewer }: Basis, { levels }: Reading
       ? query(compactNames.stats(nouns), 'stats', 'filtered', 'count')
       : []),
   ];
+}
+
+/** It covers what the compact list does. */
+function subscriptionsOf(
+  { nouns }: Basis,
+  queries: readonly QueryField[],
+  { levels, schema, reporter }: Reading,
+): SubscriptionField[] {
+  const list = queries.find(({ face, range }) => face === 'compact' && range === 'cursor');
+  if (!list || !lastSaid(levels, ({ live }) => live)) return [];
+  if (!internalsOf(schema).options.timeseries)
+    return [{ name: compactNames.changes(nouns), views: list.views }];
+  if (levels[1].live)
+    reporter.error('live', 'MongoDB has no change stream for a time series. Remove "live".');
+  return [];
 }
 
 function mutationsOf(resource: Basis, reading: Reading): MutationField[] {

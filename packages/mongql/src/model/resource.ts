@@ -195,6 +195,12 @@ export interface MutationField {
   readonly isUpsert?: boolean;
 }
 
+export interface SubscriptionField {
+  readonly name: string;
+  /** The views whose documents it covers. */
+  readonly views: readonly View[];
+}
+
 /** A reference with `onDelete`, at one stored path. */
 export interface DeleteRule {
   readonly path: string;
@@ -278,6 +284,7 @@ export interface Resource {
   readonly nameField: Field | undefined;
   readonly queries: readonly QueryField[];
   readonly mutations: readonly MutationField[];
+  readonly subscriptions: readonly SubscriptionField[];
   /** The model names that its references and relations give. */
   readonly referenced: readonly string[];
   readonly settings: Settings;

@@ -40,6 +40,7 @@ export const typeNames = {
   page: (face: Face, stem: string, part: Part): string =>
     `${headOf(face, stem)}${part === 'nameAndId' ? 'NameAndId' : ''}PaginationObject`,
   connection: (face: Face, stem: string): string => `${headOf(face, stem)}Connection`,
+  change: (stem: string): string => `${stem}ChangeObject`,
   edge: (face: Face, stem: string): string => `${headOf(face, stem)}Edge`,
 };
 
@@ -50,6 +51,7 @@ export const compactNames = {
   one: ({ singular }: Nouns): string => guardDigit(camelCase(singular)),
   many: ({ plural }: Nouns): string => guardDigit(camelCase(plural)),
   stats: (nouns: Nouns): string => `${compactNames.one(nouns)}Stats`,
+  changes: (nouns: Nouns): string => `${compactNames.one(nouns)}Changes`,
   upsert: (nouns: Nouns): string => `${compactNames.one(nouns)}Upsert`,
   mutation: (action: Action, target: Target, nouns: Nouns): string =>
     compactNames.one(nouns) + pascalCase(action) + (target === 'multi' ? 'Many' : ''),

@@ -7,6 +7,7 @@ import { emitKey, emitRoles } from './emit-keys.js';
 import { emitObjects } from './emit-objects.js';
 import { emitOrderBy } from './emit-order-by.js';
 import { emitRootFields } from './emit-root-fields.js';
+import { emitSubscriptions } from './emit-subscriptions.js';
 import { emitWhere } from './emit-where.js';
 import { TypeRegistry } from './type-registry.js';
 
@@ -19,6 +20,7 @@ export function emitTypedefs(resources: readonly Resource[], links: Links, repor
     emitInputs(emission);
     if (resource.faces.includes('compact')) emitCompactArguments(emission);
     emitRootFields(emission);
+    emitSubscriptions(emission);
   }
   return registry;
 }

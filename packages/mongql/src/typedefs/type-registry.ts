@@ -6,7 +6,7 @@ import type { TypeOutline } from './type-outline.js';
 /** The owner of shared types. No resource can have this name. */
 export const SHARED = '';
 
-export type RootType = 'Query' | 'Mutation';
+export type RootType = 'Query' | 'Mutation' | 'Subscription';
 
 /** Where a generated definition comes from. */
 export interface Origin {
@@ -27,6 +27,7 @@ export class TypeRegistry {
   readonly rootFields: Record<RootType, Map<string, Generated<FieldDefinitionNode>>> = {
     Query: new Map(),
     Mutation: new Map(),
+    Subscription: new Map(),
   };
   readonly outlines = new Map<string, TypeOutline>();
   /** The scalars in use, each with one place that uses it. */

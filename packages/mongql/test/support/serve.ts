@@ -61,6 +61,7 @@ export async function serve(options: MongqlOptions, topology: Topology = 'replic
     mongql,
     schema,
     connection,
+    models,
     reads,
     ...withShorthands(run),
     model: (name: string) => models[name]!,

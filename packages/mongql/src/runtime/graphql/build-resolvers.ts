@@ -11,6 +11,7 @@ import { rejectingOnThrow, type Members } from './resolver.js';
 import { mutationResolver, queryResolver } from './root-resolvers.js';
 import { Runtime } from './runtime.js';
 import { groupsResolver } from './stats.js';
+import { subscriptionResolver } from './subscription-resolver.js';
 import { variantResolver, viewResolver } from './type-resolver.js';
 import { wrapOwnResolver } from './wrap-own-resolver.js';
 
@@ -114,6 +115,8 @@ function addResource(runtime: Runtime, resource: Resource, add: Add): void {
     add(name, stats, 'groups', groupsResolver);
   for (const mutation of mutations)
     add(name, 'Mutation', mutation.name, mutationResolver(runtime, resource, mutation));
+  for (const subscription of resource.subscriptions)
+    add(name, 'Subscription', subscription.name, subscriptionResolver(runtime, resource, subscription));
   for (const field of shapes.flatMap(fieldsOf)) {
     const type = innermost(field.type);
     if (type.kind !== 'enum' || !runtime.blueprint.types.has(type.name)) continue;

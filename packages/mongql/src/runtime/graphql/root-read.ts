@@ -31,7 +31,12 @@ export interface RootRead {
  * root field's type to the rows.
  */
 export async function serve(
-  { request, resource, query, info }: RootRead,
+  {
+    request,
+    resource,
+    query,
+    info,
+  }: Omit<RootRead, 'query' | 'args'> & { readonly query: Pick<QueryField, 'face'> },
   rows: Row[],
   members: readonly string[],
 ): Promise<Row[]> {

@@ -28,6 +28,8 @@ const WRAPPER_FIELDS = new Set([
   'cursor',
   'node',
   'nodes',
+  'kind',
+  'id',
 ]);
 
 /** Leads from GraphQL's type and field names back to the model. */

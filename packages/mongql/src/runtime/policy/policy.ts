@@ -94,6 +94,18 @@ export class Policy {
     return new Bound(anyOf(filters));
   }
 
+  /** Holds for every document that can ever be in a reach, whatever functions and other documents come to say. */
+  outerFilter({ views, roles = [] }: Reach): Filter {
+    if (views.some((view) => view !== 'self')) return EVERYTHING;
+    const { resource, context } = this;
+    const possible = resource.roles.filter(({ name }) => roles[0]?.includes(name) ?? true);
+    return anyOf(
+      possible.map(({ listedIn }) =>
+        listedIn ? new IdTest(resource, listedIn, [viewerIdOf(context)]).filter : EVERYTHING,
+      ),
+    );
+  }
+
   /** A view's filter for a query of the user's own. mongoose casts that, and would refuse an id that does not fit. */
   async filterForMongoose(view: View): Promise<Filter> {
     const { filter } = await this.bound({ views: [view], roles: [[OWNER]] });

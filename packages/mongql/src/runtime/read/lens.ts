@@ -1,3 +1,4 @@
+import type { Filter } from '../../config/options.js';
 import type { Face, View } from '../../config/vocabulary.js';
 import type { Row } from '../../model/resource.js';
 import { guardedShapes, type Clearance, type Sight } from '../../model/sight.js';
@@ -9,6 +10,7 @@ import type { Door } from '../request/door.js';
 import type { Request } from '../request/request.js';
 import { storedAt } from '../store/documents.js';
 import { factsOf } from '../store/facts.js';
+import type { Image } from '../store/image.js';
 import { inParts } from './in-parts.js';
 
 type Mark = (row: Row, sight: Sight) => void;
@@ -22,10 +24,20 @@ export class Lens {
     readonly door: Door,
     readonly reach: Reach,
     readonly bound: Bound,
+    /** On an image: those of the standing's tests that it matches. */
+    private readonly matched?: (tests: readonly Filter[]) => Promise<Filter[]>,
   ) {}
 
   static async open(request: Request, door: Door, reach: Reach): Promise<Lens> {
     return new Lens(request, door, reach, await door.policy.bound(reach));
+  }
+
+  /** The same reach in a collection that holds nothing but one image. */
+  at(image: Image): Lens {
+    const store = this.door.store.at(image);
+    return new Lens(this.request, { ...this.door, store }, this.reach, this.bound, (tests) =>
+      store.testsMatched(this.bound, tests),
+    );
   }
 
   /** Whether these faces have fields that some readers of a document get and others do not. */
@@ -49,10 +61,12 @@ export class Lens {
    */
   async assign(rows: readonly Row[], mark: Mark): Promise<void> {
     const standing = await this.door.policy.standing();
+    const matched =
+      rows.length > 0 && this.matched ? await this.matched(standing.questions.tests) : undefined;
     const held = new Map<Row, readonly string[]>();
     const groups = { self: [] as Row[], others: [] as Row[], mixed: [] as Row[] };
     for (const row of rows) {
-      const roles = standing.rolesOn(factsOf(row));
+      const roles = standing.rolesOn(factsOf(row, matched));
       if (roles.length > 0) held.set(row, roles);
       groups[roles.length === 0 ? 'others' : isInSelf(this.reach, roles) ? 'self' : 'mixed'].push(row);
     }

@@ -11,6 +11,7 @@ import type { Bound } from '../policy/bound.js';
 import { narrowedTo, type Reach } from '../policy/reach.js';
 import type { Questions } from '../policy/source.js';
 import type { Request } from '../request/request.js';
+import type { Image } from '../store/image.js';
 import { asking, type Fetch, type Found } from '../store/reads.js';
 import type { Slice } from '../store/store.js';
 import { Lens } from './lens.js';
@@ -54,6 +55,13 @@ export class ViewReader {
     } catch (error) {
       throw withoutDriverText(error);
     }
+  }
+
+  /** Reads what it would if the collection held nothing but one image. */
+  at(image: Image): ViewReader {
+    // The reads of an image share a `$facet`, in which MongoDB allows no `testStages`. Its lens asks for each verdict.
+    const questions = this.questions && { ...this.questions, tests: [] };
+    return new ViewReader(this.request, this.lens.at(image), this.clearance, this.bound, questions);
   }
 
   find(slice: Slice, fetch: Fetch, position: Filter = EVERYTHING): Promise<Found> {

@@ -6,7 +6,7 @@ import { decodeRow } from './decode.js';
 import type { DriverOptions } from './query-middleware.js';
 
 /** The driver's collection behind mongoose's wrapper, which answers with a promise while it is connecting. */
-interface Collection {
+export interface Collection {
   find(filter: Filter, options: DriverOptions): Cursor | Promise<Cursor>;
   findOne(filter: Filter, options: DriverOptions): Promise<Buffer | null>;
   aggregate(pipeline: readonly object[], options: DriverOptions): Cursor | Promise<Cursor>;
@@ -21,11 +21,10 @@ const lastCommands = new WeakMap<ClientSession, Promise<unknown>>();
 
 /** The read commands of one collection, as the driver takes them. Documents come as bytes, for `decode`. */
 export class Commands {
-  private readonly collection: Collection;
-
-  constructor(private readonly model: RowModel) {
-    this.collection = model.collection as unknown as Collection;
-  }
+  constructor(
+    private readonly model: RowModel,
+    private readonly collection: Collection = model.collection as unknown as Collection,
+  ) {}
 
   find(filter: Filter, options: DriverOptions): Promise<Buffer[]> {
     return send(options, async () =>

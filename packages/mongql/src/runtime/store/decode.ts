@@ -65,6 +65,21 @@ export function exactValueAt(bson: Bson, bytes: Buffer, path: string): unknown {
   return element && valueOf(bson, element, UNCHANGED_TYPES, (members) => new Map(members));
 }
 
+/** A whole document in that form. */
+export function exactDocument(bson: Bson, bytes: Buffer): unknown {
+  return valueOf(
+    bson,
+    { type: OBJECT, name: '', value: bytes },
+    UNCHANGED_TYPES,
+    (members) => new Map(members),
+  );
+}
+
+/** The bytes of each value in a document or a list. */
+export function membersOf(bytes: Buffer): Buffer[] {
+  return elementsOf(bytes).map(({ value }) => value);
+}
+
 function valueOf(
   bson: Bson,
   { type, value }: Element,

@@ -1,5 +1,6 @@
 import type { Filter } from '../../config/options.js';
 import type { Row } from '../../model/resource.js';
+import { NOTHING } from '../conditions.js';
 import type { Facts } from '../policy/source.js';
 import { STORED, storedAt } from './documents.js';
 import { idsIn } from './population.js';
@@ -11,6 +12,15 @@ const MATCHED = Symbol('matched');
 /** The keys under which the verdicts travel. */
 function verdictKeys(tests: readonly Filter[]): string[] {
   return tests.map((_, index) => `mongqlVerdict${index}`);
+}
+
+/** Starts a pipeline on one given document. It reads no stored one, and still has the collection's collation. */
+export function literalStages(document: unknown): object[] {
+  return [
+    { $match: NOTHING },
+    { $facet: { none: [{ $count: 'n' }] } },
+    { $replaceWith: { $literal: document } },
+  ];
 }
 
 /** Has MongoDB say of each document whether it matches each filter. The lookups read no collection. */
@@ -42,12 +52,12 @@ export function takeVerdicts(rows: Row[], tests: readonly Filter[] = []): Row[] 
   return rows;
 }
 
-/** The facts of a document as it is stored, whatever middleware has made of it. */
-export function factsOf(row: Row): Facts {
+/** The facts of a document as it is stored, whatever middleware has made of it. Its read brought the verdicts, or they are given. */
+export function factsOf(row: Row, matched?: readonly Filter[]): Facts {
   const stored = (row[STORED] as Row | undefined) ?? row;
   return {
     idsAt: (path) => valuesAt(stored, path.split('.'), 0, []),
-    matches: (test) => (stored[MATCHED] as Filter[] | undefined)?.includes(test) ?? false,
+    matches: (test) => (matched ?? (stored[MATCHED] as Filter[] | undefined))?.includes(test) ?? false,
   };
 }
 

@@ -8,7 +8,7 @@ import { EVERYTHING, allOf } from '../conditions.js';
 import { copyOf } from '../copy-of.js';
 import type { Bound } from '../policy/bound.js';
 import type { Questions } from '../policy/source.js';
-import { Commands } from './commands.js';
+import { Commands, type Collection } from './commands.js';
 import { STORED, restoreId } from './documents.js';
 import { withoutDrift, type OddId } from './drift.js';
 import { takeVerdicts } from './facts.js';
@@ -70,8 +70,9 @@ export class Reads {
     private readonly resource: Resource,
     private readonly session: ClientSession | undefined,
     private readonly isFresh: boolean,
+    collection?: Collection,
   ) {
-    this.commands = new Commands(model);
+    this.commands = new Commands(model, collection);
     this.plain = { filter: EVERYTHING, options: this.inherit({}) };
   }
 

@@ -10,8 +10,9 @@ import type { Permit } from '../policy/permit.js';
 import type { Facts, Questions, Source } from '../policy/source.js';
 import { castConstantFilter, castFilter } from './cast-filter.js';
 import { STORED, asDocument, isHydrated, valueAt } from './documents.js';
-import { factsOf, shaping, testStages } from './facts.js';
+import { factsOf, literalStages, shaping, testStages } from './facts.js';
 import { totalOrder } from './id-ties.js';
+import type { Image } from './image.js';
 import { insertDocument } from './insert-document.js';
 import { eachDistinct, type Order } from './join-stages.js';
 import { Joins } from './joins.js';
@@ -56,15 +57,28 @@ export class Store implements Source {
     private readonly resource: Resource,
     private readonly session: ClientSession | undefined,
     isFresh: boolean,
+    image?: Image,
   ) {
-    this.reads = new Reads(model, resource, session, isFresh);
+    this.reads = new Reads(model, resource, session, isFresh, image?.collection);
     this.joins = new Joins(model, resource, this.reads);
     this.summaries = new Summaries(model, this.reads);
+  }
+
+  /** The same collection as though it held nothing but one image of a document. */
+  at(image: Image): Store {
+    return new Store(this.model, this.resource, undefined, true, image);
   }
 
   /** Whether `post` middleware may take documents out of what a read gives. */
   get mayDropRows(): boolean {
     return readTraitsOf(this.model).hydrates;
+  }
+
+  /** Whether the schema or its middleware has text compared under a collation. */
+  async isCollated(): Promise<boolean> {
+    return (
+      readTraitsOf(this.model).intercepts.findOne || 'collation' in (await this.reads.addedToFind()).options
+    );
   }
 
   cast(filter: Filter): Filter {
@@ -123,7 +137,7 @@ export class Store implements Source {
 
   async findFacts(bound: Bound, questions: Questions, most: number): Promise<Facts[] | undefined> {
     const { rows, stored } = await this.find(bound, { limit: most + 1 }, asking(IDS_ONLY, questions));
-    return stored.length > most ? undefined : rows.map(factsOf);
+    return stored.length > most ? undefined : rows.map((row) => factsOf(row));
   }
 
   /** The values that the documents in a bound hold at a path, out of `lists` lists, or nothing when there are more than `most`. */
@@ -143,16 +157,21 @@ export class Store implements Source {
     return ids && bound.and({ _id: isAmong(idSetOf(this.resource, this.resource.key.type.storage, ids)) });
   }
 
-  /** The facts of a document that is not stored yet. The pipeline reads none, and has the collection's collation. */
+  /** Those of these filters that some document in a bound matches. */
+  async testsMatched(bound: Bound, tests: readonly Filter[]): Promise<Filter[]> {
+    const found = await Promise.all(tests.map((test) => this.findIds(bound.and(test), 1)));
+    return tests.filter((_, index) => found[index]?.length);
+  }
+
+  /** The facts of a document that is not stored yet. */
   async judge(document: Row, tests: readonly Filter[]): Promise<Facts> {
     if (tests.length === 0) return factsOf(document);
-    const one = [
-      { $match: NOTHING },
-      { $facet: { none: [{ $count: 'n' }] } },
-      { $replaceWith: { $literal: document } },
-    ];
     const { options } = await this.reads.addedToFind();
-    const judged = await this.reads.commands.aggregate([...one, ...testStages(tests)], 1, options);
+    const judged = await this.reads.commands.aggregate(
+      [...literalStages(document), ...testStages(tests)],
+      1,
+      options,
+    );
     return factsOf(this.reads.decode(judged, { tests })[0] ?? {});
   }
 
