@@ -1,1 +1,1 @@
-export { becomePrimary, replicaSetName } from '../../packages/mongql/src/workspace/database/replica-set.js';
+export { replicaSetName } from '../../packages/mongql/src/workspace/database/replica-set.js';

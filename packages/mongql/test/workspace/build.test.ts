@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { renameSync } from 'node:fs';
+import { mkdirSync, readdirSync, renameSync, symlinkSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { API, PATHS, Sandbox } from './sandbox.js';
 
@@ -35,4 +35,58 @@ test('a bundled file finds what lies beside its source, wherever the workspace i
     ['small', 'small'],
     expect.stringMatching(/moved.my models.tag\.ts:5:/),
   ]);
+});
+
+test('the manifest names what is imported, and brings along what no registry has', async () => {
+  const deep = `lib/${'long-'.repeat(15)}/${'näme-'.repeat(12)}.js`;
+  const installed = (name: string, more: object = {}) => ({
+    [`node_modules/${name}/package.json`]: { name, version: '1.2.3', ...more },
+    [`node_modules/${name}/index.js`]: '',
+  });
+  const box = new Sandbox({
+    'package.json': { dependencies: { plugin: '^1.0.0', '@acme/forked': 'acme/forked#main', unused: '*' } },
+    'mongql.config.ts': 'export default {};',
+    'apps/api/mongql.json': { kind: 'app', name: 'api', resources: [] },
+    [`${API}/generated/index.ts`]: '',
+    [`${API}/main.ts`]: `import 'node:fs'; import 'path'; import 'plugin/deep.js'; import 'linked';
+      import type { Type } from 'unused';
+      await import('@acme/forked');
+      try { require('absent'); } catch {}`,
+    ...installed('plugin', {
+      peerDependencies: { host: '*', unused: '*' },
+      peerDependenciesMeta: { unused: { optional: true } },
+    }),
+    ...installed('host'),
+    ...installed('unused'),
+    ...installed('@acme/forked'),
+    'checkout/package.json': { name: 'linked', version: '1.0.0', files: ['lib'] },
+    'checkout/.env': 'private',
+    'checkout/notes.md': 'private',
+    [`checkout/${deep}`]: 'first',
+  });
+  symlinkSync(box.path('checkout'), box.path('node_modules/linked'), 'junction');
+  await box.succeeds('build', 'api');
+  box.write({ [`checkout/${deep}`]: 'second' });
+  await box.succeeds('build', 'api');
+
+  const { dependencies } = box.json('apps/api/dist/package.json');
+  expect(dependencies).toEqual({
+    '@acme/forked': expect.stringMatching(/^file:vendor\/acme-forked-\w+\.tgz$/),
+    host: '1.2.3',
+    linked: expect.stringMatching(/^file:vendor\/linked-\w+\.tgz$/),
+    plugin: '1.2.3',
+  });
+  expect(readdirSync(box.path('apps/api/dist/vendor'))).toHaveLength(2);
+  mkdirSync(box.path('out'));
+  const tarball = box.path(`apps/api/dist/${dependencies.linked.slice('file:'.length)}`);
+  execFileSync('tar', ['-xzf', tarball], { cwd: box.path('out') });
+  expect(box.snapshot('out')).toEqual({
+    'out/package/package.json': box.read('checkout/package.json'),
+    [`out/package/${deep}`]: 'second',
+  });
+
+  const before = box.snapshot('apps/api/dist');
+  box.write({ [`${API}/main.ts`]: "import 'absent';" });
+  expect(await box.fails('build', 'api')).toContain('Could not resolve "absent"');
+  expect(box.snapshot('apps/api/dist')).toEqual(before);
 });

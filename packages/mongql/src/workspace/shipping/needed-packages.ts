@@ -19,19 +19,19 @@ export function serverPackages(): string[] {
 /** The installed packages behind a bundle's imports, and the peers that those expect the app to bring, by name. */
 export function neededPackages(imports: readonly string[], appFolder: string): Map<string, InstalledPackage> {
   const needed = new Map<string, InstalledPackage>();
-  const add = (name: string, user: string): void => {
-    const folder = findInstalled(name, appFolder) ?? findInstalled(name, user);
+  const add = (name: string, importer: string): void => {
+    const folder = needed.has(name) ? undefined : findInstalled(name, importer);
     // A `require` inside a `try` may name a package that is not installed.
-    if (folder === undefined || needed.has(name)) return;
-    const manifest = readJson(join(folder, 'package.json'));
-    needed.set(name, { folder, manifest });
-    for (const peer of Object.keys(objectAt(manifest, 'peerDependencies'))) {
-      if (!valueAt(manifest, 'peerDependenciesMeta', peer, 'optional')) add(peer, folder);
-    }
+    if (folder !== undefined) needed.set(name, { folder, manifest: readJson(join(folder, 'package.json')) });
   };
   for (const specifier of imports) add(packageName(specifier), appFolder);
-  const mongql = needed.get('mongql');
-  if (mongql && imports.includes('mongql/server'))
-    for (const name of serverPackages()) add(name, mongql.folder);
+  // The loop also visits what it adds.
+  for (const [name, { folder, manifest }] of needed) {
+    const peers = Object.keys(objectAt(manifest, 'peerDependencies')).filter(
+      (peer) => !valueAt(manifest, 'peerDependenciesMeta', peer, 'optional'),
+    );
+    const loaded = name === 'mongql' && imports.includes('mongql/server') ? serverPackages() : [];
+    for (const peer of [...peers, ...loaded]) add(peer, folder);
+  }
   return new Map([...needed].sort(([a], [b]) => (a < b ? -1 : 1)));
 }
