@@ -5,7 +5,7 @@ import { repositoryRoot } from '../../../tools/repository.js';
 import { httpClient } from './http-client.js';
 import { launchServer } from './server-process.js';
 
-function freshDatabaseUri() {
+export function freshDatabaseUri() {
   const uri = new URL(inject('replicaSetUri'));
   uri.pathname = `example-${randomUUID()}`;
   return uri.href;

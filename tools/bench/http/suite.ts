@@ -48,7 +48,7 @@ export async function httpSuite(run: Run): Promise<Section> {
 
     await check();
     await inTurns(SIDES, 1, turnOf(quick ? 100 : 6000));
-    // The example compiles a query that repeats, so its answer now comes by another way.
+    // The example keeps the plans of a query that repeats, so its answer now comes by another way.
     await check();
     const turns = await inTurns(SIDES, quick ? 1 : 6, turnOf(quick ? 100 : 500));
     const rates = (side: Side): number[] => turns[side].map(({ perSecond }) => perSecond);

@@ -76,10 +76,11 @@ function streamOf(events: Events, response: ServerResponse, closing: AbortSignal
 /** Sends subscriptions as Yoga does, in the "distinct connections" mode of GraphQL over SSE, until `closing` aborts. */
 export function useEventStreams(closing: AbortSignal): Plugin<object, { res: ServerResponse }> {
   return {
-    onResultProcess({ result, resultProcessor, setResultProcessor, serverContext }): void {
+    onResultProcess(payload): void {
+      const { result, resultProcessor, serverContext } = payload;
       // Yoga has chosen no processor if the client does not accept a stream.
       if (!resultProcessor || !(Symbol.asyncIterator in result)) return;
-      setResultProcessor((_result, { Response }) => {
+      payload.setResultProcessor((_result, { Response }) => {
         const events = result[Symbol.asyncIterator]() as Events;
         // Yoga's Response takes a Node stream, and pipes it to the client.
         const body = streamOf(events, serverContext.res, closing) as unknown as ReadableStream;

@@ -17,8 +17,7 @@ const identityOf = (context: Context): string =>
   mongoose.mongo.BSON.EJSON.stringify({ id: viewerIdOf(context) ?? null });
 
 /** A time that cannot be read has passed. */
-function msLeftFor(context: Context): number {
-  const user = context.user as { expiresAt?: Date } | null | undefined;
+function msLeftFor({ user }: Context): number {
   return user?.expiresAt == null ? Infinity : new Date(user.expiresAt).getTime() - Date.now() || 0;
 }
 
@@ -49,7 +48,8 @@ export function watchViewer(context: OperationContext, lost: (reason: unknown) =
   }
 
   async function renew(): Promise<void> {
-    if (state === 'renewing') throw new Error(`A subscription's context was not made within ${renewalMs} ms.`);
+    if (state === 'renewing')
+      throw new Error(`A subscription's context was not made within ${renewalMs} ms.`);
     state = 'renewing';
     const made = await again();
     if (state !== 'renewing') return;

@@ -31,7 +31,12 @@ function holdBackWhileFull(socket: WebSocket, wire: Duplex): void {
   wire.on('drain', () => socket.resume());
 }
 
-function converse(protocol: Server<Connection>, socket: WebSocket, raw: IncomingMessage, closing: AbortSignal): void {
+function converse(
+  protocol: Server<Connection>,
+  socket: WebSocket,
+  raw: IncomingMessage,
+  closing: AbortSignal,
+): void {
   const left = new AbortController();
   setMaxListeners(0, left.signal);
   let cutOff: NodeJS.Timeout | undefined;
@@ -48,11 +53,21 @@ function converse(protocol: Server<Connection>, socket: WebSocket, raw: Incoming
     close(closeCodes.internalError, 'Internal server error');
   }
 
+  // graphql-ws asks for the next event when this resolves, which is when the system has taken the bytes.
+  function send(data: string): Promise<void> {
+    return new Promise((resolve) =>
+      socket.send(data, (error) => {
+        // A source that never waits would keep the socket's `close` from ever being heard.
+        if (error) close();
+        resolve();
+      }),
+    );
+  }
+
   const closed = protocol.opened(
     {
       protocol: socket.protocol,
-      // graphql-ws asks for the next event when this resolves, which is when the system has taken the bytes.
-      send: (data) => new Promise((resolve) => socket.send(data, () => resolve())),
+      send,
       close,
       onMessage: (receive) =>
         socket.on('message', (data: Buffer) => {

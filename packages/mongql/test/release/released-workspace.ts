@@ -1,5 +1,14 @@
 import { execFile } from 'node:child_process';
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
+import {
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { globSync } from 'tinyglobby';
@@ -39,6 +48,10 @@ export class ReleasedWorkspace {
 
   read(file: string) {
     return readFileSync(this.path(file), 'utf8');
+  }
+
+  write(file: string, text: string) {
+    writeFileSync(this.path(file), text);
   }
 
   mongql(...args: string[]) {

@@ -1,5 +1,7 @@
+import { rmSync } from 'node:fs';
 import { globSync } from 'tinyglobby';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { codeIn, textOf } from '../../../../tools/docs/pages.js';
 import { fixturePath, readFixture } from './read-fixture.js';
 import { serveReleasedData } from './released-data.js';
 import { ReleasedWorkspace } from './released-workspace.js';
@@ -68,4 +70,15 @@ test('an app scaffolded beside it today takes the same documents, cursors and to
   await workspace.mongql('app', 'next', '--skip-install');
   await workspace.mongql('generate', 'next');
   await expectReleasedAnswers(workspace, 'next');
+});
+
+test('its app, moved to mongql/server as the docs say, compiles and answers the same', async () => {
+  const workspace = freshWorkspace();
+  const viewer = 'apps/api/src/viewer.ts';
+  workspace.write('apps/api/src/main.ts', codeIn(textOf('docs/server.md'), 'ts')[0]!);
+  rmSync(workspace.path('apps/api/src/server'), { recursive: true });
+  workspace.write(viewer, workspace.read(viewer).replace('./server/tokens.js', 'mongql/server'));
+  await workspace.mongql('generate');
+  expect(await workspace.tsc('--build', 'apps/api')).toBe('');
+  await expectReleasedAnswers(workspace, 'api');
 });

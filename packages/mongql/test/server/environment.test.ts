@@ -36,3 +36,8 @@ test.each([
 ])('%j is refused', (variables, message) => {
   expect(() => readEnvironment(variables, 'shop')).toThrow(message);
 });
+
+test('a server without tokens needs no secret', () => {
+  const variables = { NODE_ENV: 'production', MONGODB_URI: 'mongodb://db/shop' };
+  expect(readEnvironment(variables, 'shop', false)).toMatchObject({ production: true });
+});
