@@ -1,10 +1,12 @@
 import {
+  OperationTypeNode,
   OverlappingFieldsCanBeMergedRule,
   execute,
   getNamedType,
   isInputObjectType,
   parse,
   specifiedRules,
+  subscribe,
   validate,
   type GraphQLInputType,
 } from 'graphql';
@@ -14,7 +16,7 @@ import { THINGS, VIEWER, idText, storedId, withIds } from '../random/ids.js';
 import { isPlain, type Plain } from '../random/plain.js';
 import type { Profile } from '../random/roles.js';
 import { schemaOf, userSchemaOf } from '../random/schema.js';
-import { printSelection, type Selection } from '../random/selections.js';
+import { VALUE_NAMES, printSelection, type Selection } from '../random/selections.js';
 import { printStatistic, type Statistic } from '../random/statistics.js';
 import type { Traits, View } from '../random/traits.js';
 import type { Database } from './database.js';
@@ -65,41 +67,88 @@ export async function serveThings(database: Database, traits: Traits, { options,
   const schema = await mongql.generateSchema();
   const models = mongql.generateModels(database.fresh());
 
+  /** An operation on one root field, ready to run. */
+  const prepare = (
+    name: string,
+    args: Plain,
+    selection: string,
+    viewer: string | undefined,
+    profile: Profile,
+  ) => {
+    const kind = Object.values(OperationTypeNode).find((each) => schema.getRootType(each)?.getFields()[name]);
+    if (!kind) throw new Error(`The API has no ${name}.`);
+    const given = schema
+      .getRootType(kind)!
+      .getFields()
+      [name]!.args.filter((arg) => args[arg.name] !== undefined);
+    const list = (print: (name: string, type: string) => string) =>
+      given.length ? `(${given.map((arg) => print(arg.name, String(arg.type))).join(', ')})` : '';
+    const declared = list((arg, type) => `$${arg}: ${type}`);
+    const call = name + list((arg) => `${arg}: $${arg}`);
+    const source = `${kind}${declared} { ${call} ${selection} }`;
+    const values = given.map((arg) => [
+      arg.name,
+      kind === OperationTypeNode.MUTATION ? fitted(args[arg.name], arg.type) : args[arg.name],
+    ]);
+    const variables = JSON.parse(JSON.stringify(withIds(Object.fromEntries(values), traits)));
+
+    const document = parse(source, { noLocation: true });
+    const [invalid] = validate(schema, document, RULES);
+    if (invalid) throw new Error(`${invalid.message}\n${source}`);
+    const contextValue = { ...models, user: viewer && { id: idText(viewer, traits), ...profile } };
+    const answer = (result: unknown): Pick<Exchange, 'value' | 'errors'> => {
+      const { data, errors } = JSON.parse(JSON.stringify(result));
+      return { value: data?.[name] ?? null, ...(errors && { errors }) };
+    };
+    return {
+      request: { source, variables },
+      run: { schema, document, contextValue, variableValues: variables },
+      answer,
+    };
+  };
+
   const askAs =
     (viewer: string | undefined, profile: Profile = {}): Ask =>
     async (name, args = {}, selection = '') => {
-      const mutation = schema.getMutationType()?.getFields()[name];
-      const field = mutation ?? schema.getQueryType()!.getFields()[name];
-      if (!field) throw new Error(`The API has no ${name}.`);
-      const given = field.args.filter((arg) => args[arg.name] !== undefined);
-      const list = (print: (name: string, type: string) => string) =>
-        given.length ? `(${given.map((arg) => print(arg.name, String(arg.type))).join(', ')})` : '';
-      const declared = list((arg, type) => `$${arg}: ${type}`);
-      const call = name + list((arg) => `${arg}: $${arg}`);
-      const source = `${mutation ? 'mutation' : 'query'}${declared} { ${call} ${selection} }`;
-      const values = given.map((arg) => [
-        arg.name,
-        mutation ? fitted(args[arg.name], arg.type) : args[arg.name],
-      ]);
-      const variables = JSON.parse(JSON.stringify(withIds(Object.fromEntries(values), traits)));
-
-      const document = parse(source, { noLocation: true });
-      const [invalid] = validate(schema, document, RULES);
-      if (invalid) throw new Error(`${invalid.message}\n${source}`);
-      const contextValue = { ...models, user: viewer && { id: idText(viewer, traits), ...profile } };
-      const result = await execute({ schema, document, contextValue, variableValues: variables });
-      const { data, errors } = JSON.parse(JSON.stringify(result));
-      return { source, variables, value: data?.[name] ?? null, ...(errors && { errors }) };
+      const { request, run, answer } = prepare(name, args, selection, viewer, profile);
+      return { ...request, ...answer(await execute(run)) };
     };
+
+  const subscribeAs = async (
+    viewer: string | undefined,
+    profile: Profile = {},
+    args: Plain,
+    selection: string,
+  ) => {
+    const { request, run, answer } = prepare('thingChanges', args, selection, viewer, profile);
+    const result = await subscribe(run);
+    const stream = Symbol.asyncIterator in result ? result : undefined;
+    await stream?.next();
+    return {
+      request,
+      errors: stream ? undefined : answer(result).errors,
+      close: async () => void (await stream?.return()),
+      /** The events after READY, up to the one about this document, or to a RESET or an error. */
+      async until(id: string) {
+        const events: ReturnType<typeof answer>[] = [];
+        while (stream && (events.length === 0 || (events.at(-1)!.value?.id ?? id) !== id))
+          events.push(answer((await stream.next()).value));
+        return events;
+      },
+    };
+  };
 
   return {
     ...store,
     askAs,
+    subscribeAs,
     hasQuery: (name: string) => name in schema.getQueryType()!.getFields(),
     select: (view: View, selection: Selection = {}) =>
       printSelection(schema, `${view}ThingObject`, withIds(selection, traits)),
     selectCompact: (type: 'Thing' | 'User', selection: Selection = {}) =>
       printSelection(schema, type, withIds(selection, traits)),
+    /** All of a thing that no other document has a say in. */
+    selectOwnFields: () => printSelection(schema, 'Thing', { fields: VALUE_NAMES }),
     selectStatistic: (statistic: Statistic | undefined) => printStatistic(schema, statistic),
     /** Stores the viewer's own document, which refers to every thing. */
     async loadViewer() {

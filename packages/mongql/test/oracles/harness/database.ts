@@ -40,6 +40,8 @@ export function database(topology: Topology, { isSearched = false } = {}) {
       const collection = connection.db!.collection<Plain>(name);
       return {
         collection,
+        transaction: (write: (session: mongoose.ClientSession) => Promise<unknown>) =>
+          connection.transaction(write),
         read: (): Promise<Plain[]> => collection.find().toArray(),
         async load(documents: Plain[]) {
           await collection.deleteMany({});
