@@ -3,6 +3,7 @@ import { defaultExclude, defineConfig, type TestProjectInlineConfiguration } fro
 
 // Vite would pick graphql's ESM build for our sources while Node gives dependencies the CommonJS one.
 const oneGraphql = { find: /^graphql$/, replacement: createRequire(import.meta.url).resolve('graphql') };
+const newerGraphql = { find: /^graphql(?=$|\/)/, replacement: 'graphql17' };
 const olderMongoose = { find: /^mongoose$/, replacement: 'mongoose8' };
 const buildExample = 'apps/api/test/build-example.ts';
 const packPlugin = 'tools/e2e/pack-plugin.ts';
@@ -17,11 +18,19 @@ interface Suite {
   readonly alias?: { find: RegExp; replacement: string }[];
   readonly globalSetup?: string;
   readonly testTimeout?: number;
+  readonly execArgv?: string[];
 }
 
 const suites: Record<string, Suite> = {
   engine: { include: ['packages/mongql/test/**/*.test.ts'] },
   mongoose8: { include: ['packages/mongql/test/{model,oracles,runtime}/*.test.ts'], alias: [olderMongoose] },
+  graphql17: {
+    include: [
+      'packages/mongql/test/{ast,library,model,operations,oracles,runtime,server,typescript}/*.test.ts',
+    ],
+    alias: [newerGraphql],
+    execArgv: ['--import', new URL('tools/graphql17/resolve-hook.js', import.meta.url).href],
+  },
   example: {
     include: ['{apps/api,packages/api-client}/test/**/*.test.ts', 'tools/{bench,database,docs}/*.test.ts'],
     globalSetup: buildExample,
@@ -34,8 +43,11 @@ const suites: Record<string, Suite> = {
 
 // Projects do not extend the root, or each would start database servers of its own.
 const projects = Object.entries(suites).map(
-  ([name, { include, alias = [], globalSetup, testTimeout = 60_000 }]): TestProjectInlineConfiguration => ({
-    resolve: { alias: [oneGraphql, ...alias] },
+  ([
+    name,
+    { include, alias = [], execArgv = [], globalSetup, testTimeout = 60_000 },
+  ]): TestProjectInlineConfiguration => ({
+    resolve: { alias: [...alias, oneGraphql] },
     test: {
       name,
       include,
@@ -44,7 +56,7 @@ const projects = Object.entries(suites).map(
       testTimeout,
       hookTimeout: 2 * testTimeout,
       // Many tests have schemas that are unsafe on purpose. Those of the warnings listen for them.
-      execArgv: ['--disable-warning=MongqlWarning'],
+      execArgv: ['--disable-warning=MongqlWarning', ...execArgv],
       // Built code runs as Node loads it, the way it does for users.
       server: { deps: { external: [/packages\/mongql\/dist\//] } },
     },

@@ -1,6 +1,5 @@
 import { Kind, type DocumentNode } from 'graphql';
-import { didYouMean } from 'graphql/jsutils/didYouMean.js';
-import { suggestionList } from 'graphql/jsutils/suggestionList.js';
+import { didYouMean } from '../diagnostics/did-you-mean.js';
 import { withFragments } from './fragment-spreads.js';
 import { indexDocument } from './index-document.js';
 
@@ -16,6 +15,5 @@ export function extractOperation(document: DocumentNode, name: string): Document
 }
 
 function missing(kind: string, name: string, known: ReadonlyMap<string, unknown>): never {
-  const nearest = suggestionList(name, [...known.keys()]).slice(0, 1);
-  throw new Error(`The document has no ${kind} "${name}".${didYouMean(nearest)}`);
+  throw new Error(`The document has no ${kind} "${name}".${didYouMean(name, known.keys())}`);
 }

@@ -11,6 +11,12 @@ import {
 import type { BuiltResolvers } from '../runtime/graphql/build-resolvers.js';
 import type { Members } from '../runtime/graphql/resolver.js';
 
+/** graphql 17 calls a scalar's functions by these names. */
+const NEWER_NAMES: ReadonlyMap<string, string> = new Map([
+  ['serialize', 'coerceOutputValue'],
+  ['parseValue', 'coerceInputValue'],
+]);
+
 /**
  * Builds the schema once and sets its resolvers in place. `makeExecutableSchema` merges, validates and then copies
  * the schema again, none of which typedefs that are already stitched and checked need.
@@ -18,14 +24,10 @@ import type { Members } from '../runtime/graphql/resolver.js';
 export function buildSchema(document: DocumentNode, { maps, scalars }: BuiltResolvers): GraphQLSchema {
   const schema = buildASTSchema(document, { assumeValidSDL: true });
   for (const [name, scalar] of Object.entries(scalars)) {
-    const { serialize, parseValue, parseLiteral, specifiedByURL, extensions } = scalar;
-    Object.assign(schema.getType(name) as GraphQLScalarType, {
-      serialize,
-      parseValue,
-      parseLiteral,
-      specifiedByURL,
-      extensions,
-    });
+    const members = Object.entries(scalar).filter(
+      ([member]) => !/^(name|description|astNode|extensionASTNodes)$/.test(member),
+    );
+    Object.assign(schema.getType(name) as GraphQLScalarType, Object.fromEntries(members));
   }
   for (const map of maps.values()) {
     for (const [name, members] of Object.entries(map)) attach(schema.getType(name), members);
@@ -39,6 +41,11 @@ function attach(type: GraphQLNamedType | undefined, members: Members): void {
     else if (isObjectType(type))
       Object.assign(type.getFields()[name] ?? {}, typeof value === 'function' ? { resolve: value } : value);
     else if (isEnumType(type)) Object.assign(type.getValue(name) ?? {}, { value });
-    else if (isScalarType(type)) Object.assign(type, { [name]: value });
+    else if (isScalarType(type))
+      Object.assign(
+        type,
+        { [name]: value },
+        NEWER_NAMES.has(name) && { [NEWER_NAMES.get(name) ?? '']: value },
+      );
   }
 }

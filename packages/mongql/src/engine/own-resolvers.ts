@@ -68,7 +68,10 @@ export class OwnResolvers {
     for (const [type, members] of Object.entries(map) as [string, unknown][]) {
       if (isScalarType(members)) {
         if (!SPECIFIED_SCALARS.has(type)) this.scalars.set(type, members);
-      } else if (isRecord(members) && typeof members.parseValue === 'function') {
+      } else if (
+        isRecord(members) &&
+        typeof (members.parseValue ?? members.coerceInputValue) === 'function'
+      ) {
         // Made whole here, so that literals and mongoose's validators go through `parseValue` too.
         this.scalars.set(type, new GraphQLScalarType({ ...members, name: type }));
       } else if (typeof members === 'function') {

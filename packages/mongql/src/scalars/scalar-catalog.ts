@@ -1,6 +1,7 @@
-import { GraphQLError, GraphQLScalarType, specifiedScalarTypes, type ValueNode } from 'graphql';
+import { GraphQLError, type GraphQLScalarType, specifiedScalarTypes, type ValueNode } from 'graphql';
 import { resolvers } from 'graphql-scalars';
 import { OWN_SCALARS } from './own-scalars.js';
+import { deriveScalar } from './derive-scalar.js';
 
 /** Every scalar that needs no definition from the user, by name. Our exact `BigInt` replaces graphql-scalars'. */
 export const SCALAR_CATALOG: ReadonlyMap<string, GraphQLScalarType> = new Map([
@@ -39,8 +40,7 @@ function adapted(name: string, scalar: GraphQLScalarType): GraphQLScalarType {
       });
     }
   };
-  return new GraphQLScalarType({
-    ...scalar.toConfig(),
+  return deriveScalar(scalar, {
     name,
     serialize: (value): unknown => {
       const result = scalar.serialize(value);

@@ -1,4 +1,5 @@
-import { GraphQLScalarType, valueFromASTUntyped } from 'graphql';
+import { type GraphQLScalarType, valueFromASTUntyped } from 'graphql';
+import { deriveScalar } from './derive-scalar.js';
 
 const READ_AS = new WeakMap<Date, string>();
 
@@ -31,8 +32,7 @@ export function takingFormsOf(
       return date;
     }
   };
-  return new GraphQLScalarType({
-    ...scalar.toConfig(),
+  return deriveScalar(scalar, {
     parseValue: (value) => parse((each) => each.parseValue(value), value),
     parseLiteral: (node, variables) =>
       parse((each) => each.parseLiteral(node, variables), valueFromASTUntyped(node, variables)),

@@ -98,7 +98,7 @@ export function access<Doc = Document<unknown>>(
   const open = (view: View, conditions: ClientConditions): Promise<ViewReader> => {
     if (!resource.views.includes(view))
       throw new TypeError(`${resource.name} has no view "${view}". It has ${resource.views.join(', ')}.`);
-    refuseUnsetVariables(info.fieldNodes[0], info.variableValues);
+    refuseUnsetVariables(info.fieldNodes[0], info);
     return ViewReader.open(
       requestNow(),
       resource,

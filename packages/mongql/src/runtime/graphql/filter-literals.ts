@@ -1,4 +1,5 @@
-import { GraphQLScalarType, type FieldNode, type ValueNode } from 'graphql';
+import { type GraphQLScalarType, type FieldNode, type ValueNode } from 'graphql';
+import { deriveScalar } from '../../scalars/derive-scalar.js';
 
 /** By the variables of an execution: its relations' `filter` arguments, with their values once they are parsed. */
 const LITERALS = new WeakMap<object, Map<ValueNode, unknown>>();
@@ -13,8 +14,7 @@ export function keepFilterLiteral({ arguments: given = [] }: FieldNode, variable
 
 /** The scalar of `filter`. Any other literal is parsed anew each time, since a user's resolver may change it. */
 export function keepingFilterLiterals(scalar: GraphQLScalarType): GraphQLScalarType {
-  return new GraphQLScalarType({
-    ...scalar.toConfig(),
+  return deriveScalar(scalar, {
     parseLiteral: (node, variables) => {
       const kept = variables && LITERALS.get(variables);
       const value = kept?.get(node) ?? scalar.parseLiteral(node, variables);

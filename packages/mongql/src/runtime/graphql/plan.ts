@@ -21,6 +21,7 @@ import { WHOLE_DOCUMENTS, asking, type Fetch } from '../store/reads.js';
 import type { SchemaNames } from './schema-names.js';
 import { Selection, type Source } from './selection.js';
 import type { TypeIndex } from './type-index.js';
+import { variablesOf } from './variables.js';
 
 interface Needs {
   keys: Set<string> | undefined;
@@ -44,19 +45,21 @@ export class Plan implements Source {
   constructor(
     private readonly index: TypeIndex,
     readonly names: SchemaNames,
-    { schema, fragments, operation, variableValues }: GraphQLResolveInfo,
+    info: GraphQLResolveInfo,
   ) {
+    const { schema, fragments, operation } = info;
     this.schema = schema;
     this.fragments = fragments;
     this.visit(operation.selectionSet, schema.getRootType(operation.operation) ?? undefined);
-    for (const name of this.switches.keys()) this.switches.set(name, variableValues[name]);
+    for (const name of this.switches.keys()) this.switches.set(name, variablesOf(info)[name]);
   }
 
   /** One operation's node may be put in two documents, run against two schemas, or have other parts switched on. */
-  holdsFor({ schema, fragments, variableValues }: GraphQLResolveInfo): boolean {
+  holdsFor(info: GraphQLResolveInfo): boolean {
+    const { schema, fragments } = info;
     if (schema !== this.schema) return false;
     for (const [name, fragment] of this.usedFragments) if (fragments[name] !== fragment) return false;
-    for (const [name, value] of this.switches) if (variableValues[name] !== value) return false;
+    for (const [name, value] of this.switches) if (variablesOf(info)[name] !== value) return false;
     return true;
   }
 

@@ -10,6 +10,7 @@ import { keepFilterLiteral } from './filter-literals.js';
 import type { Plan } from './plan.js';
 import type { TypeIndex } from './type-index.js';
 import { refuseUnsetVariables } from './unset-variables.js';
+import { variablesOf } from './variables.js';
 
 /** What a request needs of its API. */
 export interface Api {
@@ -40,8 +41,8 @@ export class GraphqlRequest extends Request {
   /** Goes through the arguments of a relation once, and not for each parent. */
   checkArguments(node: FieldNode): void {
     if (this.checked.has(node)) return;
-    refuseUnsetVariables(node, this.info.variableValues);
-    keepFilterLiteral(node, this.info.variableValues);
+    refuseUnsetVariables(node, this.info);
+    keepFilterLiteral(node, variablesOf(this.info));
     this.checked.add(node);
   }
 

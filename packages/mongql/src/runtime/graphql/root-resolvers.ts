@@ -11,7 +11,7 @@ import { refuseUnsetVariables } from './unset-variables.js';
 
 export function queryResolver(runtime: Runtime, resource: Resource, query: QueryField): Resolver {
   return (_root, args, context, info) => {
-    refuseUnsetVariables(info.fieldNodes[0], info.variableValues);
+    refuseUnsetVariables(info.fieldNodes[0], info);
     return RANGE_READERS[query.range]({
       request: runtime.requestOf(context, info),
       resource,
@@ -28,7 +28,7 @@ export function mutationResolver(runtime: Runtime, resource: Resource, mutation:
   const write = guardMutation(runtime, (_root, args, context, info) => {
     const { plan, budget } = runtime.requestOf(context, info);
     const { repeats } = plan.selectionUnder(info);
-    refuseUnsetVariables(info.fieldNodes[0], info.variableValues);
+    refuseUnsetVariables(info.fieldNodes[0], info);
     const door = new Doors(runtime.blueprint.links, context ?? {}, true).to(resource);
     const expect = (documents: number): void => {
       if (repeats > 1) budget.count('served', documents * repeats, resource);

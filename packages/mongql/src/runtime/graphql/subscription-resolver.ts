@@ -15,7 +15,7 @@ export function subscriptionResolver(
 ): Record<'subscribe' | 'resolve', Resolver> {
   return {
     subscribe(_root, { where, as }, context = {}, info): unknown {
-      refuseUnsetVariables(info.fieldNodes[0], info.variableValues);
+      refuseUnsetVariables(info.fieldNodes[0], info);
       const conditions = { where, as: as as string | null | undefined };
       return subscribe({ links: runtime.blueprint.links, resource, views, context, conditions });
     },
