@@ -41,7 +41,9 @@ export function inferProject(
     },
     targets: {
       ...generationTargets(project, inputs, upstream),
-      ...compilerTargets(project, finder.hasReferences(project)),
+      ...(project.kind === 'app' && project.attached
+        ? watchTargets(project)
+        : compilerTargets(project, finder.hasReferences(project))),
     },
   };
 }
@@ -64,6 +66,18 @@ function generationTargets({ kind, root }: Project, inputs: Input[], upstream: s
       // From the workspace root, since the sources' own exclusion of the folder would win otherwise.
       inputs: [...inputs, `{workspaceRoot}/${root}/${GENERATED}/**/*`],
       metadata: { description: 'Fails on stale output, and on breaking changes.', technologies: ['graphql'] },
+    },
+  };
+}
+
+/** An attached app compiles and serves in its own way. Its `serve` runs this beside it. */
+function watchTargets({ name }: Project): Targets {
+  return {
+    'mongql-watch': {
+      command: `mongql generate ${name} --watch`,
+      continuous: true,
+      dependsOn: ['mongql-generate'],
+      metadata: { description: `Writes ${GENERATED}/ again on each edit.`, technologies: ['graphql'] },
     },
   };
 }

@@ -3,8 +3,15 @@ import type { TargetConfiguration } from '@nx/devkit';
 import { BASE_TSCONFIG } from '../workspace/projects/import-name.js';
 import { objectAt, readJson, stringAt, type Json } from '../workspace/projects/json.js';
 import { isInside, relativePath } from '../workspace/projects/paths.js';
-import { GENERATED, GLOBAL_CONFIG, MARKER, type Project } from '../workspace/projects/project.js';
+import {
+  GENERATED,
+  GLOBAL_CONFIG,
+  MARKER,
+  type AppProject,
+  type Project,
+} from '../workspace/projects/project.js';
 import type { Workspace } from '../workspace/projects/workspace.js';
+import { appImportsOf } from '../workspace/sources/app-imports.js';
 import { ImportGraph, type Reach } from '../workspace/sources/import-graph.js';
 import { sourceEntries } from '../workspace/sources/source-entries.js';
 
@@ -60,6 +67,19 @@ export class InputFinder {
         ? [{ input: SOURCES, projects: upstream.map((other) => this.nxName(other)) }]
         : []),
       ...(usesPaths ? [workspaceFile(BASE_TSCONFIG)] : []),
+      ...(project.kind === 'app' && project.attached ? this.attachedInputs(project) : []),
+    ];
+  }
+
+  /** What decides which code an attached app's output holds, and how it imports the rest. */
+  private attachedInputs(app: AppProject): Input[] {
+    const { workspace } = this;
+    const { loaded, importers } = appImportsOf(workspace, this.graph, app);
+    const files = [...importers, ...loaded].filter((file) => isInside(workspace.root, file));
+    return [
+      '{projectRoot}/{package,tsconfig*}.json',
+      ...files.map((file) => workspaceFile(relativePath(workspace.root, file))).sort(),
+      ...(this.isInstalled(app, 'esbuild') ? [{ externalDependencies: ['esbuild'] }] : []),
     ];
   }
 
@@ -92,7 +112,7 @@ export class InputFinder {
   private reachOf(project: Project): Reach {
     const { workspace } = this;
     const isResource = project.kind === 'resource';
-    return this.graph.reachOf(
+    return this.graph.inputsOf(
       isResource ? sourceEntries(workspace, project) : [workspace.path(GLOBAL_CONFIG)],
     );
   }

@@ -179,7 +179,9 @@ describe('workspace styles', () => {
       'package.json': { name: 'shop' },
       'pnpm-workspace.yaml': '# ours\npackages:\n  - apps/*\n',
     });
-    expect(box.read('pnpm-workspace.yaml')).toBe('# ours\npackages:\n  - apps/*\n  - packages/resources/*\n');
+    expect(box.read('pnpm-workspace.yaml')).toBe(
+      '# ours\npackages:\n  - apps/*\n  - packages/resources/*\nallowBuilds:\n  esbuild: false\n',
+    );
     expect(box.json('apps/api/package.json').dependencies['@shop/post']).toBe('workspace:*');
   });
 

@@ -5,7 +5,13 @@ import type { Compilation } from '../../engine/compilation.js';
 import { compileApi, compileLibrary, type LinkedApi } from '../../engine/compile.js';
 import { printClientFiles } from '../../typescript/client-files.js';
 import { isInside } from '../projects/paths.js';
-import { GLOBAL_CONFIG, type AppProject, type Project, type ResourceProject } from '../projects/project.js';
+import {
+  GENERATED,
+  GLOBAL_CONFIG,
+  type AppProject,
+  type Project,
+  type ResourceProject,
+} from '../projects/project.js';
 import type { Workspace } from '../projects/workspace.js';
 import { readClientOperations } from '../sources/client-operations.js';
 import { ImportGraph } from '../sources/import-graph.js';
@@ -15,8 +21,9 @@ import { ModuleLoader } from '../sources/module-loader.js';
 import { sourceEntries } from '../sources/source-entries.js';
 import { WorkspaceError } from '../workspace-error.js';
 import { appFiles, type LinkedResource } from './app-files.js';
+import { attachedIndex } from './attached-index.js';
 import { withBanner } from './banner.js';
-import { libraryFiles } from './library-files.js';
+import { libraryFiles, libraryIndex } from './library-files.js';
 
 export interface Output {
   /** What src/generated/ should hold, by file name. */
@@ -50,7 +57,9 @@ export class Generation {
       }
       case 'app': {
         const { compilation, linked } = await this.link(project);
-        return finish(appFiles(this.workspace, project, linked, compilation), warningsOf(compilation));
+        const files = appFiles(this.workspace, project, linked, compilation);
+        if (project.attached) files.set('index.ts', await this.attach(project, files.get('index.ts') ?? ''));
+        return finish(files, warningsOf(compilation));
       }
       case 'client': {
         const { compilation } = await this.link(this.workspace.appOf(project));
@@ -64,9 +73,9 @@ export class Generation {
     return compileLibrary((await this.load(project)).definition, config);
   }
 
-  /** Every file that a resource's schema and config import, as absolute paths. */
+  /** Every file that a resource's sources import or are compiled by, as absolute paths. */
   sourcesOf(project: ResourceProject): ReadonlySet<string> {
-    return this.graph.reachOf(sourceEntries(this.workspace, project)).files;
+    return this.graph.inputsOf(sourceEntries(this.workspace, project)).files;
   }
 
   /** Drops what was made from files that have changed, and returns the projects that they reach. */
@@ -86,7 +95,7 @@ export class Generation {
       this.apis.delete(project);
       // Its own files always run again, since mongql has changed the schema to suit the old options.
       for (const source of sources) {
-        const imported = graph.reachOf([source]).files;
+        const imported = graph.inputsOf([source]).files;
         if (isInside(folder, source) || changed.some((file) => imported.has(file))) stale.add(source);
       }
     }
@@ -108,6 +117,17 @@ export class Generation {
     const loaded = this.resources.get(project) ?? (await loadResource(this.workspace, this.loader, project));
     this.resources.set(project, loaded);
     return loaded;
+  }
+
+  private async attach(app: AppProject, index: string): Promise<string> {
+    const { workspace, graph } = this;
+    const generated = new Map<string, string>();
+    for (const project of workspace.resourcesOf(app))
+      generated.set(
+        workspace.path(project.root, GENERATED, 'index.ts'),
+        libraryIndex(project.name, await this.load(project)),
+      );
+    return attachedIndex(index, { workspace, graph, app, generated });
   }
 
   private async link(app: AppProject): Promise<Api> {

@@ -18,11 +18,11 @@ export function libraryFiles(
     ['schema.graphql', printSdl(compilation)],
     ['operations.graphql', resource ? printOperations(compilation, resource.name) : ''],
     ['types.ts', printLibraryTypes(compilation, { schemaImport })],
-    ['index.ts', printIndex(stem, loaded)],
+    ['index.ts', libraryIndex(stem, loaded)],
   ]);
 }
 
-function printIndex(stem: string, loaded: LoadedResource): string {
+export function libraryIndex(stem: string, loaded: LoadedResource): string {
   const { schemaExport, hasConfig, hasResolvers, fallbackName, typedefs } = loaded;
   const from = (part: string): string => `from ${literal(`../${stem}.${part}.js`)};`;
   const lines = [

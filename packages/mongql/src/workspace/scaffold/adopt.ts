@@ -12,6 +12,7 @@ import { ModuleLoader } from '../sources/module-loader.js';
 import { WorkspaceError, messageOf } from '../workspace-error.js';
 import { adoptionNotes } from './adoption-notes.js';
 import { planAdoptions, type Adoption } from './adoption-plan.js';
+import { checkDecorators, decoratorOptionsOf } from './check-decorators.js';
 import { ensureInit } from './init.js';
 import { generateCommand, generatorCommand, readLayout, workspaceOf } from './layout.js';
 import { pathInWorkspace, placeProject } from './place-project.js';
@@ -62,6 +63,7 @@ export async function adoptModels(tree: Tree, options: AdoptOptions, tell: Tell)
         renderResource(tree, project, { resource: adoption.name, source, options: adoption.options });
       }
       addProject(tree, layout, project);
+      checkDecorators(tree, project, decoratorOptionsOf(tree, graph, adoption.found.file));
       for (const app of apps) serveResource(tree, layout, app, project);
     } catch (error) {
       left.push(`${adoption.found.file}: ${messageOf(error)}`);

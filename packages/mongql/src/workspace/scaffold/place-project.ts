@@ -1,12 +1,10 @@
-import { posix, resolve } from 'node:path';
-import { globSync } from 'tinyglobby';
+import { resolve } from 'node:path';
 import { kebabCase } from '../../naming/words.js';
-import { stringAt } from '../projects/json.js';
 import { isInside, relativePath } from '../projects/paths.js';
 import type { Kind } from '../projects/project.js';
 import type { Workspace } from '../projects/workspace.js';
 import { WorkspaceError } from '../workspace-error.js';
-import { readTreeJson } from './tree-json.js';
+import { foreignProjects } from './foreign-projects.js';
 import type { Tree } from './tree.js';
 
 export interface ProjectOptions {
@@ -65,12 +63,5 @@ export function pathInWorkspace(tree: Tree, option: string, typed: string): stri
 /** Nx refuses a whole workspace in which two projects share a name. */
 function foreignProjectNamed(tree: Tree, name: string): string | undefined {
   if (!tree.exists('nx.json')) return undefined;
-  const ignore = ['**/node_modules/**', '**/dist/**', 'tmp/**'];
-  return globSync('*/**/{package,project}.json', { cwd: tree.root, ignore })
-    .filter((file) => tree.read(file, 'utf-8')?.includes(`"${name}"`))
-    .filter((file) => {
-      const json = readTreeJson(tree, file);
-      return (stringAt(json, 'nx', 'name') ?? stringAt(json, 'name')) === name;
-    })
-    .map((file) => posix.dirname(file))[0];
+  return foreignProjects(tree).find((project) => project.name === name)?.root;
 }

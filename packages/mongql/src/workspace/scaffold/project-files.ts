@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import { BASE_TSCONFIG } from '../projects/import-name.js';
 import { objectAt, type Json } from '../projects/json.js';
 import { MARKER, type Project } from '../projects/project.js';
+import { declareOwnImports } from './dependencies.js';
 import type { Layout } from './layout.js';
 import { isComposite, register } from './register.js';
 import { createJson, readTreeJson } from './tree-json.js';
@@ -12,20 +13,30 @@ export function addProject(tree: Tree, layout: Layout, project: Project): void {
   const { root, ...marker } = project;
   if (tree.exists(`${root}/${MARKER}`)) return;
   createJson(tree, `${root}/${MARKER}`, marker);
-  if (layout.style === 'packages') createJson(tree, `${root}/package.json`, manifestOf(layout, project));
-  else if (layout.usesNx) createJson(tree, `${root}/project.json`, { name: project.name });
+  if (layout.style === 'packages') {
+    createJson(tree, `${root}/package.json`, manifestOf(layout, project));
+    declareOwnImports(tree, layout, project);
+  } else if (layout.usesNx) createJson(tree, `${root}/project.json`, { name: project.name });
   register(tree, layout, project);
   createJson(tree, `${root}/tsconfig.json`, tsconfigOf(tree, layout, project));
+}
+
+/** What a runner other than Nx calls. */
+export function taskScripts(name: string): Record<string, string> {
+  return {
+    'mongql-generate': `mongql generate ${name} --only`,
+    'mongql-check': `mongql check ${name} --only`,
+  };
 }
 
 function manifestOf({ scope, usesNx }: Layout, { kind, name }: Project): Json {
   // Under Nx the plugin infers these, and a script of the same name would replace the target.
   const scripts = {
-    'mongql-generate': `mongql generate ${name} --only`,
-    'mongql-check': `mongql check ${name} --only`,
+    ...taskScripts(name),
     typecheck: 'tsc -p tsconfig.json',
     ...(kind === 'app' && {
       build: `mongql build ${name}`,
+      dev: `mongql dev ${name}`,
       serve: 'node --enable-source-maps dist/main.mjs',
     }),
   };

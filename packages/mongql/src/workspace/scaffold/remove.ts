@@ -8,6 +8,8 @@ import { MARKER, type ResourceProject } from '../projects/project.js';
 import type { Workspace } from '../projects/workspace.js';
 import { messageOf, WorkspaceError } from '../workspace-error.js';
 import { removeDependency } from './dependencies.js';
+import { foreignProjects } from './foreign-projects.js';
+import { importersOf } from './importers.js';
 import { generateCommand, readLayout, workspaceOf } from './layout.js';
 import { importNameIn, unregister } from './register.js';
 import { removeJsonItems } from './tree-json.js';
@@ -15,7 +17,7 @@ import type { Notes, Tree } from './tree.js';
 
 export interface RemoveOptions {
   readonly name: string;
-  /** Remove it even though other resources refer to it. */
+  /** Remove it even though other projects refer to it. */
   readonly force?: boolean | undefined;
 }
 
@@ -23,7 +25,14 @@ export interface RemoveOptions {
 export async function removeResource(tree: Tree, { name, force }: RemoveOptions): Promise<Notes> {
   const workspace = workspaceOf(tree);
   const project = workspace.get('resource', workspace.find(name) ? name : kebabCase(name));
-  const referrers = force ? [] : await referrersOf(workspace, project);
+  const resources = force ? [] : await referrersOf(workspace, project);
+  const importers = force ? [] : [...importersOf(tree, workspace, project)];
+  const referrers = [
+    ...resources,
+    ...importers
+      .filter(([other]) => !resources.includes(other))
+      .map(([other, file]) => `${other} (in ${file})`),
+  ];
   if (referrers.length > 0) {
     throw new WorkspaceError(
       `"${project.name}" is still referred to by ${referrers.join(', ')}. Take those references out first, or add --force.`,
@@ -31,7 +40,8 @@ export async function removeResource(tree: Tree, { name, force }: RemoveOptions)
   }
   const packageName = importNameIn(tree, project);
   if (packageName !== undefined) {
-    for (const { root } of workspace.projects) removeDependency(tree, `${root}/package.json`, packageName);
+    for (const { root } of [...workspace.projects, ...foreignProjects(tree)])
+      removeDependency(tree, `${root}/package.json`, packageName);
   }
   const apps = workspace.all('app').filter(({ resources }) => resources.includes(project.name));
   for (const { root } of apps) {

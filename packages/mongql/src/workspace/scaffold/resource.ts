@@ -7,9 +7,10 @@ import { resourceFile, type ResourceProject } from '../projects/project.js';
 import { schemaOf } from '../sources/find-models.js';
 import { ImportGraph } from '../sources/import-graph.js';
 import { WorkspaceError } from '../workspace-error.js';
+import { checkDecorators, decoratorOptionsOf } from './check-decorators.js';
 import { ensureInit } from './init.js';
 import { generateCommand, generatorCommand, readLayout, workspaceOf } from './layout.js';
-import { placeProject, type ProjectOptions } from './place-project.js';
+import { pathInWorkspace, placeProject, type ProjectOptions } from './place-project.js';
 import { addProject } from './project-files.js';
 import { readGlobalConfig, renderResource } from './resource-files.js';
 import { ownershipOf, schemaPaths } from './schema-paths.js';
@@ -43,6 +44,10 @@ export async function scaffoldResource(tree: Tree, options: ResourceOptions): Pr
   const notes =
     isNew || !workspace.find(project.name) ? await writeSources(tree, project, options, others) : [];
   addProject(tree, layout, project);
+  if (isNew && options.from) {
+    const from = pathInWorkspace(tree, '--from', options.from);
+    checkDecorators(tree, project, decoratorOptionsOf(tree, new ImportGraph(tree.root), from));
+  }
   for (const app of apps) serveResource(tree, layout, app, project);
   return [
     ...notes,

@@ -1,10 +1,12 @@
 import { kebabCase } from '../../naming/words.js';
+import { objectAt } from '../projects/json.js';
 import { MARKER, type AppProject, type ResourceProject } from '../projects/project.js';
 import type { Workspace } from '../projects/workspace.js';
 import { WorkspaceError } from '../workspace-error.js';
+import { checkDecorators } from './check-decorators.js';
 import { dependOn } from './dependencies.js';
 import type { Layout } from './layout.js';
-import { listAt, setJson } from './tree-json.js';
+import { listAt, readTreeJson, setJson } from './tree-json.js';
 import type { Tree } from './tree.js';
 
 /** Adds a resource to those that an app serves. */
@@ -13,7 +15,14 @@ export function serveResource(tree: Tree, layout: Layout, app: AppProject, resou
   const served = listAt(tree, marker, ['resources']);
   if (!served.includes(resource.name))
     setJson(tree, marker, ['resources'], [...served, resource.name].sort());
-  dependOn(tree, layout, app, 'dependencies', resource);
+  // An attached app holds a copy. Nx would take a dependency for an import, and make the app's tsconfig refer to it.
+  if (!app.attached || !layout.usesNx) dependOn(tree, layout, app, 'dependencies', resource);
+  if (!app.attached)
+    checkDecorators(
+      tree,
+      app,
+      objectAt(readTreeJson(tree, `${resource.root}/tsconfig.json`), 'compilerOptions'),
+    );
 }
 
 /** The apps that `--project` names. Without it: the only app there is, if any. */

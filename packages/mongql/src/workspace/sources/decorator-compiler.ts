@@ -1,11 +1,11 @@
-import { createRequire } from 'node:module';
+import { createRequire, SourceMap, type SourceMapPayload } from 'node:module';
 import { dirname, extname, join, resolve } from 'node:path';
 import type TypeScript from 'typescript';
 import { readText } from '../../files/read-text.js';
 import { relativePath } from '../projects/paths.js';
 import { WorkspaceError } from '../workspace-error.js';
-import { hasDecorators, type DecoratorConfig } from './decorator-config.js';
 import type { ImportResolver } from './import-resolver.js';
+import { hasDecorators, type DecoratorConfig } from './project-tsconfigs.js';
 
 type Compiler = typeof TypeScript;
 
@@ -23,7 +23,7 @@ const memories = new WeakMap<Compiler, Memory>();
  * `status: Status` depends on what the imported `Status` is.
  */
 export function compileDecorated(file: string, source: string, resolver: ImportResolver): string | undefined {
-  const config = hasDecorators(file, source) ? resolver.decorators.of(file) : undefined;
+  const config = hasDecorators(file, source) ? resolver.tsconfigs.withDecorators(file) : undefined;
   if (!config) return undefined;
   const place = relativePath(resolver.root, file);
   const ts = loadCompiler([config.path, join(resolver.root, 'package.json')], place);
@@ -41,6 +41,14 @@ export function compileDecorated(file: string, source: string, resolver: ImportR
   let code: string | undefined;
   program.emit(parsed, (_, text) => (code = text));
   return code;
+}
+
+/** The line of the source that a line of `compileDecorated`'s result came from. */
+export function sourceLineOf(compiled: string | undefined, line: number): number {
+  if (compiled === undefined) return line;
+  const json = Buffer.from(compiled.slice(compiled.lastIndexOf(',') + 1), 'base64').toString();
+  const entry = new SourceMap(JSON.parse(json) as SourceMapPayload).findEntry(line - 1, Infinity);
+  return 'originalLine' in entry ? entry.originalLine + 1 : line;
 }
 
 /** TypeScript 7 is a native program, and its makers publish the compiler as a library under the second name. */

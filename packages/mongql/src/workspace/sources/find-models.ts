@@ -4,9 +4,11 @@ import { readText } from '../../files/read-text.js';
 import { internalsOf, isSchema, layersOf } from '../../introspect/mongoose-internals.js';
 import { declaresResource, isModel } from '../../introspect/read-sources.js';
 import type { RowModel } from '../../model/resource.js';
+import { hasBanner } from '../outputs/banner.js';
 import { relativePath } from '../projects/paths.js';
 import { messageOf } from '../workspace-error.js';
-import type { ImportGraph } from './import-graph.js';
+import type { SchemaBuilder } from './class-schema.js';
+import { NO_SOURCES, type ImportGraph } from './import-graph.js';
 import type { ModuleLoader } from './module-loader.js';
 
 export interface FoundModel {
@@ -17,6 +19,8 @@ export interface FoundModel {
   readonly exportName: string | undefined;
   /** The other files that add discriminators to it. */
   readonly variantFiles: readonly string[];
+  /** Set where the export is a class, of which `value` was made. */
+  readonly builder?: SchemaBuilder;
 }
 
 export interface FolderModels {
@@ -36,12 +40,16 @@ interface Search {
 
 type Found = Omit<FoundModel, 'variantFiles'>;
 
-const IGNORED = ['**/node_modules/**', '**/__{tests,mocks}__/**', '**/*.{d,test,spec}.*'];
+const DEFINES_ONE = /\bSchema\(|\.model\(|\b(?:createForClass|getModelForClass|buildSchema)\b/;
 
 /** Loads a folder's files, and finds each model once, in the file that defines it. */
 export async function findModels(folder: string, search: Search): Promise<FolderModels> {
   const { root, graph, tell } = search;
-  const reaches = globSync('**/*.{ts,mts,cts,js,mjs,cjs}', { cwd: folder, absolute: true, ignore: IGNORED })
+  const reaches = globSync('**/*.{ts,mts,cts,js,mjs,cjs}', {
+    cwd: folder,
+    absolute: true,
+    ignore: NO_SOURCES,
+  })
     .sort()
     .map((file) => ({ file, ...graph.reachOf([file]) }))
     // A file comes after those that it imports, so an index that exports them again finds nothing new.
@@ -52,10 +60,9 @@ export async function findModels(folder: string, search: Search): Promise<Folder
     const path = relativePath(root, file);
     let outcome = 'no model';
     try {
-      // A file with no sign of mongoose is not run.
-      const mayHoldOne =
-        [...packages].some((name) => name.includes('goose')) || /\bSchema\(|\.model\(/.test(readText(file));
-      const values = mayHoldOne ? await schemasAndModelsOf(file, search.loader) : [];
+      const values = mayHoldOne(readText(file), packages)
+        ? await schemasAndModelsOf(file, search.loader)
+        : [];
       const known = found.size;
       for (const [exportName, value] of values)
         if (!found.has(identityOf(value))) found.set(identityOf(value), { value, file: path, exportName });
@@ -72,6 +79,14 @@ export async function findModels(folder: string, search: Search): Promise<Folder
     tell(`[${index + 1}/${reaches.length}] ${path}: ${outcome}`);
   }
   return { ...sortOut([...found.values()]), failures };
+}
+
+/** A file with no sign of mongoose is not run, nor is one that only starts a server or wires Nest up. */
+function mayHoldOne(text: string, packages: ReadonlySet<string>): boolean {
+  if (hasBanner(text)) return false;
+  if (DEFINES_ONE.test(text)) return true;
+  const isWiring = /\.listen\(|\bNestFactory\b|@(?:Module|Controller|Injectable|Resolver)\(/.test(text);
+  return !isWiring && [...packages].some((name) => name.includes('goose'));
 }
 
 /** What a file exports, by name, and then the models that it registers with mongoose. */

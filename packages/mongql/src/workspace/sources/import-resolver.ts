@@ -9,7 +9,7 @@ import { BASE_TSCONFIG } from '../projects/import-name.js';
 import { readJson, stringAt, stringsAt, type Json } from '../projects/json.js';
 import { packageGlobs, PNPM_WORKSPACE } from '../projects/package-globs.js';
 import { isInside } from '../projects/paths.js';
-import { DecoratorConfigs } from './decorator-config.js';
+import { ProjectTsconfigs } from './project-tsconfigs.js';
 
 type PathsMatcher = (specifier: string) => string[];
 interface Package {
@@ -23,13 +23,13 @@ const ENGINE = /^(mongql|mongoose|graphql)(\/|$)/;
 
 /** Finds the workspace's own source file behind an import, as TypeScript would. */
 export class ImportResolver {
-  readonly decorators: DecoratorConfigs;
+  readonly tsconfigs: ProjectTsconfigs;
   private readonly tsconfigCache: Map<string, unknown> = new Map();
   private readonly matchers: Map<string, PathsMatcher | null> = new Map();
   private packages: ReadonlyMap<string, Package> | undefined;
 
   constructor(readonly root: string) {
-    this.decorators = new DecoratorConfigs(root);
+    this.tsconfigs = new ProjectTsconfigs(root);
   }
 
   /** An absolute path. Nothing for an installed package, a built-in module or a missing file. */

@@ -2,9 +2,11 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { createJiti, type ModuleCache, type TransformOptions, type TransformResult } from 'jiti';
 import { readText } from '../../files/read-text.js';
-import { compileDecorated } from './decorator-compiler.js';
+import { relativePath } from '../projects/paths.js';
+import { compileDecorated, sourceLineOf } from './decorator-compiler.js';
 import { CODE_FILE, type ImportGraph } from './import-graph.js';
 import { loadFailure } from './load-failure.js';
+import { hasDecorators } from './project-tsconfigs.js';
 import { compileQuickly } from './quick-compiler.js';
 import { SideEffectGuard } from './side-effect-guard.js';
 
@@ -17,6 +19,8 @@ export type ModuleExports = Readonly<Record<string, unknown>>;
 export class ModuleLoader {
   private readonly modules: ModuleCache = {};
   private readonly guard: SideEffectGuard = new SideEffectGuard();
+  /** What TypeScript made of each file with decorators. */
+  private readonly decorated: Map<string, string> = new Map();
   private readonly compiledFolder: string | false;
 
   constructor(
@@ -35,14 +39,36 @@ export class ModuleLoader {
     } catch (error) {
       // A file that stopped halfway must not pass for loaded when the next resource imports it.
       for (const [path, { loaded }] of Object.entries(this.modules)) if (!loaded) delete this.modules[path];
-      throw loadFailure(error, this.root, file);
+      const failure = loadFailure(error, this.root, file, (path, line) =>
+        sourceLineOf(this.decorated.get(join(this.root, path)), line),
+      );
+      failure.message += this.decoratorHint(file, failure.message);
+      throw failure;
     }
   }
 
   /** The next `load` runs this file again. */
   forget(file: string): void {
     delete this.modules[file];
+    this.decorated.delete(file);
     this.guard.forgetModelsOf(file);
+  }
+
+  private decoratorHint(entry: string, message: string): string {
+    const { tsconfigs } = this.graph.resolver;
+    const failed = [...this.graph.reachOf([entry]).files].find(
+      (file) =>
+        message.includes(relativePath(this.root, file)) &&
+        existsSync(file) &&
+        hasDecorators(file, readText(file)) &&
+        !tsconfigs.withDecorators(file),
+    );
+    if (failed === undefined) return '';
+    const tsconfig = relativePath(
+      this.root,
+      tsconfigs.owning(failed)?.path ?? join(this.root, 'tsconfig.json'),
+    );
+    return `\nIts decorators need "experimentalDecorators" and "emitDecoratorMetadata" in ${tsconfig}.`;
   }
 
   private evaluate(file: string, async: boolean, text?: string): unknown {
@@ -57,9 +83,9 @@ export class ModuleLoader {
       virtualModules: this.importsOf(file, async),
       transform: (options) => compile(file, options),
     });
-    const code = file.endsWith('.json')
-      ? `module.exports = ${source}`
-      : (compileDecorated(file, source, this.graph.resolver) ?? source);
+    const compiled = compileDecorated(file, source, this.graph.resolver);
+    if (compiled !== undefined) this.decorated.set(file, compiled);
+    const code = file.endsWith('.json') ? `module.exports = ${source}` : (compiled ?? source);
     return jiti.evalModule(code, { filename: file, cache: this.modules, async, forceTranspile: true });
   }
 

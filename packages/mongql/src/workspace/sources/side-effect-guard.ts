@@ -1,7 +1,22 @@
+import { createRequire } from 'node:module';
 import mongoose from 'mongoose';
 
 const CONNECTS =
   'it connects to the database when it is imported. mongql imports schemas to generate from them, so connect in your server instead.';
+
+interface Typegoose {
+  getModelWithString(name: string): unknown;
+  deleteModel(name: string): void;
+}
+
+/** Typegoose keeps a list of its own, and would answer a changed class with the old model. */
+function forgetInTypegoose(name: string): void {
+  for (const [file, loaded] of Object.entries(createRequire(import.meta.url).cache)) {
+    if (!/@typegoose[\\/]typegoose[\\/]lib[\\/]typegoose\.js$/.test(file)) continue;
+    const typegoose = loaded?.exports as Typegoose;
+    if (typegoose.getModelWithString(name)) typegoose.deleteModel(name);
+  }
+}
 
 /** Contains what a user's file may do on import: register models, connect, or end the process. */
 export class SideEffectGuard {
@@ -38,6 +53,7 @@ export class SideEffectGuard {
   /** Otherwise `mongoose.models.User ?? mongoose.model(...)` would give the old model for ever. */
   forgetModelsOf(file: string): void {
     for (const name of this.modelsByFile.get(file) ?? []) {
+      forgetInTypegoose(name);
       if (name in mongoose.models) mongoose.deleteModel(name);
     }
     this.modelsByFile.delete(file);

@@ -22,16 +22,20 @@ export function hasDecorators(file: string, source: string): boolean {
 }
 
 /** Finds the tsconfig that compiles a file. In Nx that is not the nearest one, but one that it refers to. */
-export class DecoratorConfigs {
+export class ProjectTsconfigs {
   private readonly parsed: Map<string, TsConfigResult> = new Map();
   private readonly described: Map<string, DecoratorConfig> = new Map();
 
   constructor(private readonly root: string) {}
 
-  /** Nothing where the file's project has decorators off. */
-  of(file: string): DecoratorConfig | undefined {
+  owning(file: string): TsConfigResult | undefined {
     const candidates = this.candidatesFor(file);
-    const own = candidates.find((each) => createFilesMatcher(each)(file)) ?? candidates[0];
+    return candidates.find((each) => createFilesMatcher(each)(file)) ?? candidates[0];
+  }
+
+  /** Nothing where the file's project has decorators off. */
+  withDecorators(file: string): DecoratorConfig | undefined {
+    const own = this.owning(file);
     if (!own?.config.compilerOptions?.experimentalDecorators) return undefined;
     const described = this.described.get(own.path) ?? describe(own);
     this.described.set(own.path, described);

@@ -1,0 +1,82 @@
+import { spawnSync } from 'node:child_process';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { objectAt, parseJson, readJson, stringAt, valueAt, type Json } from '../projects/json.js';
+import { GENERATED } from '../projects/project.js';
+import { WorkspaceError } from '../workspace-error.js';
+import type { ForeignProject } from './foreign-projects.js';
+import { appendJson, listAt, readTreeJson, setJson } from './tree-json.js';
+import type { Notes, Tree } from './tree.js';
+
+const GENERATE = 'mongql-generate';
+// Nx hashes no file that git ignores, unless it is named as the output of an earlier task.
+const GENERATED_INPUT = { dependentTasksOutputFiles: `**/${GENERATED}/index.ts` };
+const COMPILING = ['build', 'typecheck', 'test'];
+/** What a target has when nothing sets the key. */
+const UNSET = { dependsOn: [], inputs: ['default', '^default'] } as const;
+/** From this version on, `"..."` in a list stands for what the list would be without it. */
+const SPREADING_NX = 23;
+
+/** Makes an Nx project's own targets generate first, and miss the cache when the API changes. */
+export function joinTargets(tree: Tree, project: ForeignProject): Notes {
+  const { targets, version } = askNx(tree.root, project.name);
+  const hasProjectJson = tree.exists(`${project.root}/project.json`);
+  const file = `${project.root}/${hasProjectJson ? 'project' : 'package'}.json`;
+  const base = hasProjectJson ? ['targets'] : ['nx', 'targets'];
+
+  function add(target: string, key: keyof typeof UNSET, items: readonly unknown[]): void {
+    const path = [...base, target, key];
+    const inherited = valueAt(targets, target, key) as unknown[] | undefined;
+    if (listAt(tree, file, path).length > 0) for (const item of items) appendJson(tree, file, path, item);
+    else if (valueAt(readTreeJson(tree, file), ...path)) setJson(tree, file, path, items);
+    else
+      setJson(tree, file, path, [
+        ...(inherited && version >= SPREADING_NX ? ['...'] : (inherited ?? UNSET[key])),
+        ...items,
+      ]);
+  }
+
+  for (const target of COMPILING.filter((name) => name in targets)) {
+    add(target, 'dependsOn', [GENERATE]);
+    add(target, 'inputs', [GENERATED_INPUT]);
+  }
+  if ('serve' in targets) add('serve', 'dependsOn', [GENERATE, 'mongql-watch']);
+  if ('build' in targets) return [];
+  return [
+    `${project.name} has no "build" target. Give the one that compiles it "${GENERATE}" in its dependsOn, and ${JSON.stringify(GENERATED_INPUT)} in its inputs.`,
+  ];
+}
+
+/** Only Nx knows which targets its plugins infer. */
+function askNx(root: string, name: string): { targets: Json; version: number } {
+  const manifestFile = locateNx(root);
+  const manifest = readJson(manifestFile);
+  const program = join(dirname(manifestFile), stringAt(manifest, 'bin', 'nx') ?? '');
+  const { status, stdout, stderr } = spawnSync(
+    process.execPath,
+    [program, 'show', 'project', name, '--json'],
+    {
+      cwd: root,
+      encoding: 'utf8',
+      maxBuffer: Infinity,
+      env: { ...process.env, NX_WORKSPACE_ROOT_PATH: root },
+    },
+  );
+  const json = /^\{[^]*\}\s*$/m.exec(stdout)?.[0];
+  if (status !== 0 || json === undefined)
+    throw new WorkspaceError(
+      `"nx show project ${name}" failed, so nothing was changed:\n${(stdout + stderr).trim()}`,
+    );
+  return {
+    targets: objectAt(parseJson(`nx show project ${name}`, json), 'targets'),
+    version: parseInt(stringAt(manifest, 'version') ?? ''),
+  };
+}
+
+function locateNx(root: string): string {
+  try {
+    return createRequire(join(root, 'package.json')).resolve('nx/package.json');
+  } catch (cause) {
+    throw new WorkspaceError('Nx is not installed here. Install your packages, and try again.', { cause });
+  }
+}
