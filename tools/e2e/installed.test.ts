@@ -4,10 +4,10 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 import mongoose from 'mongoose';
 import { afterAll, afterEach, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
-import { codesOf, httpClient } from '../../apps/api/test/http-client.js';
-import { launchServer } from '../../apps/api/test/server-process.js';
+import { codesOf } from '../../apps/api/test/http-client.js';
 import { repositoryRoot } from '../repository.js';
-import { environment, UserWorkspace } from './user-workspace.js';
+import { expectToServe, serve } from './serve-app.js';
+import { UserWorkspace } from './user-workspace.js';
 
 const POST = 'packages/resources/post/src/post.schema.ts';
 const IGNORED = 'node_modules\ndist\n.nx\n.turbo\n';
@@ -47,31 +47,6 @@ async function scaffold(workspace: UserWorkspace, command: string, skip: string)
   const note = 'packages/resources/note/src/note.schema.ts';
   workspace.replace(note, 'import {', "import { address } from '@acme/shared';\nimport {");
   workspace.replace(note, 'name:', 'address,\n    name:');
-}
-
-/** Starts the app on a new database. */
-async function serve(workspace: UserWorkspace, script = ['apps/api/dist/main.mjs']) {
-  const env = {
-    ...environment,
-    TOKEN_SECRET: '',
-    HOST: '',
-    MONGODB_URI: inject('standaloneUri').replace(/\/?(\?|$)/, `/e2e${Date.now()}$1`),
-    PORT: '0',
-  };
-  const server = launchServer(process.execPath, script, env, workspace.root);
-  onTestFinished(async () => void (await server.stop()));
-  const api = httpClient(await server.url());
-  const token = /Bearer (\S+)/.exec(server.output())?.[1];
-  return { api, token, uri: env.MONGODB_URI };
-}
-
-async function expectToServe(workspace: UserWorkspace, script?: string[]) {
-  const { api, token } = await serve(workspace, script);
-  await api.value('mutation { createPost(data: { title: "First", status: live }) { id } }', {}, token);
-  expect(await api.value('{ getSelfPostsWhole { title status } }', {}, token)).toEqual([
-    { title: 'First', status: 'live' },
-  ]);
-  expect(await api.value('{ posts { nodes { title } } }')).toEqual({ nodes: [{ title: 'First' }] });
 }
 
 describe('Nx with package workspaces', () => {
@@ -316,7 +291,8 @@ describe('Turborepo, installed from a git URL, with no Nx', () => {
 describe('the package', () => {
   test('passes publint and are-the-types-wrong', async () => {
     await repository.run(`publint run "${tarball}" --strict`);
-    await repository.run(`attw "${tarball}" --profile esm-only`);
+    // Nx alone loads the plugin, and by its path.
+    await repository.run(`attw "${tarball}" --exclude-entrypoints plugin`);
   });
 
   test('a bundle of one AST helper holds no mongoose', async () => {
@@ -333,9 +309,12 @@ describe('the package', () => {
     expect(bundled.filter((file) => /mongoose|mongodb/.test(file))).toEqual([]);
   });
 
-  test('a server runs with no Nx, compiler, loader or template engine', async () => {
+  test('a production install has no Nx, and a server runs with no compiler, loader or template engine', async () => {
     await packages.run('nx run api:build');
-    await packages.run('cd node_modules && rm -r nx @nx jiti ejs prettier typescript esbuild @acme');
+    await packages.run('npm prune --omit=dev');
+    const tools = ['nx', '@nx/devkit', 'typescript', 'prettier'];
+    expect(tools.filter((name) => existsSync(join(packages.root, 'node_modules', name)))).toEqual([]);
+    await packages.run('cd node_modules && rm -r jiti ejs esbuild @acme');
     await expectToServe(packages);
   });
 });

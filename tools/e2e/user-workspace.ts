@@ -9,7 +9,7 @@ export interface Outcome {
 
 // What `npm run`, or an Nx task around it, tells its children about this repository.
 const INHERITED =
-  /^(NX_|TURBO_|GIT_DIR|GIT_INDEX_FILE|GITHUB_|npm_(package|lifecycle|config_local_prefix)|INIT_CWD|NODE_PATH|NODE_ENV|FORCE_COLOR)/;
+  /^(NX_|TURBO_|GIT_DIR|GIT_INDEX_FILE|GITHUB_|npm_(package|execpath|config_user_agent|lifecycle|config_local_prefix)|INIT_CWD|NODE_PATH|NODE_ENV|FORCE_COLOR)/;
 
 export const environment: NodeJS.ProcessEnv = {
   ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !INHERITED.test(name))),
@@ -29,7 +29,11 @@ export const environment: NodeJS.ProcessEnv = {
 
 /** A folder outside the checkout, and the commands that a user would type there. */
 export class UserWorkspace {
-  constructor(readonly root: string) {}
+  /** `settings` add to the environment of its commands. */
+  constructor(
+    readonly root: string,
+    private readonly settings: NodeJS.ProcessEnv = {},
+  ) {}
 
   write(files: Readonly<Record<string, string | object>>): void {
     for (const [file, content] of Object.entries(files)) {
@@ -49,7 +53,8 @@ export class UserWorkspace {
   }
 
   attempt(command: string): Promise<Outcome> {
-    const env = { ...environment, PATH: `${join(this.root, 'node_modules/.bin')}:${environment.PATH}` };
+    const env = { ...environment, ...this.settings };
+    env.PATH = `${join(this.root, 'node_modules/.bin')}:${env.PATH}`;
     const child = spawn(command, { cwd: this.root, env, shell: true, stdio: ['ignore', 'pipe', 'pipe'] });
     let output = '';
     for (const stream of [child.stdout, child.stderr]) stream.on('data', (data) => (output += String(data)));
