@@ -10,6 +10,7 @@ export default {
     '.': {
       entry: [
         'tools/{start.ts,count-results.js}',
+        'tools/graphql17/*.js',
         'tools/e2e/pack-plugin.ts',
         'tools/bench/workspace/no-op-plugin/index.js',
         'mongql.config.ts',
