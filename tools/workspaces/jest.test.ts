@@ -3,6 +3,7 @@ import { newWorkspace, TARBALL } from './new-workspace.js';
 
 const SPEC = `import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import * as os from 'node:os';
 import { join } from 'node:path';
 import mongoose from 'mongoose';
 import Default, { Mongql, MongqlError, type GlobalConfig } from 'mongql';
@@ -21,7 +22,8 @@ test('the server and the engine are one runtime', async () => {
 });
 
 test('a signed-in viewer writes and reads', async () => {
-  await mongoose.connect(process.env.DATABASE!, { dbName: 'jest' + process.pid + Date.now() });
+  // The driver would load os with import(), which Jest refuses.
+  await mongoose.connect(process.env.DATABASE!, { dbName: 'jest' + process.pid + Date.now(), runtimeAdapters: { os } });
   const post = new mongoose.Schema({ title: String, user: mongoose.Schema.Types.ObjectId });
   post.mongql = { resource: 'post' };
   const tokens = await createTokens('a secret of more than thirty-two characters');
