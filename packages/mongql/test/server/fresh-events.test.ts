@@ -11,7 +11,7 @@ test.each(Object.entries(transports))(
   async (_name, subscribe) => {
     const emitter = new EventEmitter();
     const find = (_event: unknown, _args: unknown, context: Context, info: GraphQLResolveInfo) =>
-      access('Note', context, info).find({});
+      access('Note', context, info).find('mixed');
     const { mongql, model, connection } = await serve({
       styles: ['compact'],
       readers: 'anyone',
