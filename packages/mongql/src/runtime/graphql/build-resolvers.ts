@@ -21,7 +21,7 @@ export interface BuiltResolvers {
   readonly scalars: Readonly<Record<string, GraphQLScalarType>>;
 }
 
-type Add = (resource: string, type: string, member: string, value: unknown) => void;
+type Add = (resource: string, type: string, member: string, value: unknown, isRepeatable?: boolean) => void;
 
 /** Members that are read when they are selected. graphql-jit awaits them only where there is a resolver. */
 const LAZY_MEMBERS: Readonly<Record<string, readonly string[]>> = {
@@ -34,14 +34,14 @@ const LAZY_WRAPPER_MEMBERS = ['count', 'data', 'edges', 'node', 'nodes', 'totalC
 export function buildResolvers(blueprint: Blueprint): BuiltResolvers {
   const runtime = new Runtime(blueprint);
   const maps = new Map<string, Record<string, Members>>();
-  const put: Add = (resource, type, member, value) => {
+  const put: Add = (resource, type, member, value, isRepeatable = false) => {
     const map = maps.get(resource) ?? {};
     maps.set(resource, map);
     (map[type] ??= {})[member] = value;
-    if (typeof value === 'function') runtime.origins.set(value, { type, member });
+    if (typeof value === 'function') runtime.register(value, { type, member, isRepeatable });
   };
-  const add: Add = (resource, type, member, value) => {
-    if (!runtime.index.isReplaced(type, member)) put(resource, type, member, value);
+  const add: Add = (resource, type, member, value, isRepeatable = true) => {
+    if (!runtime.index.isReplaced(type, member)) put(resource, type, member, value, isRepeatable);
   };
 
   for (const entry of runtime.index.objects.values()) {
@@ -109,7 +109,8 @@ function datesServedOtherwise({ resources, scalarNamed }: Blueprint): Map<string
 
 function addResource(runtime: Runtime, resource: Resource, add: Add): void {
   const { name, queries, mutations, shapes } = resource;
-  for (const query of queries) add(name, 'Query', query.name, queryResolver(runtime, resource, query));
+  for (const query of queries)
+    add(name, 'Query', query.name, queryResolver(runtime, resource, query), query.range !== 'stats');
   const stats = typeNames.stats(name);
   if (queries.some(({ range }) => range === 'stats') && fieldsFor('key', resource.shape).length > 0)
     add(name, stats, 'groups', groupsResolver);

@@ -23,6 +23,9 @@ import { Selection, type Source } from './selection.js';
 import type { TypeIndex } from './type-index.js';
 import { variablesOf } from './variables.js';
 
+/** What `info` says of a whole operation. */
+export type Operation = Pick<GraphQLResolveInfo, 'schema' | 'fragments' | 'operation' | 'variableValues'>;
+
 interface Needs {
   keys: Set<string> | undefined;
   hydrate: boolean;
@@ -45,7 +48,7 @@ export class Plan implements Source {
   constructor(
     private readonly index: TypeIndex,
     readonly names: SchemaNames,
-    info: GraphQLResolveInfo,
+    info: Operation,
   ) {
     const { schema, fragments, operation } = info;
     this.schema = schema;
@@ -54,8 +57,13 @@ export class Plan implements Source {
     for (const name of this.switches.keys()) this.switches.set(name, variablesOf(info)[name]);
   }
 
+  /** Whether each directive's variable has a value. If not, graphql-js gives an error. */
+  get hasBooleanSwitches(): boolean {
+    return [...this.switches.values()].every((value) => typeof value === 'boolean');
+  }
+
   /** One operation's node may be put in two documents, run against two schemas, or have other parts switched on. */
-  holdsFor(info: GraphQLResolveInfo): boolean {
+  holdsFor(info: Operation): boolean {
     const { schema, fragments } = info;
     if (schema !== this.schema) return false;
     for (const [name, fragment] of this.usedFragments) if (fragments[name] !== fragment) return false;

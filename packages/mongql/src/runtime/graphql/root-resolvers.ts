@@ -7,18 +7,18 @@ import { assertMayMutate, lendRuntime } from './access.js';
 import { RANGE_READERS } from './ranges.js';
 import type { Resolver } from './resolver.js';
 import type { Runtime } from './runtime.js';
+import { SharedWork } from './shared-work.js';
 import { refuseUnsetVariables } from './unset-variables.js';
 
 export function queryResolver(runtime: Runtime, resource: Resource, query: QueryField): Resolver {
-  return (_root, args, context, info) => {
+  return (root, args, context, info) => {
+    const kept = root instanceof SharedWork ? root.roots : undefined;
+    if (kept?.has(info.path.key)) return kept.get(info.path.key);
     refuseUnsetVariables(info.fieldNodes[0], info);
-    return RANGE_READERS[query.range]({
-      request: runtime.requestOf(context, info),
-      resource,
-      query,
-      args,
-      info,
-    });
+    const request = runtime.requestOf(context, info);
+    const result = RANGE_READERS[query.range]({ request, resource, query, args, info });
+    kept?.set(info.path.key, result);
+    return result;
   };
 }
 

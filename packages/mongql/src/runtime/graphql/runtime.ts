@@ -8,18 +8,20 @@ import type { Context } from '../../config/context.js';
 import { Budget } from '../request/budget.js';
 import type { Blueprint } from './blueprint.js';
 import { FieldRoutes } from './field-routes.js';
-import { Plan } from './plan.js';
+import { Plan, type Operation } from './plan.js';
 import { GraphqlRequest, type Api } from './request.js';
 import { sameContextTest } from './same-context.js';
 import { SchemaNames, type Origin } from './schema-names.js';
+import { SharedWork, type Execution } from './shared-work.js';
 import { TypeIndex } from './type-index.js';
 
-/** One execution of an operation, or one event of a subscription. */
-interface Execution {
-  readonly rootValue: unknown;
-  readonly budget: Budget;
-  /** One for each viewer that its resolvers were called with, the latest first. */
-  readonly requests: GraphqlRequest[];
+/** By the resolver of each generated query. */
+const runtimes = new WeakMap<object, Runtime>();
+
+/** The API whose generated queries a schema serves unwrapped. */
+export function runtimeOf(schema: GraphQLSchema): Runtime | undefined {
+  const fields = Object.values(schema.getQueryType()?.getFields() ?? {});
+  return fields.map(({ resolve }) => resolve && runtimes.get(resolve)).find(Boolean);
 }
 
 const NO_CONTEXT: Context = Object.freeze({});
@@ -40,6 +42,12 @@ export class Runtime implements Api {
     this.index = new TypeIndex(blueprint);
     this.routes = new FieldRoutes(blueprint.links);
     this.isSameContext = sameContextTest(blueprint.resources);
+  }
+
+  /** Lets a resolver of this API be known in whatever schema it ends up. */
+  register(resolver: object, origin: Origin): void {
+    this.origins.set(resolver, origin);
+    if (origin.type === 'Query') runtimes.set(resolver, this);
   }
 
   requestOf(given: Context | undefined, info: GraphQLResolveInfo): GraphqlRequest {
@@ -70,7 +78,7 @@ export class Runtime implements Api {
     Reflect.deleteProperty(holderOf(info), this.executionKey);
   }
 
-  planOf(info: GraphQLResolveInfo): Plan {
+  planOf(info: Operation): Plan {
     let plan = this.plans.get(info.operation);
     if (!plan?.holdsFor(info)) {
       plan = new Plan(this.index, this.namesIn(info.schema), info);
@@ -89,8 +97,11 @@ export class Runtime implements Api {
   }
 
   private executionOf(info: GraphQLResolveInfo): Execution {
+    if (info.rootValue instanceof SharedWork) return info.rootValue;
     const holder = holderOf(info);
-    let execution = (holder as Record<symbol, Execution | undefined>)[this.executionKey];
+    let execution = (holder as Record<symbol, (Execution & { rootValue: unknown }) | undefined>)[
+      this.executionKey
+    ];
     if (!execution || execution.rootValue !== info.rootValue) {
       execution = { rootValue: info.rootValue, budget: new Budget(), requests: [] };
       Object.defineProperty(holder, this.executionKey, { value: execution, configurable: true });

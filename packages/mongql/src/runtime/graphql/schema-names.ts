@@ -5,6 +5,8 @@ import type { Blueprint } from './blueprint.js';
 export interface Origin {
   readonly type: string;
   readonly member: string;
+  /** Whether it can be called again in one execution with no second read. Nothing is known of the user's own. */
+  readonly isRepeatable: boolean;
 }
 
 /**

@@ -38,7 +38,7 @@ export class Selection {
 
   constructor(
     private readonly source: Source,
-    private readonly nodes: readonly FieldNode[],
+    readonly nodes: readonly FieldNode[],
     private readonly type: GraphQLNamedType | undefined,
   ) {}
 

@@ -8,6 +8,11 @@ const READS_AT_ONCE = 4;
 /** How many ids a request may go through that it does not serve, unless `limits.documents` is higher still. */
 const IDS_PASSED_OVER = 500_000;
 
+interface Mark {
+  readonly served: number;
+  readonly refusal: GraphQLError | undefined;
+}
+
 /**
  * Holds one request to `limits.documents`. It counts what is `loaded`, to bound memory; what a plan `foresees`, to
  * refuse before any of it is executed; and what is `served`, which no shape of query gets around.
@@ -27,6 +32,24 @@ export class Budget {
 
   count(kind: keyof Budget['counts'], documents: number, resource: Resource): void {
     this.check((this.counts[kind] += documents), resource);
+  }
+
+  /** How things stand, for work that may have to be taken back. */
+  mark(): Mark {
+    return { served: this.counts.served, refusal: this.refusal };
+  }
+
+  servedSince({ served }: Mark): number {
+    return this.counts.served - served;
+  }
+
+  goBackTo({ served, refusal }: Mark): void {
+    this.counts.served = served;
+    this.refusal = refusal;
+  }
+
+  unserve(documents: number): void {
+    this.counts.served -= documents;
   }
 
   /** Refuses a number of documents that is too many by itself. */

@@ -3,6 +3,7 @@ import type { Filter } from '../../config/options.js';
 import type { Row, RowModel } from '../../model/resource.js';
 import { rethrowOverrun } from '../database-errors.js';
 import { decodeRow } from './decode.js';
+import { CommonDecoder } from './decode-common.js';
 import type { DriverOptions } from './query-middleware.js';
 
 /** The driver's collection behind mongoose's wrapper, which answers with a promise while it is connecting. */
@@ -56,7 +57,9 @@ export class Commands {
       this.model.db.getClient().bsonOptions;
     const validation = { utf8: enableUtf8Validation !== false };
     const options = { promoteValues, promoteLongs, promoteBuffers, useBigInt64, bsonRegExp, validation };
-    return documents.map((bytes) => decodeRow(this.model.base.mongo.BSON, bytes, options));
+    const { BSON } = this.model.base.mongo;
+    const common = promoteValues === false ? undefined : new CommonDecoder(BSON.ObjectId);
+    return documents.map((bytes) => common?.decode(bytes) ?? decodeRow(BSON, bytes, options));
   }
 }
 
