@@ -5,6 +5,7 @@ import { inTurns } from '../harness/in-turns.js';
 import { median, pairedRatio } from '../harness/statistics.js';
 import type { Run } from '../harness/suite.js';
 import { summary, target, type Section } from '../report/section.js';
+import { timeDailyLoop } from './daily-loop.js';
 import { APP, LargeWorkspace, resourceFolder } from './large-workspace.js';
 import { startWatching } from './watch.js';
 
@@ -18,9 +19,7 @@ interface NxRun {
 }
 
 export async function workspaceSuite({ quick, defer }: Run): Promise<Section> {
-  const root = realpathSync(mkdtempSync(join(tmpdir(), 'mongql-bench-')));
-  defer(() => rmSync(root, { recursive: true, force: true }));
-  const workspace = new LargeWorkspace(root, quick ? 3 : 200);
+  const workspace = new LargeWorkspace(newFolder(defer), quick ? 3 : 200);
   await workspace.create();
   const rounds = quick ? 1 : 3;
   const tasks = workspace.resources + 1;
@@ -51,6 +50,11 @@ export async function workspaceSuite({ quick, defer }: Run): Promise<Section> {
   defer(watcher.stop);
   await watcher.idle();
   const { watched } = await inTurns(['watched'], rounds + 2, () => afterEdit(() => secondsOf(watcher.idle)));
+  await watcher.stop();
+
+  const small = new LargeWorkspace(newFolder(defer), quick ? 3 : 10);
+  await small.create();
+  const served = await timeDailyLoop(small, quick ? 1 : 7);
 
   const seconds = (runs: readonly NxRun[]): number[] => runs.map((run) => run.seconds);
   const [noOp, generated] = [seconds(cold['no-op']), seconds(cold['mongql-generate'])];
@@ -65,14 +69,25 @@ export async function workspaceSuite({ quick, defer }: Run): Promise<Section> {
         ['Nx, after one edit', summary(edited)],
         ['`generate --watch`, after one edit', summary(watched)],
       ],
+      [
+        [`${small.resources} resources and one app`, 'Seconds'],
+        ['`nx run api:dev`, from an edit to an answer that has it', summary(served)],
+      ],
     ],
     targets: [
       target('cold: time, times that of no-op tasks', pairedRatio(generated, noOp), 'at most', 3),
       target('one edit: tasks that run', Math.max(...warm.edited.map(({ ran }) => ran)), 'exactly', 2),
       target('one edit: time, times that of a cached run', pairedRatio(edited, cached), 'at most', 2),
       target('watch: seconds until library and app are rewritten', median(watched), 'at most', 1),
+      target('dev: seconds until an edit is served', median(served), 'at most', 2),
     ],
   };
+}
+
+function newFolder(defer: Run['defer']): string {
+  const root = realpathSync(mkdtempSync(join(tmpdir(), 'mongql-bench-')));
+  defer(() => rmSync(root, { recursive: true, force: true }));
+  return root;
 }
 
 async function secondsOf(work: () => Promise<unknown>): Promise<number> {
