@@ -98,10 +98,17 @@ describe('the generator', () => {
     box.link('nx');
     vi.stubEnv('NX_DAEMON', 'false');
     await box.succeeds('app', 'shop').finally(vi.unstubAllEnvs);
-    const generated = { dependentTasksOutputFiles: '**/src/generated/index.ts' };
+    const generated = [
+      { dependentTasksOutputFiles: '**/src/generated/index.ts' },
+      '!{projectRoot}/src/generated/index.ts',
+    ];
     expect(box.json('apps/shop/project.json').targets).toEqual({
-      build: { ...build, dependsOn: ['lint', 'mongql-generate'], inputs: ['default', '^default', generated] },
-      test: { command: 'jest', dependsOn: ['mongql-generate'], inputs: ['...', generated] },
+      build: {
+        ...build,
+        dependsOn: ['lint', 'mongql-generate'],
+        inputs: ['default', '^default', ...generated],
+      },
+      test: { command: 'jest', dependsOn: ['mongql-generate'], inputs: ['...', ...generated] },
       serve: { command: 'node .', dependsOn: ['mongql-generate', 'mongql-watch'] },
     });
     const context = { workspaceRoot: box.root, nxJsonConfiguration: {} };

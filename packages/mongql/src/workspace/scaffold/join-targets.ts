@@ -11,6 +11,8 @@ import type { Notes, Tree } from './tree.js';
 const GENERATE = 'mongql-generate';
 // Nx hashes no file that git ignores, unless it is named as the output of an earlier task.
 const GENERATED_INPUT = { dependentTasksOutputFiles: `**/${GENERATED}/index.ts` };
+// As a source it is hashed before it is written, and the next run would miss the cache once more.
+const NOT_AS_SOURCE = `!{projectRoot}/${GENERATED}/index.ts`;
 const COMPILING = ['build', 'typecheck', 'test'];
 /** What a target has when nothing sets the key. */
 const UNSET = { dependsOn: [], inputs: ['default', '^default'] } as const;
@@ -38,13 +40,24 @@ export function joinTargets(tree: Tree, project: ForeignProject): Notes {
 
   for (const target of COMPILING.filter((name) => name in targets)) {
     add(target, 'dependsOn', [GENERATE]);
-    add(target, 'inputs', [GENERATED_INPUT]);
+    add(target, 'inputs', [GENERATED_INPUT, NOT_AS_SOURCE]);
   }
-  if ('serve' in targets) add('serve', 'dependsOn', [GENERATE, 'mongql-watch']);
+  if ('serve' in targets) {
+    add('serve', 'dependsOn', [GENERATE, 'mongql-watch']);
+    showToNx(tree, project.root);
+  }
   if ('build' in targets) return [];
   return [
     `${project.name} has no "build" target. Give the one that compiles it "${GENERATE}" in its dependsOn, and ${JSON.stringify(GENERATED_INPUT)} in its inputs.`,
   ];
+}
+
+/** Nx restarts a server for a change in a project, unless git ignores the file. The global config is in no project. */
+function showToNx(tree: Tree, root: string): void {
+  const folder = `!/${root.replace(/[\\[\]*?]/g, '\\$&')}/${GENERATED}/`;
+  const text = tree.read('.nxignore', 'utf-8') ?? '';
+  if (text.split(/\r?\n/).includes(folder)) return;
+  tree.write('.nxignore', `${text}${/[^\n]$/.test(text) ? '\n' : ''}${folder}\n${folder}index.ts\n`);
 }
 
 /** Only Nx knows which targets its plugins infer. */
