@@ -8,6 +8,7 @@ import { growthSuite } from './growth/suite.js';
 import { busyCores, describeMachine } from './harness/machine.js';
 import type { Suite } from './harness/suite.js';
 import { httpSuite } from './http/suite.js';
+import { liveSuite } from './live/suite.js';
 import { writeFigures } from './report/page.js';
 import { isMet, printSection, type Section } from './report/section.js';
 import { scaleSuite } from './scale/suite.js';
@@ -28,6 +29,7 @@ const SUITES: Readonly<Record<string, Suite>> = {
   scale: scaleSuite,
   growth: growthSuite,
   compact: compactSuite,
+  live: liveSuite,
 };
 const MOST_BUSY_CORES = 0.4;
 
