@@ -30,9 +30,10 @@ test('GraphiQL opens on the example tabs and runs them, asking no other host for
   );
   await page.goto(api.url);
 
+  const result = async () => (await page.locator('.graphiql-response').innerText()).replaceAll(/\s+/g, ' ');
+
   async function run(expected: string) {
     await page.locator('.graphiql-execute-button').click();
-    const result = async () => (await page.locator('.graphiql-response').innerText()).replaceAll(/\s+/g, ' ');
     await expect.poll(result, patiently).toContain(expected);
   }
 
@@ -51,5 +52,11 @@ test('GraphiQL opens on the example tabs and runs them, asking no other host for
   await run('"email": "inkwell@example.com"');
   await openTab('MyDrafts');
   await run('"status": "draft"');
+  await openTab('Live');
+  await run('"kind": "READY"');
+  await api.createPost((await api.signUp('outsider')).token, { title: 'From elsewhere' });
+  await expect
+    .poll(result, patiently)
+    .toMatch(/"kind": "ADDED".*"title": "From elsewhere".*"name": "outsider"/);
   expect(elsewhere).toEqual([]);
 });

@@ -32,6 +32,19 @@ query Posts {
     }
   }
 }`,
+  `# Run this, then Publish in another window.
+subscription Live {
+  postChanges {
+    kind
+    id
+    node {
+      title
+      author {
+        name
+      }
+    }
+  }
+}`,
   `# Put the token in a tab's Headers pane:
 # { "Authorization": "Bearer <token>" }
 mutation SignIn {

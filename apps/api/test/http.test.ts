@@ -41,8 +41,8 @@ test('it listens on loopback, is healthy, and leads from / to GraphiQL', async (
   expect(await page.text()).toContain('mutation SignIn');
 });
 
-test('every GraphiQL tab runs, and finds something', async () => {
-  const tabs = graphiqlTabs(trialToken) ?? [];
+test('every GraphiQL tab that asks once runs, and finds something', async () => {
+  const tabs = (graphiqlTabs(trialToken) ?? []).filter(({ query }) => !query!.includes('subscription'));
   expect(tabs).toHaveLength(6);
   for (const { query, headers } of tabs) {
     const token = headers ? JSON.parse(headers).Authorization.replace('Bearer ', '') : undefined;

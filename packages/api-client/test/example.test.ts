@@ -1,6 +1,6 @@
 import { Client, fetchExchange, type AnyVariables } from '@urql/core';
 import { Kind, OperationTypeNode, type DocumentNode, type OperationDefinitionNode } from 'graphql';
-import { afterAll, beforeAll, expect, expectTypeOf, it } from 'vitest';
+import { afterAll, beforeAll, expect, expectTypeOf, it, onTestFinished } from 'vitest';
 import { startExample, type Example } from '../../../apps/api/test/example-server.js';
 import * as api from '../src/index.js';
 
@@ -30,6 +30,9 @@ function connect(token?: string) {
 function operationOf({ definitions }: DocumentNode): OperationDefinitionNode | undefined {
   return definitions.find((node) => node.kind === Kind.OPERATION_DEFINITION);
 }
+
+const isSubscription = (document: DocumentNode) =>
+  operationOf(document)?.operation === OperationTypeNode.SUBSCRIPTION;
 
 function newAccount() {
   return { name: `writer${++accounts}`, email: `writer${accounts}@example.com`, password };
@@ -65,7 +68,7 @@ it('reads what it wrote, with the types that were generated', async () => {
   expect(own?.author?.__typename === 'SelfAuthorObject' && own.author.email).toBe(author.email);
 });
 
-it('runs every operation, and each finds something', async () => {
+it('runs every query and mutation, and each finds something', async () => {
   const [me, other] = [await newWriter(), await newWriter()];
 
   /** The variables are told from the operation's name, so a new operation is run without an edit here. */
@@ -101,7 +104,9 @@ it('runs every operation, and each finds something', async () => {
     return await values[variable]?.();
   };
 
-  const documents = Object.values<DocumentNode>(api).filter(operationOf);
+  const documents = Object.values<DocumentNode>(api).filter(
+    (document) => operationOf(document) && !isSubscription(document),
+  );
   expect(documents.length).toBeGreaterThan(300);
   for (const document of documents) {
     const { name, variableDefinitions = [] } = operationOf(document)!;
@@ -115,4 +120,28 @@ it('runs every operation, and each finds something', async () => {
     const found = result?.data ?? result?.edges ?? result?.nodes ?? result?.groups ?? result?.count ?? result;
     expect([found].flat()[0], name!.value).toBeTruthy();
   }
+});
+
+it('runs every subscription over server-sent events, with the types that were generated', async () => {
+  const { newPost } = await newWriter();
+  const client = new Client({ url: example.url, exchanges: [fetchExchange], fetchSubscriptions: true });
+  const documents = Object.values<DocumentNode>(api).filter(isSubscription);
+  expect(documents).toContain(api.PostChanges_Teaser);
+  const received = documents.map((document) => {
+    const changes: unknown[] = [];
+    const stream = client
+      .subscription(document as typeof api.PostChanges_Teaser, {})
+      .subscribe(({ data, error }) => {
+        expectTypeOf(data?.postChanges.kind).toEqualTypeOf<api.LiveChangeEnum | undefined>();
+        changes.push(error ?? data?.postChanges);
+      });
+    onTestFinished(() => stream.unsubscribe());
+    return changes;
+  });
+  const expectOfEach = (changes: object[]) =>
+    expect.poll(() => received, { timeout: 30_000 }).toMatchObject(documents.map(() => changes));
+
+  await expectOfEach([{ kind: 'READY' }]);
+  const { id } = await newPost('Live');
+  await expectOfEach([{ kind: 'READY' }, { kind: 'ADDED', id, node: { title: 'Live' } }]);
 });

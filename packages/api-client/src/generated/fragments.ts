@@ -4,6 +4,7 @@
 
 import { $document } from './document.js';
 import type {
+  LiveChangeEnum,
   PostStatusEnum,
 } from './inputs.js';
 
@@ -385,18 +386,26 @@ export type OthersPostPaginationObjectScalarsOnlyFragment = { count: number; dat
 export const OthersPostPaginationObjectScalarsOnlyFragment = /* @__PURE__ */ $document<OthersPostPaginationObjectScalarsOnlyFragment, unknown>('fragment OthersPostPaginationObjectScalarsOnlyFragment on OthersPostPaginationObject { count data { ...OthersPostObjectScalarsOnlyFragment } pagination { ...PaginationInfoObjectsNoneFragment } }', OthersPostObjectScalarsOnlyFragment, PaginationInfoObjectsNoneFragment);
 export type OthersPostPaginationObjectTeaserFragment = { count: number; data: OthersPostObjectTeaserFragment[]; pagination: PaginationInfoObjectsNoneFragment };
 export const OthersPostPaginationObjectTeaserFragment = /* @__PURE__ */ $document<OthersPostPaginationObjectTeaserFragment, unknown>('fragment OthersPostPaginationObjectTeaserFragment on OthersPostPaginationObject { count data { ...OthersPostObjectTeaserFragment } pagination { ...PaginationInfoObjectsNoneFragment } }', OthersPostObjectTeaserFragment, PaginationInfoObjectsNoneFragment);
-export type PostConnectionObjectsNoneFragment = { nodes: PostObjectsNoneFragment[]; pageInfo: PageInfoObjectsNoneFragment; totalCount: number };
-export const PostConnectionObjectsNoneFragment = /* @__PURE__ */ $document<PostConnectionObjectsNoneFragment, unknown>('fragment PostConnectionObjectsNoneFragment on PostConnection { nodes { ...PostObjectsNoneFragment } pageInfo { ...PageInfoObjectsNoneFragment } totalCount }', PostObjectsNoneFragment, PageInfoObjectsNoneFragment);
+export type PostChangeObjectObjectsNoneFragment = { id: string | null; kind: LiveChangeEnum; node: PostObjectsNoneFragment | null };
+export const PostChangeObjectObjectsNoneFragment = /* @__PURE__ */ $document<PostChangeObjectObjectsNoneFragment, unknown>('fragment PostChangeObjectObjectsNoneFragment on PostChangeObject { id kind node { ...PostObjectsNoneFragment } }', PostObjectsNoneFragment);
 export type PostRefsNoneFragment = { body: string; createdAt: string | null; id: string; readingMinutes: number; status: PostStatusEnum; tags: (string | null)[]; title: string; updatedAt: string | null };
 export const PostRefsNoneFragment = /* @__PURE__ */ $document<PostRefsNoneFragment, unknown>('fragment PostRefsNoneFragment on Post { body createdAt id readingMinutes status tags title updatedAt }');
-export type PostConnectionRefsNoneFragment = { nodes: PostRefsNoneFragment[]; pageInfo: PageInfoObjectsNoneFragment; totalCount: number };
-export const PostConnectionRefsNoneFragment = /* @__PURE__ */ $document<PostConnectionRefsNoneFragment, unknown>('fragment PostConnectionRefsNoneFragment on PostConnection { nodes { ...PostRefsNoneFragment } pageInfo { ...PageInfoObjectsNoneFragment } totalCount }', PostRefsNoneFragment, PageInfoObjectsNoneFragment);
+export type PostChangeObjectRefsNoneFragment = { id: string | null; kind: LiveChangeEnum; node: PostRefsNoneFragment | null };
+export const PostChangeObjectRefsNoneFragment = /* @__PURE__ */ $document<PostChangeObjectRefsNoneFragment, unknown>('fragment PostChangeObjectRefsNoneFragment on PostChangeObject { id kind node { ...PostRefsNoneFragment } }', PostRefsNoneFragment);
 export type PostScalarsOnlyFragment = { author: AuthorObjectsNoneFragment | null; body: string; comments: CommentObjectsNoneFragment[]; createdAt: string | null; id: string; readingMinutes: number; status: PostStatusEnum; tags: (string | null)[]; title: string; updatedAt: string | null };
 export const PostScalarsOnlyFragment = /* @__PURE__ */ $document<PostScalarsOnlyFragment, unknown>('fragment PostScalarsOnlyFragment on Post { author { ...AuthorObjectsNoneFragment } body comments { ...CommentObjectsNoneFragment } createdAt id readingMinutes status tags title updatedAt }', AuthorObjectsNoneFragment, CommentObjectsNoneFragment);
-export type PostConnectionScalarsOnlyFragment = { nodes: PostScalarsOnlyFragment[]; pageInfo: PageInfoObjectsNoneFragment; totalCount: number };
-export const PostConnectionScalarsOnlyFragment = /* @__PURE__ */ $document<PostConnectionScalarsOnlyFragment, unknown>('fragment PostConnectionScalarsOnlyFragment on PostConnection { nodes { ...PostScalarsOnlyFragment } pageInfo { ...PageInfoObjectsNoneFragment } totalCount }', PostScalarsOnlyFragment, PageInfoObjectsNoneFragment);
+export type PostChangeObjectScalarsOnlyFragment = { id: string | null; kind: LiveChangeEnum; node: PostScalarsOnlyFragment | null };
+export const PostChangeObjectScalarsOnlyFragment = /* @__PURE__ */ $document<PostChangeObjectScalarsOnlyFragment, unknown>('fragment PostChangeObjectScalarsOnlyFragment on PostChangeObject { id kind node { ...PostScalarsOnlyFragment } }', PostScalarsOnlyFragment);
 export type PostTeaserFragment = { id: string; title: string; readingMinutes: number; author: { id: string; name: string } | null };
 export const PostTeaserFragment = /* @__PURE__ */ $document<PostTeaserFragment, unknown>('fragment PostTeaserFragment on Post { id title readingMinutes author { id name } }');
+export type PostChangeObjectTeaserFragment = { id: string | null; kind: LiveChangeEnum; node: PostTeaserFragment | null };
+export const PostChangeObjectTeaserFragment = /* @__PURE__ */ $document<PostChangeObjectTeaserFragment, unknown>('fragment PostChangeObjectTeaserFragment on PostChangeObject { id kind node { ...PostTeaserFragment } }', PostTeaserFragment);
+export type PostConnectionObjectsNoneFragment = { nodes: PostObjectsNoneFragment[]; pageInfo: PageInfoObjectsNoneFragment; totalCount: number };
+export const PostConnectionObjectsNoneFragment = /* @__PURE__ */ $document<PostConnectionObjectsNoneFragment, unknown>('fragment PostConnectionObjectsNoneFragment on PostConnection { nodes { ...PostObjectsNoneFragment } pageInfo { ...PageInfoObjectsNoneFragment } totalCount }', PostObjectsNoneFragment, PageInfoObjectsNoneFragment);
+export type PostConnectionRefsNoneFragment = { nodes: PostRefsNoneFragment[]; pageInfo: PageInfoObjectsNoneFragment; totalCount: number };
+export const PostConnectionRefsNoneFragment = /* @__PURE__ */ $document<PostConnectionRefsNoneFragment, unknown>('fragment PostConnectionRefsNoneFragment on PostConnection { nodes { ...PostRefsNoneFragment } pageInfo { ...PageInfoObjectsNoneFragment } totalCount }', PostRefsNoneFragment, PageInfoObjectsNoneFragment);
+export type PostConnectionScalarsOnlyFragment = { nodes: PostScalarsOnlyFragment[]; pageInfo: PageInfoObjectsNoneFragment; totalCount: number };
+export const PostConnectionScalarsOnlyFragment = /* @__PURE__ */ $document<PostConnectionScalarsOnlyFragment, unknown>('fragment PostConnectionScalarsOnlyFragment on PostConnection { nodes { ...PostScalarsOnlyFragment } pageInfo { ...PageInfoObjectsNoneFragment } totalCount }', PostScalarsOnlyFragment, PageInfoObjectsNoneFragment);
 export type PostConnectionTeaserFragment = { nodes: PostTeaserFragment[]; pageInfo: PageInfoObjectsNoneFragment; totalCount: number };
 export const PostConnectionTeaserFragment = /* @__PURE__ */ $document<PostConnectionTeaserFragment, unknown>('fragment PostConnectionTeaserFragment on PostConnection { nodes { ...PostTeaserFragment } pageInfo { ...PageInfoObjectsNoneFragment } totalCount }', PostTeaserFragment, PageInfoObjectsNoneFragment);
 export type PostEdgeObjectsNoneFragment = { cursor: string; node: PostObjectsNoneFragment };

@@ -960,6 +960,9 @@ export type IDWhereInput = {
   nin?: readonly (string | null)[] | null;
 };
 
+/** What an event tells. */
+export type LiveChangeEnum = 'READY' | 'ADDED' | 'CHANGED' | 'REMOVED' | 'RESET';
+
 /** Which page to read. */
 export type PaginationInput = {
   /** A MongoDB filter over the fields of this view, as an object or as JSON text. */

@@ -100,6 +100,10 @@ import {
   OthersPostPaginationObjectRefsNoneFragment,
   OthersPostPaginationObjectScalarsOnlyFragment,
   OthersPostPaginationObjectTeaserFragment,
+  PostChangeObjectObjectsNoneFragment,
+  PostChangeObjectRefsNoneFragment,
+  PostChangeObjectScalarsOnlyFragment,
+  PostChangeObjectTeaserFragment,
   PostConnectionObjectsNoneFragment,
   PostConnectionRefsNoneFragment,
   PostConnectionScalarsOnlyFragment,
@@ -596,6 +600,10 @@ export const GetUnsortedMixedPostsWhole_ObjectsNone = /* @__PURE__ */ $document<
 export const GetUnsortedMixedPostsWhole_RefsNone = /* @__PURE__ */ $document<{ getUnsortedMixedPostsWhole: MixedPostObjectRefsNoneFragment[] }>('query GetUnsortedMixedPostsWhole_RefsNone { getUnsortedMixedPostsWhole { ...MixedPostObjectRefsNoneFragment } }', MixedPostObjectRefsNoneFragment);
 export const GetUnsortedMixedPostsWhole_ScalarsOnly = /* @__PURE__ */ $document<{ getUnsortedMixedPostsWhole: MixedPostObjectScalarsOnlyFragment[] }>('query GetUnsortedMixedPostsWhole_ScalarsOnly { getUnsortedMixedPostsWhole { ...MixedPostObjectScalarsOnlyFragment } }', MixedPostObjectScalarsOnlyFragment);
 export const GetUnsortedMixedPostsWhole_Teaser = /* @__PURE__ */ $document<{ getUnsortedMixedPostsWhole: MixedPostObjectTeaserFragment[] }>('query GetUnsortedMixedPostsWhole_Teaser { getUnsortedMixedPostsWhole { ...MixedPostObjectTeaserFragment } }', MixedPostObjectTeaserFragment);
+export const PostChanges_ObjectsNone = /* @__PURE__ */ $document<{ postChanges: PostChangeObjectObjectsNoneFragment }, { where?: PostWhereInput | null; as?: PostAsEnum | null }>('subscription PostChanges_ObjectsNone($where: PostWhereInput, $as: PostAsEnum) { postChanges(where: $where, as: $as) { ...PostChangeObjectObjectsNoneFragment } }', PostChangeObjectObjectsNoneFragment);
+export const PostChanges_RefsNone = /* @__PURE__ */ $document<{ postChanges: PostChangeObjectRefsNoneFragment }, { where?: PostWhereInput | null; as?: PostAsEnum | null }>('subscription PostChanges_RefsNone($where: PostWhereInput, $as: PostAsEnum) { postChanges(where: $where, as: $as) { ...PostChangeObjectRefsNoneFragment } }', PostChangeObjectRefsNoneFragment);
+export const PostChanges_ScalarsOnly = /* @__PURE__ */ $document<{ postChanges: PostChangeObjectScalarsOnlyFragment }, { where?: PostWhereInput | null; as?: PostAsEnum | null }>('subscription PostChanges_ScalarsOnly($where: PostWhereInput, $as: PostAsEnum) { postChanges(where: $where, as: $as) { ...PostChangeObjectScalarsOnlyFragment } }', PostChangeObjectScalarsOnlyFragment);
+export const PostChanges_Teaser = /* @__PURE__ */ $document<{ postChanges: PostChangeObjectTeaserFragment }, { where?: PostWhereInput | null; as?: PostAsEnum | null }>('subscription PostChanges_Teaser($where: PostWhereInput, $as: PostAsEnum) { postChanges(where: $where, as: $as) { ...PostChangeObjectTeaserFragment } }', PostChangeObjectTeaserFragment);
 export const PostCreateMany_ObjectsNone = /* @__PURE__ */ $document<{ postCreateMany: PostObjectsNoneFragment[] }, { data: readonly PostCreateInput[] }>('mutation PostCreateMany_ObjectsNone($data: [PostCreateInput!]!) { postCreateMany(data: $data) { ...PostObjectsNoneFragment } }', PostObjectsNoneFragment);
 export const PostCreateMany_RefsNone = /* @__PURE__ */ $document<{ postCreateMany: PostRefsNoneFragment[] }, { data: readonly PostCreateInput[] }>('mutation PostCreateMany_RefsNone($data: [PostCreateInput!]!) { postCreateMany(data: $data) { ...PostRefsNoneFragment } }', PostRefsNoneFragment);
 export const PostCreateMany_ScalarsOnly = /* @__PURE__ */ $document<{ postCreateMany: PostScalarsOnlyFragment[] }, { data: readonly PostCreateInput[] }>('mutation PostCreateMany_ScalarsOnly($data: [PostCreateInput!]!) { postCreateMany(data: $data) { ...PostScalarsOnlyFragment } }', PostScalarsOnlyFragment);

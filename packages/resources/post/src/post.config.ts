@@ -8,6 +8,7 @@ export default {
   owner: 'author',
   nameField: 'title',
   stats: true,
+  live: true,
   // Drafts are in the Self view alone: not in other people's lists, counts or references.
   scope: { others: published, mixed: published },
   // Frees this name for the query in post.graphql.

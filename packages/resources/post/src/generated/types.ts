@@ -183,6 +183,13 @@ export type Post = {
 /** A role that you may hold on a post. */
 export type PostAsEnum = 'owner';
 
+/** One event about posts. */
+export type PostChangeObject = {
+  id: string | null;
+  kind: LiveChangeEnum;
+  node: Post | null;
+};
+
 /** A slice of the posts that you may see. */
 export type PostConnection = {
   edges: PostEdge[];
@@ -482,6 +489,9 @@ export type IDWhereInput = {
   nin?: (string | null)[] | null;
 };
 
+/** What an event tells. */
+export type LiveChangeEnum = 'READY' | 'ADDED' | 'CHANGED' | 'REMOVED' | 'RESET';
+
 /** Everything that can be changed. */
 export type Mutation = {
   createPost: SelfPostObject;
@@ -602,6 +612,11 @@ export type StringWhereListInput = {
   some?: StringWhereInput | null;
 };
 
+/** Everything that can be watched. */
+export type Subscription = {
+  postChanges: PostChangeObject;
+};
+
 export type MixedPostConnection$Result<_Parents> = $.ParentOf<_Parents, 'MixedPostConnection', { readonly __typename?: 'MixedPostConnection'; readonly edges: $.Awaitable<readonly MixedPostEdge$Result<_Parents>[]>; readonly pageInfo: $.Awaitable<PageInfo$Result<_Parents>>; readonly totalCount: $.Awaitable<number> }>;
 export type MixedPostEdge$Result<_Parents> = $.ParentOf<_Parents, 'MixedPostEdge', { readonly __typename?: 'MixedPostEdge'; readonly cursor: $.Awaitable<string>; readonly node: $.Awaitable<Post$Row> }>;
 export type MixedPostNameAndIdPaginationObject$Result<_Parents> = $.ParentOf<_Parents, 'MixedPostNameAndIdPaginationObject', { readonly __typename?: 'MixedPostNameAndIdPaginationObject'; readonly count: $.Awaitable<number>; readonly data: $.Awaitable<readonly Post$Row[]>; readonly pagination: $.Awaitable<PaginationInfo$Result<_Parents>> }>;
@@ -610,6 +625,7 @@ export type OthersPostConnection$Result<_Parents> = $.ParentOf<_Parents, 'Others
 export type OthersPostEdge$Result<_Parents> = $.ParentOf<_Parents, 'OthersPostEdge', { readonly __typename?: 'OthersPostEdge'; readonly cursor: $.Awaitable<string>; readonly node: $.Awaitable<Post$Row> }>;
 export type OthersPostNameAndIdPaginationObject$Result<_Parents> = $.ParentOf<_Parents, 'OthersPostNameAndIdPaginationObject', { readonly __typename?: 'OthersPostNameAndIdPaginationObject'; readonly count: $.Awaitable<number>; readonly data: $.Awaitable<readonly Post$Row[]>; readonly pagination: $.Awaitable<PaginationInfo$Result<_Parents>> }>;
 export type OthersPostPaginationObject$Result<_Parents> = $.ParentOf<_Parents, 'OthersPostPaginationObject', { readonly __typename?: 'OthersPostPaginationObject'; readonly count: $.Awaitable<number>; readonly data: $.Awaitable<readonly Post$Row[]>; readonly pagination: $.Awaitable<PaginationInfo$Result<_Parents>> }>;
+export type PostChangeObject$Result<_Parents> = $.ParentOf<_Parents, 'PostChangeObject', { readonly __typename?: 'PostChangeObject'; readonly id?: $.Awaitable<$.IdResult | null | undefined>; readonly kind: $.Awaitable<LiveChangeEnum>; readonly node?: $.Awaitable<Post$Row | null | undefined> }>;
 export type PostConnection$Result<_Parents> = $.ParentOf<_Parents, 'PostConnection', { readonly __typename?: 'PostConnection'; readonly edges: $.Awaitable<readonly PostEdge$Result<_Parents>[]>; readonly nodes: $.Awaitable<readonly Post$Row[]>; readonly pageInfo: $.Awaitable<PageInfo$Result<_Parents>>; readonly totalCount: $.Awaitable<number> }>;
 export type PostEdge$Result<_Parents> = $.ParentOf<_Parents, 'PostEdge', { readonly __typename?: 'PostEdge'; readonly cursor: $.Awaitable<string>; readonly node: $.Awaitable<Post$Row> }>;
 export type PostStatsGroupObject$Result<_Parents> = $.ParentOf<_Parents, 'PostStatsGroupObject', { readonly __typename?: 'PostStatsGroupObject'; readonly count: number; readonly key: PostStatsKeyObject$Result<_Parents>; readonly max: PostStatsMaxObject$Result<_Parents>; readonly min: PostStatsMinObject$Result<_Parents> }>;
@@ -709,6 +725,11 @@ export interface Resolvers<_Parents = unknown> {
     tags?: $Field<PostDocument, readonly (string | null | undefined)[]>;
     title?: $Field<PostDocument, string>;
     updatedAt?: $Field<PostDocument, Date | string | null | undefined>;
+  };
+  PostChangeObject?: {
+    id?: $Field<PostChangeObject$Result<_Parents>, $.IdResult | null | undefined>;
+    kind?: $Field<PostChangeObject$Result<_Parents>, LiveChangeEnum>;
+    node?: $Field<PostChangeObject$Result<_Parents>, Post$Row | null | undefined>;
   };
   PostConnection?: {
     edges?: $Field<PostConnection$Result<_Parents>, readonly PostEdge$Result<_Parents>[]>;
@@ -870,5 +891,8 @@ export interface Resolvers<_Parents = unknown> {
     postStats?: $Field<unknown, PostStatsObject$Result<_Parents>, { where?: PostWhereInput | null; as?: PostAsEnum | null }>;
     posts?: $Field<unknown, PostConnection$Result<_Parents>, { first?: number | null; after?: string | null; last?: number | null; before?: string | null; where?: PostWhereInput | null; orderBy?: PostOrderByInput[] | null; as?: PostAsEnum | null; skip?: number | null }>;
     getMixedPostsWhole?: $Field<unknown, readonly Post$Row[]>;
+  };
+  Subscription?: {
+    postChanges?: $.SubscriptionResolver<'postChanges', { where?: PostWhereInput | null; as?: PostAsEnum | null }, PostChangeObject$Result<_Parents>, ResolverContext>;
   };
 }
