@@ -56,7 +56,7 @@ test("a suite's figures replace its earlier ones, in a page that stays formatted
   onTestFinished(() => rmSync(folder, { recursive: true }));
   const file = join(folder, 'performance.md');
   copyFileSync(join(repositoryRoot, 'docs/performance.md'), file);
-  const chart = drawChart(['mongql'], [{ label: 'page', shares: [0.5] }]);
+  const chart = drawChart([{ label: 'page', bars: [{ label: 'mongql', share: 0.5, isOurs: true }] }]);
   for (const suite of ['generation', 'workspace', 'serving', 'http', 'scale'])
     writeFigures(folder, suite, { tables: [[['Side'], [`earlier ${suite}`]]], targets: [] });
   writeFigures(folder, 'serving', { tables: [], targets: [target('later ±µ', 1, 'at most', 2)], chart });

@@ -36,8 +36,8 @@ export async function httpSuite(run: Run): Promise<Section> {
     const { sources, variables }: Workload = WORKLOADS[name];
     const bodyOf = (side: Side, n: number): string =>
       JSON.stringify({
-        query: sources[side === 'mongql' ? 'mongql' : 'peer'],
-        variables: variables(postOf(n, postCount(quick)), n),
+        query: sources[side === 'mongql' ? 'classic' : 'peer'],
+        variables: variables(postOf(n, postCount(quick)), n, side === 'mongql' ? 'classic' : 'peer'),
       });
     const check = (): Promise<void> =>
       requireSameAnswers(name, SIDES, async (side) => answerIn(await postJson(urls[side], bodyOf(side, 3))));

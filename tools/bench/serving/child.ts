@@ -1,17 +1,14 @@
 import { answerCalls, peakMegabytes } from '../harness/answer-calls.js';
-import { sendLoad, senderOf, type Load, type Send, type Throughput } from './requests.js';
-import { OPEN, type Side } from './sides/side.js';
-import { WORKLOADS, type WorkloadName } from './workloads.js';
+import { sendLoad, type Load, type Throughput } from './requests.js';
+import { START, type Side } from './sides/side.js';
+import type { WorkloadName } from './workloads.js';
 
 const [side, uri, posts] = process.argv.slice(2) as [Side, string, string];
-const opened = await OPEN[side](uri);
-const senders = Object.fromEntries(
-  Object.keys(WORKLOADS).map((name) => [name, senderOf(opened, name as WorkloadName, Number(posts))]),
-) as Record<WorkloadName, Send>;
+const { answer, send } = await START[side](uri, Number(posts));
 
 const api = {
-  answer: (name: WorkloadName, n: number): Promise<string> => senders[name](n),
-  turn: (name: WorkloadName, load: Load): Promise<Throughput> => sendLoad(senders[name], load),
+  answer,
+  turn: (name: WorkloadName, load: Load): Promise<Throughput> => sendLoad((n) => send(name, n), load),
   peakMegabytes,
 };
 export type ServingApi = typeof api;

@@ -1,6 +1,6 @@
 import { execute, parse, validate } from 'graphql';
 import { authorOf } from './blog.js';
-import type { Api, Visit } from './sides/api.js';
+import type { Api, Executor } from './sides/api.js';
 import { WORKLOADS, postOf, type Workload, type WorkloadName } from './workloads.js';
 
 /** Sends request `n` of a workload, and gives the response's text. */
@@ -22,17 +22,22 @@ export interface Throughput {
 
 const IN_FLIGHT = 8;
 
+export function executorOf(run: typeof execute): Executor {
+  return (schema, document) => (variableValues, contextValue) =>
+    run({ schema, document, variableValues, contextValue });
+}
+
 /** Parses and validates once, as a server's cache does. */
 export function prepare(
-  { schema }: Api,
+  { schema, executor = executorOf(execute) }: Omit<Api, 'dialect'>,
   source: string,
 ): (variables: Record<string, unknown>, viewer: string) => Promise<string> {
   const document = parse(source);
   const [invalid] = validate(schema, document);
   if (invalid) throw invalid;
-  return async (variableValues, id) => {
-    const contextValue: Visit = { user: { id } };
-    const result = await execute({ schema, document, variableValues, contextValue });
+  const run = executor(schema, document);
+  return async (variables, id) => {
+    const result = await run(variables, { user: { id } });
     if (result.errors?.[0]) throw result.errors[0];
     return JSON.stringify(result);
   };
@@ -43,11 +48,14 @@ export function senderOf(api: Api, name: WorkloadName, posts: number): Send {
   const request = prepare(api, sources[api.dialect]);
   return (n) => {
     const post = postOf(n, posts);
-    return request(variables(post, n), authorOf(post));
+    return request(variables(post, n, api.dialect), authorOf(post));
   };
 }
 
-export async function sendLoad(send: Send, { from, mostRequests, mostMs }: Load): Promise<Throughput> {
+export async function sendLoad(
+  send: (n: number) => Promise<unknown>,
+  { from, mostRequests, mostMs }: Load,
+): Promise<Throughput> {
   const [start, cpuBefore] = [performance.now(), process.cpuUsage()];
   let requests = 0;
   const sendInSequence = async (): Promise<void> => {

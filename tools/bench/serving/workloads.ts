@@ -1,12 +1,12 @@
 import { PAGE_SIZE, authorOf, idOf } from './blog.js';
 
 /** Each API's own way to ask for the same thing. */
-export type Dialect = 'mongql' | 'peer' | 'floor';
+export type Dialect = 'classic' | 'compact' | 'peer' | 'floor';
 
 export interface Workload {
   readonly sources: Readonly<Record<Dialect, string>>;
   /** The variables of request `n`, which is about one post and comes from its author. */
-  readonly variables: (post: number, n: number) => Record<string, unknown>;
+  readonly variables: (post: number, n: number, dialect: Dialect) => Record<string, unknown>;
   readonly writes?: true;
 }
 
@@ -25,23 +25,40 @@ export function postOf(n: number, posts: number): number {
   return (n * 7919) % posts;
 }
 
+/** The first post of request `n`'s page. An id says so, since the compact style has no `skip`. */
+export function pageStartOf(n: number): number {
+  return (n % PAGES) * PAGE_SIZE;
+}
+
 function pageOf(selection: (id: string) => string): Workload {
+  const where = 'where: { id: { gte: $from } }';
   return {
     sources: {
-      mongql: `query($page: Int!) {
-        getPaginatedMixedPostsWhole(pagination: { page: $page, limit: ${PAGE_SIZE} }) { data { ${selection('id')} } }
+      classic: `query($from: ID!) {
+        getPaginatedMixedPostsWhole(${where}, pagination: { limit: ${PAGE_SIZE} }) { data { ${selection('id')} } }
       }`,
-      peer: `query($skip: Int!) { posts(skip: $skip, limit: ${PAGE_SIZE}, sort: _ID_ASC) { ${selection('id: _id')} } }`,
-      floor: `query($skip: Int!) { posts(skip: $skip, limit: ${PAGE_SIZE}) { ${selection('id')} } }`,
+      compact: `query($from: ID!) { posts(${where}, first: ${PAGE_SIZE}) { nodes { ${selection('id')} } } }`,
+      peer: `query($from: MongoID!) {
+        posts(filter: { _operators: { _id: { gte: $from } } }, limit: ${PAGE_SIZE}, sort: _ID_ASC) {
+          ${selection('id: _id')}
+        }
+      }`,
+      floor: `query($from: ID!) { posts(from: $from, limit: ${PAGE_SIZE}) { ${selection('id')} } }`,
     },
-    variables: (_post, n) => ({ page: (n % PAGES) + 1, skip: (n % PAGES) * PAGE_SIZE }),
+    variables: (_post, n) => ({ from: idOf('post', pageStartOf(n)) }),
   };
+}
+
+function equalTo(id: string, dialect: Dialect): unknown {
+  if (dialect === 'compact') return { id: { eq: id } };
+  return dialect === 'classic' ? { eq: id } : id;
 }
 
 export const WORKLOADS = {
   'by id': {
     sources: {
-      mongql: `query($id: ID!) { getIdMixedPostsWhole(id: $id) { id ${POST} } }`,
+      classic: `query($id: ID!) { getIdMixedPostsWhole(id: $id) { id ${POST} } }`,
+      compact: `query($id: ID!) { post(by: { id: $id }) { id ${POST} } }`,
       peer: `query($id: MongoID!) { post(_id: $id) { id: _id ${POST} } }`,
       floor: `query($id: ID!) { post(id: $id) { id ${POST} } }`,
     },
@@ -51,15 +68,17 @@ export const WORKLOADS = {
   nested: pageOf((id) => `${id} title author { ${id} name } comments { ${id} body }`),
   count: {
     sources: {
-      mongql: 'query($author: ID!) { getFilteredMixedPostsCount(where: { author: { eq: $author } }) }',
-      peer: 'query($author: MongoID!) { count(filter: { author: $author }) }',
-      floor: 'query($author: ID!) { count(author: $author) }',
+      classic: 'query($where: MixedPostWhereInput) { getFilteredMixedPostsCount(where: $where) }',
+      compact: 'query($where: PostWhereInput) { posts(where: $where) { totalCount } }',
+      peer: 'query($where: FilterCountPostInput) { count(filter: $where) }',
+      floor: 'query($where: PostWhere!) { count(where: $where) }',
     },
-    variables: (post) => ({ author: authorOf(post) }),
+    variables: (post, _n, dialect) => ({ where: { author: equalTo(authorOf(post), dialect) } }),
   },
   create: {
     sources: {
-      mongql: `mutation($title: String!) { createPost(data: { ${NEW_POST} }) { ${WRITTEN} } }`,
+      classic: `mutation($title: String!) { createPost(data: { ${NEW_POST} }) { ${WRITTEN} } }`,
+      compact: `mutation($title: String!) { postCreate(data: { ${NEW_POST} }) { ${WRITTEN} } }`,
       peer: `mutation($title: String!) { create(record: { ${NEW_POST} }) { record { ${WRITTEN} } } }`,
       floor: `mutation($title: String!) { create(data: { ${NEW_POST} }) { ${WRITTEN} } }`,
     },
@@ -68,7 +87,10 @@ export const WORKLOADS = {
   },
   update: {
     sources: {
-      mongql: `mutation($id: ID!, $title: String!) { updatePost(data: { id: $id, title: $title }) { ${WRITTEN} } }`,
+      classic: `mutation($id: ID!, $title: String!) { updatePost(data: { id: $id, title: $title }) { ${WRITTEN} } }`,
+      compact: `mutation($id: ID!, $title: String!) {
+        postUpdate(by: { id: $id }, data: { title: $title }) { ${WRITTEN} }
+      }`,
       peer: `mutation($id: MongoID!, $title: String!) {
         update(_id: $id, record: { title: $title }) { record { ${WRITTEN} } }
       }`,

@@ -7,8 +7,8 @@ import type { Api, Visit } from './api.js';
 
 interface Arguments {
   readonly id: string;
-  readonly author: string;
-  readonly skip: number;
+  readonly where: { readonly author: string };
+  readonly from: string;
   readonly limit: number;
   readonly data: object;
 }
@@ -25,8 +25,9 @@ const typeDefs = `
     id: ID! title: String! body: String! status: Status! tags: [String!]! createdAt: String
     author: Author comments: [Comment!]!
   }
+  input PostWhere { author: ID! }
   input PostInput { title: String body: String tags: [String!] }
-  type Query { post(id: ID!): Post posts(skip: Int!, limit: Int!): [Post!]! count(author: ID!): Int! }
+  type Query { post(id: ID!): Post posts(from: ID!, limit: Int!): [Post!]! count(where: PostWhere!): Int! }
   type Mutation { create(data: PostInput!): Post! update(id: ID!, data: PostInput!): Post }
 `;
 
@@ -37,9 +38,14 @@ export async function openFloor(uri: string): Promise<Api> {
   const Query: RootResolvers = {
     post: (_, { id }, _visit, info) =>
       posts.findOne({ _id: new ObjectId(id), ...PUBLISHED }, { projection: projectionOf(info) }),
-    posts: (_, { skip, limit }, _visit, info) =>
-      posts.find(PUBLISHED, { projection: projectionOf(info), sort: { _id: 1 }, skip, limit }).toArray(),
-    count: (_, { author }) => posts.countDocuments({ author: new ObjectId(author), ...PUBLISHED }),
+    posts: (_, { from, limit }, _visit, info) =>
+      posts
+        .find(
+          { _id: { $gte: new ObjectId(from) }, ...PUBLISHED },
+          { projection: projectionOf(info), sort: { _id: 1 }, limit },
+        )
+        .toArray(),
+    count: (_, { where }) => posts.countDocuments({ author: new ObjectId(where.author), ...PUBLISHED }),
   };
   const Mutation: RootResolvers = {
     async create(_, { data }, { user }): Promise<object> {

@@ -11,5 +11,5 @@ export async function openMongql(uri: string): Promise<Api> {
   await mongoose.connect(uri);
   const mongql = new Mongql({ ...config, Schemas: [author, comment, post] });
   await Promise.all(Object.values(mongql.generateModels()).map((model) => model.init()));
-  return { schema: await mongql.generateSchema(), dialect: 'mongql' };
+  return { schema: await mongql.generateSchema(), dialect: 'classic' };
 }
