@@ -150,15 +150,17 @@ test('an app that the release scaffolded follows edits, past a server that hangs
   const files = new UserWorkspace(released.root);
   const good = files.read(MAIN);
   files.write({ [MAIN]: `console.log('Hanging'); for (;;);\n${good}` });
-  const dev = new DevProcess(
-    released.root,
-    CLI.with(1, 'node_modules/mongql/bin/mongql.js'),
-    sharedDatabase(),
-  );
+  const dev = new DevProcess(released.root, CLI.with(1, 'node_modules/mongql/bin/mongql.js'), {
+    ...sharedDatabase(),
+    HOST: 'localhost',
+  });
   await dev.after(() => undefined, /Hanging/);
   const url = await dev.serves(() =>
-    files.write({ [MAIN]: `console.log('Process', process.pid);\n${good}` }),
+    files.write({ [MAIN]: `console.log('Process', String(process.pid), process.env.HOST);\n${good}` }),
   );
+
+  // By HOST the app decides whether to hand out a token, so it must see the one that the front listens on.
+  expect(dev.output).toMatch(/Process \d+ localhost/);
 
   process.kill(Number(/Process (\d+)/.exec(dev.output)?.[1]), 'SIGKILL');
   await dev.after(() => undefined, /The server stopped \(SIGKILL\)\. Waiting for an edit/);

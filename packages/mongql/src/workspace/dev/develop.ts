@@ -11,7 +11,7 @@ import { messageOf, WorkspaceError } from '../workspace-error.js';
 import { Front, type Address } from './front.js';
 import { databaseNameOf, startLocalDatabase } from './local-database.js';
 import { Rebuilder } from './rebuilder.js';
-import { Servers } from './servers.js';
+import { Servers, STOP_FOLLOWS_MS } from './servers.js';
 
 export interface DevOptions {
   readonly root: string;
@@ -116,7 +116,8 @@ async function openDatabase(
   defer(mongod.stop);
   const uri = mongod.uri(databaseNameOf(app));
   reporter.out(`Database ${uri}, kept in ${dataDirectory}`);
-  const lost = mongod.ended.then((how) => {
+  const lost = mongod.ended.then(async (how) => {
+    await delay(STOP_FOLLOWS_MS);
     throw new WorkspaceError(`The local database stopped (${how}). Its data is kept: run this again.`);
   });
   // At a stop it ends too, and by then nothing waits for this.

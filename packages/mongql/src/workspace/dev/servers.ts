@@ -4,6 +4,8 @@ import { ServerProcess, type ServerSettings } from './server-process.js';
 /** How long a server that has been replaced may take over the requests under way. */
 const DRAIN_MS = 5000;
 const PATIENCE_MS = 15_000;
+/** Nx stops a task's children before the task. So the end of one is news only if no request to stop follows. */
+export const STOP_FOLLOWS_MS = 1500;
 
 /** Starts a server for each bundle, and puts it behind the front only when it serves. */
 export class Servers {
@@ -77,7 +79,9 @@ export class Servers {
       if (this.current !== server) return;
       this.current = undefined;
       this.front.switchTo(undefined);
-      this.tellFailure(`The server stopped (${how}).`);
+      setTimeout(() => {
+        if (!this.isStopped && !this.current) this.tellFailure(`The server stopped (${how}).`);
+      }, STOP_FOLLOWS_MS);
     });
     return server;
   }
