@@ -1,16 +1,22 @@
 import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
 import { defaultExclude, defineConfig, type TestProjectInlineConfiguration } from 'vitest/config';
 
 // Vite would pick graphql's ESM build for our sources while Node gives dependencies the CommonJS one.
 const oneGraphql = { find: /^graphql$/, replacement: createRequire(import.meta.url).resolve('graphql') };
-const newerGraphql = { find: /^graphql(?=$|\/)/, replacement: 'graphql17' };
+const graphql17 = dirname(createRequire(import.meta.url).resolve('graphql17'));
+const newerGraphql = [
+  { find: /^graphql$/, replacement: `${graphql17}/index.mjs` },
+  { find: /^graphql\/(.*)\.js$/, replacement: `${graphql17}/$1.mjs` },
+];
 const olderMongoose = { find: /^mongoose$/, replacement: 'mongoose8' };
 const buildExample = 'apps/api/test/build-example.ts';
 const packPlugin = 'tools/e2e/pack-plugin.ts';
 // Each starts processes and waits for them, which would take `npm test` past five minutes.
 const slow = [
   'packages/mongql/test/{release/workspace,library/package}.test.ts',
-  'apps/api/test/{outage,query-caches}.test.ts',
+  'packages/mongql/test/runtime/{failover,live-convergence}.test.ts',
+  'apps/api/test/{live,outage,peers,query-caches}.test.ts',
 ];
 
 interface Suite {
@@ -28,7 +34,7 @@ const suites: Record<string, Suite> = {
     include: [
       'packages/mongql/test/{ast,library,model,operations,oracles,runtime,server,typescript}/*.test.ts',
     ],
-    alias: [newerGraphql],
+    alias: newerGraphql,
     execArgv: ['--import', new URL('tools/graphql17/resolve-hook.js', import.meta.url).href],
   },
   example: {

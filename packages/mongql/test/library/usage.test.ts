@@ -70,7 +70,7 @@ describe.each(setups)('%s, by %s', (server, builder) => {
       rank: 1,
     });
     expect((await run('mutation { createUser(data: { rank: 9 }) { id } }')).errors?.[0].message).toMatch(
-      /"rank" is not defined/,
+      /"rank" is not defined|unknown field "rank"/,
     );
     const { id } = await value(
       'mutation { createSetting(data: { name: "a", theme: HIGH_CONTRAST }) { id } }',
