@@ -130,6 +130,16 @@ test("adopt takes a Nest app's classes, and starts none of it", async () => {
   expect(box.read('packages/resources/order/src/order.schema.ts')).toContain('OrderSchema as orderSchema');
 });
 
+test('adopt takes the schemas that a Nest module registers, by the names that it gives them', async () => {
+  const box = await shop({
+    [`${SHOP}/note.ts`]:
+      "import { Schema } from 'mongoose';\nexport const NoteSchema = new Schema({ text: String });",
+    [`${SHOP}/order.module.ts`]: "MongooseModule.forFeature([{ schema: OrderSchema, name: 'Purchase' }]);",
+  });
+  expect(await box.succeeds('adopt', SHOP)).toContain('"NoteSchema" is a schema with no model');
+  expect(box.read('packages/resources/purchase/src/purchase.config.ts')).toContain("resource: 'Purchase'");
+});
+
 test.each([
   ['a throw', "export const OrderSchema = JSON.parse('{');", /^error: apps\/shop\/src\/order.ts:20: /],
   [

@@ -120,7 +120,9 @@ export class Generation {
   }
 
   private async attach(app: AppProject, index: string): Promise<string> {
-    const { workspace, graph } = this;
+    const { workspace } = this;
+    // A new one, since nobody tells this one of edits to the app's own files.
+    const graph = new ImportGraph(workspace.root);
     const generated = new Map<string, string>();
     for (const project of workspace.resourcesOf(app))
       generated.set(

@@ -49,10 +49,11 @@ export function planAdoptions(models: readonly FoundModel[], global: GlobalConfi
   };
 }
 
-function nameOf({ value, exportName, file }: FoundModel): string {
+function nameOf({ value, exportName, file, nestName }: FoundModel): string {
   const { resource } = Object(optionsOn(schemaOf(value))) as SchemaConfig;
   if (typeof resource === 'string') return resourceName(resource);
   if (isModel(value)) return resourceName(value.modelName);
+  if (nestName !== undefined) return resourceName(nestName);
   const byExport = exportName === 'default' ? '' : (exportName ?? '').replace(/_?schema$/i, '');
   return resourceName(byExport || posix.basename(file).replace(/\..*/, ''));
 }

@@ -32,7 +32,7 @@ export function findAppToAttach(
     (project) =>
       !project.isLibrary &&
       (asked ?? project.root) === project.root &&
-      (shortName(project.name) === name || shortName(project.root.replace(/.*\//, '')) === name),
+      (shortName(project.name) === name || project.root === `apps/${name}`),
   );
   const exact = namesakes.filter((project) => project.name === options.name);
   const [found, other] = exact.length > 0 ? exact : namesakes;

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { globSync } from 'tinyglobby';
-import { stringAt, valueAt } from '../projects/json.js';
+import { stringAt } from '../projects/json.js';
 import { MARKER } from '../projects/project.js';
 import { readTreeJson } from './tree-json.js';
 import type { Tree } from './tree.js';
@@ -38,6 +38,6 @@ function describe(tree: Tree, root: string): ForeignProject {
   return {
     root,
     name: told('name') ?? stringAt(manifest, 'name') ?? root,
-    isLibrary: type === undefined ? valueAt(manifest, 'exports') !== undefined : type === 'library',
+    isLibrary: type === undefined ? 'exports' in manifest || 'types' in manifest : type === 'library',
   };
 }

@@ -4,13 +4,14 @@ import { likelyOwnerPaths } from '../../introspect/likely-owner.js';
 import { resourceName } from '../../naming/resource-names.js';
 import { camelCase } from '../../naming/words.js';
 import { resourceFile, type ResourceProject } from '../projects/project.js';
-import { schemaOf } from '../sources/find-models.js';
+import { schemaOf, type FoundModel } from '../sources/find-models.js';
 import { ImportGraph } from '../sources/import-graph.js';
 import { WorkspaceError } from '../workspace-error.js';
 import { checkDecorators, decoratorOptionsOf } from './check-decorators.js';
+import { addDependencies, declaredVersion } from './dependencies.js';
 import { ensureInit } from './init.js';
 import { generateCommand, generatorCommand, readLayout, workspaceOf } from './layout.js';
-import { pathInWorkspace, placeProject, type ProjectOptions } from './place-project.js';
+import { placeProject, type ProjectOptions } from './place-project.js';
 import { addProject } from './project-files.js';
 import { readGlobalConfig, renderResource } from './resource-files.js';
 import { ownershipOf, schemaPaths } from './schema-paths.js';
@@ -28,6 +29,14 @@ export interface ResourceOptions extends ProjectOptions {
   readonly project?: string | undefined;
 }
 
+interface Surroundings {
+  /** The other resources, capitalised. */
+  readonly others: readonly string[];
+  readonly graph: ImportGraph;
+  /** What `--from` holds. */
+  readonly found: FoundModel | undefined;
+}
+
 /** Writes a resource's library and adds it to an app. Run again, it only adds it to the app. */
 export async function scaffoldResource(tree: Tree, options: ResourceOptions): Promise<Notes> {
   if (options.fields && options.from) throw new WorkspaceError('Give --fields or --from, not both.');
@@ -41,13 +50,14 @@ export async function scaffoldResource(tree: Tree, options: ResourceOptions): Pr
   const apps = chooseApps(workspace, options.project);
   const isNew = !tree.exists(resourceFile(project, 'schema.ts'));
   const others = workspace.all('resource').map(({ name }) => resourceName(name));
-  const notes =
-    isNew || !workspace.find(project.name) ? await writeSources(tree, project, options, others) : [];
+  const writes = isNew || !workspace.find(project.name);
+  const graph = new ImportGraph(tree.root);
+  const found =
+    writes && options.from ? await findInFile(tree, graph, options.from, project.name) : undefined;
+  const notes = writes ? await writeSources(tree, project, options, { others, graph, found }) : [];
   addProject(tree, layout, project);
-  if (isNew && options.from) {
-    const from = pathInWorkspace(tree, '--from', options.from);
-    checkDecorators(tree, project, decoratorOptionsOf(tree, new ImportGraph(tree.root), from));
-  }
+  if (found) checkDecorators(tree, project, decoratorOptionsOf(tree, graph, found.file));
+  if (found?.builder) declareImport(tree, project, found.builder.from);
   for (const app of apps) serveResource(tree, layout, app, project);
   return [
     ...notes,
@@ -56,17 +66,21 @@ export async function scaffoldResource(tree: Tree, options: ResourceOptions): Pr
   ];
 }
 
+function declareImport(tree: Tree, project: ResourceProject, name: string): void {
+  const version = declaredVersion(tree, name) ?? '*';
+  if (tree.exists(`${project.root}/package.json`))
+    addDependencies(tree, `${project.root}/package.json`, 'dependencies', { [name]: version });
+}
+
 async function writeSources(
   tree: Tree,
   project: ResourceProject,
   options: ResourceOptions,
-  others: readonly string[],
+  { others, graph, found }: Surroundings,
 ): Promise<Notes> {
   const resource = resourceName(options.name);
   const config = await readGlobalConfig(tree);
   const ownership = ownershipOf(resource, config, others);
-  const graph = new ImportGraph(tree.root);
-  const found = options.from ? await findInFile(tree, graph, options.from, project.name) : undefined;
   const readers = readersIn(options.readers) ?? defaultReaders(config, found !== undefined);
   renderResource(tree, project, {
     resource,

@@ -10,6 +10,7 @@ import { messageOf } from '../workspace-error.js';
 import type { SchemaBuilder } from './class-schema.js';
 import { NO_SOURCES, type ImportGraph } from './import-graph.js';
 import type { ModuleLoader } from './module-loader.js';
+import { nestModelNames } from './nest-models.js';
 
 export interface FoundModel {
   readonly value: RowModel | Schema;
@@ -21,6 +22,8 @@ export interface FoundModel {
   readonly variantFiles: readonly string[];
   /** Set where the export is a class, of which `value` was made. */
   readonly builder?: SchemaBuilder;
+  /** The model that a Nest module makes of this schema. */
+  readonly nestName?: string | undefined;
 }
 
 export interface FolderModels {
@@ -56,13 +59,14 @@ export async function findModels(folder: string, search: Search): Promise<Folder
     .sort((a, b) => a.files.size - b.files.size);
   const found = new Map<unknown, Found>();
   const failures: string[] = [];
+  const texts: string[] = [];
   for (const [index, { file, packages }] of reaches.entries()) {
     const path = relativePath(root, file);
     let outcome = 'no model';
     try {
-      const values = mayHoldOne(readText(file), packages)
-        ? await schemasAndModelsOf(file, search.loader)
-        : [];
+      const text = readText(file);
+      texts.push(text);
+      const values = mayHoldOne(text, packages) ? await schemasAndModelsOf(file, search.loader) : [];
       const known = found.size;
       for (const [exportName, value] of values)
         if (!found.has(identityOf(value))) found.set(identityOf(value), { value, file: path, exportName });
@@ -78,7 +82,12 @@ export async function findModels(folder: string, search: Search): Promise<Folder
     }
     tell(`[${index + 1}/${reaches.length}] ${path}: ${outcome}`);
   }
-  return { ...sortOut([...found.values()]), failures };
+  const nestNames = nestModelNames(texts);
+  const all = [...found.values()].map((each) => ({
+    ...each,
+    nestName: nestNames.get(each.exportName ?? ''),
+  }));
+  return { ...sortOut(all), failures };
 }
 
 /** A file with no sign of mongoose is not run, nor is one that only starts a server or wires Nest up. */
@@ -121,14 +130,18 @@ function sortOut(all: readonly Found[]): Omit<FolderModels, 'failures'> {
   const used = new Set(all.flatMap(({ value }) => (isModel(value) ? value.schema.obj : [])));
   for (const { value } of all) for (const schema of schemasInside(schemaOf(value))) used.add(schema.obj);
   const tops = all
-    .filter((each) => !baseOf(each) && (isModel(each.value) || !used.has(each.value.obj)))
+    .filter(
+      (each) =>
+        !baseOf(each) && (isModel(each.value) || each.nestName !== undefined || !used.has(each.value.obj)),
+    )
     .map((each) => {
       const variants = all.filter(
         (other) => baseOf(other) === schemaOf(each.value) && other.file !== each.file,
       );
       return { ...each, variantFiles: [...new Set(variants.map(({ file }) => file))] };
     });
-  const isNamed = ({ value }: FoundModel): boolean => declaresResource(value);
+  const isNamed = ({ value, nestName }: FoundModel): boolean =>
+    nestName !== undefined || declaresResource(value);
   return { models: tops.filter(isNamed), looseSchemas: tops.filter((each) => !isNamed(each)) };
 }
 
