@@ -57,7 +57,7 @@ const projects = Object.entries(suites).map(
     test: {
       name,
       include,
-      exclude: [...defaultExclude, ...(name === 'slow' ? [] : slow)],
+      exclude: [...defaultExclude, ...(name === 'slow' || name === 'mongoose8' ? [] : slow)],
       globalSetup,
       testTimeout,
       hookTimeout: 2 * testTimeout,

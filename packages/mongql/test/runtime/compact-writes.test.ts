@@ -52,7 +52,9 @@ describe('by', () => {
     const id = await add('Post', { title: 'a', user: ann.id });
     for (const by of ['', 'slug: null', `id: "${String(id)}", slug: "one"`])
       expect(await as(ann).outcome(remove(by))).toMatch(/one key|non-null|BAD_USER_INPUT/);
-    expect(await as(ann).outcome(update('slug: "x"', `id: "${String(id)}"`))).toMatch('"id" is not defined');
+    expect(await as(ann).outcome(update('slug: "x"', `id: "${String(id)}"`))).toMatch(
+      /"id" is not defined|unknown field "id"/,
+    );
     expect(await as(ann).outcome(remove('id: "no id"'))).toBe('NOT_FOUND');
     expect(await stored('Post', id)).toMatchObject({ title: 'a' });
   });

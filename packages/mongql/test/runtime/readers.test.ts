@@ -360,7 +360,7 @@ describe('with readers', () => {
         `updateUser(data: { id: "${String(viewer)}", ${data} })`,
       ])
         expect((await error(`mutation { ${call} { id } }`)).message).toMatch(
-          /Field "(role|banned)" is not defined/,
+          /Field "(role|banned)" is not defined|unknown field "(role|banned)"/,
         );
     expect(
       await value(

@@ -41,7 +41,9 @@ const UNCHANGED_TYPES: DecodeOptions = { promoteValues: false, promoteLongs: fal
  * `$ref: "defs.json"` becomes `$db: "defs"` and `$ref: "json"`. So such a document is taken apart here.
  */
 export function decodeRow(bson: Bson, bytes: Buffer, options: DecodeOptions): Row {
-  if (!bytes.includes(REF_KEY)) return bson.deserialize(bytes, options) as Row;
+  // bson comes first in any case, since it alone checks the bytes.
+  const decoded = bson.deserialize(bytes, options) as Row;
+  if (!bytes.includes(REF_KEY)) return decoded;
   const asObject = (members: [string, unknown][]): unknown => {
     const object = Object.fromEntries(members);
     const { $ref, $id, $db, ...rest } = object;
