@@ -63,7 +63,7 @@ export class DevProcess {
 
   /** The address, once the next server serves. */
   async serves(act: () => unknown = () => undefined): Promise<string> {
-    return (await this.after(act, /Serving (\S+)\s/))[1]!;
+    return (await this.after(act, /Serving (http\S+)\s/))[1]!;
   }
 
   pressCtrlC(): void {

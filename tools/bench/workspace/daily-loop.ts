@@ -25,7 +25,7 @@ export async function timeDailyLoop(workspace: LargeWorkspace, edits: number): P
   const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
   const nextServer = async (): Promise<string> => {
     for (let line = await lines.next(); !line.done; line = await lines.next()) {
-      const url = /Serving (\S+)/.exec(line.value)?.[1];
+      const url = /Serving (http\S+)/.exec(line.value)?.[1];
       if (url) return url;
     }
     throw new Error('nx run api:dev ended.');
