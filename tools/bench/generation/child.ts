@@ -5,6 +5,12 @@ import { nameAt, pathsAt } from './resources.js';
 
 type Schemas = ReadonlyMap<string, mongoose.Schema>;
 
+/** mongql in one style alone, or the peer. */
+export type Side = 'classic' | 'compact' | 'peer';
+
+/** The compact style has no default for `readers`. `anyone` is the widest, and the classic style's own. */
+const OPTIONS = { classic: {}, compact: { styles: ['compact'], readers: 'anyone' } } as const;
+
 interface Timing {
   readonly importMs: number;
   /** With the import. */
@@ -31,12 +37,12 @@ async function time<Library>(
   return { importMs, totalMs: performance.now() - start, schema };
 }
 
-// A server needs models on either side. Both processes hold them, and neither clock counts them.
-async function withMongql(schemas: Schemas): Promise<Timing> {
+// A server needs models on every side. Each process holds them, and no clock counts them.
+async function withMongql(schemas: Schemas, style: keyof typeof OPTIONS): Promise<Timing> {
   const Schemas = Array.from(schemas, ([resource, schema]) => ({ schema, config: { resource } }));
   const timing = await time(
     () => import('mongql'),
-    ({ Mongql }) => new Mongql({ Schemas }).generateSchema(),
+    ({ Mongql }) => new Mongql({ ...OPTIONS[style], Schemas }).generateSchema(),
   );
   for (const [name, schema] of schemas) mongoose.model(name, schema);
   return timing;
@@ -50,14 +56,14 @@ function withPeer(schemas: Schemas): Promise<Timing> {
   );
 }
 
-async function generate(side: 'mongql' | 'peer', count: number): Promise<Generated> {
+async function generate(side: Side, count: number): Promise<Generated> {
   const schemas = new Map(
     Array.from({ length: count }, (_, index) => [nameAt(index), new mongoose.Schema(pathsAt(index))]),
   );
-  const { schema, ...times } = await (side === 'mongql' ? withMongql : withPeer)(schemas);
+  const { schema, ...times } = await (side === 'peer' ? withPeer(schemas) : withMongql(schemas, side));
   const served = Array.from(schemas.keys(), (name, index) => {
     const fields = assertObjectType(
-      schema.getType(side === 'mongql' ? `Self${name}Object` : name),
+      schema.getType(side === 'classic' ? `Self${name}Object` : name),
     ).getFields();
     return Object.keys(pathsAt(index)).filter((path) => path in fields);
   });

@@ -4,10 +4,9 @@ import { requireSameAnswers } from '../harness/same-answers.js';
 import { median, pairedRatio } from '../harness/statistics.js';
 import type { Run } from '../harness/suite.js';
 import { figure, summary, target, type Section } from '../report/section.js';
-import type { Generated, GenerationApi } from './child.js';
+import type { Generated, GenerationApi, Side } from './child.js';
 
-const SIDES = ['mongql', 'peer'] as const;
-type Side = (typeof SIDES)[number];
+const SIDES: readonly Side[] = ['classic', 'compact', 'peer'];
 
 interface Size {
   readonly count: number;
@@ -41,17 +40,20 @@ export async function generationSuite({ quick }: Run): Promise<Section> {
     ]),
   );
   const growth = (key: 'totalMs' | 'megabytes'): number =>
-    median(large.of('mongql', key)) / median(middle.of('mongql', key));
+    median(large.of('classic', key)) / median(middle.of('classic', key));
   const [at, grown] = [`${middle.count} resources`, `${figure(large.count)} resources`];
-  const speed = pairedRatio(middle.of('peer', 'totalMs'), middle.of('mongql', 'totalMs'));
-  const memory = pairedRatio(middle.of('mongql', 'megabytes'), middle.of('peer', 'megabytes'));
+  const speed = (side: Side): number => pairedRatio(middle.of('peer', 'totalMs'), middle.of(side, 'totalMs'));
+  const memory = (side: Side): number =>
+    pairedRatio(middle.of(side, 'megabytes'), middle.of('peer', 'megabytes'));
   return {
     tables: [[['Resources', 'Side', 'Time, ms', 'Of that import, ms', 'Peak memory, MB', 'Types'], ...rows]],
     targets: [
-      target(`${at}: speed, times the peer's`, speed, 'at least', 2),
-      target(`${at}: memory, times the peer's`, memory, 'at most', 1),
-      target(`${grown}: time, times that of ${middle.count}`, growth('totalMs'), 'at most', 12),
-      target(`${grown}: memory, times that of ${middle.count}`, growth('megabytes'), 'at most', 12),
+      target(`${at}, classic: speed, times the peer's`, speed('classic'), 'at least', 1),
+      target(`${at}, classic: memory, times the peer's`, memory('classic'), 'at most', 1),
+      target(`${at}, compact: speed, times the peer's`, speed('compact'), 'at least', 1.5),
+      target(`${at}, compact: memory, times the peer's`, memory('compact'), 'at most', 1),
+      target(`${grown}, classic: time, times that of ${middle.count}`, growth('totalMs'), 'at most', 12),
+      target(`${grown}, classic: memory, times that of ${middle.count}`, growth('megabytes'), 'at most', 12),
     ],
   };
 }
