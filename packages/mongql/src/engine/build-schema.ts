@@ -36,10 +36,13 @@ export function buildSchema(document: DocumentNode, { maps, scalars }: BuiltReso
 }
 
 function attach(type: GraphQLNamedType | undefined, members: Members): void {
-  for (const [name, value] of Object.entries(members)) {
+  const fields = isObjectType(type) ? type.getFields() : undefined;
+  for (const name of Object.keys(members)) {
+    const value = members[name];
+    const field = fields?.[name];
     if (name.startsWith('__')) Object.assign(type ?? {}, { [name.slice(2)]: value });
-    else if (isObjectType(type))
-      Object.assign(type.getFields()[name] ?? {}, typeof value === 'function' ? { resolve: value } : value);
+    else if (field && typeof value === 'function') field.resolve = value as typeof field.resolve;
+    else if (field) Object.assign(field, value);
     else if (isEnumType(type)) Object.assign(type.getValue(name) ?? {}, { value });
     else if (isScalarType(type))
       Object.assign(

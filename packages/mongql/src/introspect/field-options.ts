@@ -147,7 +147,7 @@ function resolveNullability(
   const { kind } = innermost(type);
   const leadsAway = kind === 'reference' || (type.kind === 'relation' && type.result !== 'count');
   const layers = (nullableAt: (index: number) => boolean): boolean[] =>
-    Array.from({ length: depth + 1 }, (_, index) => nullableAt(index));
+    new Array<boolean>(depth + 1).fill(true).map((_, index) => nullableAt(index));
   // A list leaves out the documents that the viewer cannot see, and a map has no null entries.
   const output = layers((index) =>
     index === 0 && depth > 0 && (leadsAway || kind === 'map') ? false : !traits.certain?.[index],

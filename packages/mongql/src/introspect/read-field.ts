@@ -3,7 +3,7 @@ import type { FieldConfig } from '../config/options.js';
 import { lastSaid } from '../config/switches.js';
 import { VIEWS } from '../config/vocabulary.js';
 import type { Field, FieldType } from '../model/resource.js';
-import { innermost, listDepth } from '../model/traverse.js';
+import { innermost, listDepth, type Draft } from '../model/traverse.js';
 import { fieldName } from '../naming/member-names.js';
 import { pascalCase } from '../naming/words.js';
 import { resolveFieldOptions, type Traits } from './field-options.js';
@@ -39,28 +39,47 @@ export function siteOf(
 }
 
 /** A key's alias, or else the key. */
-export function spokenKey({ schema, prefix }: Place, key: string): string {
+export function spokenKey({ schema, prefix }: Pick<Place, 'schema' | 'prefix'>, key: string): string {
   const alias = Object.entries(internalsOf(schema).aliases).find(([, target]) => target === prefix + key);
   return alias?.[0].split('.').at(-1) ?? key;
 }
 
-/** A field that mongoose does nothing to, for callers to refine. */
+/**
+ * A field that mongoose does nothing to, for callers to refine. Every member is spelt out, since V8 gives an object
+ * that is spread and then added to a class of its own, which slows all code that reads fields.
+ */
 export function baseField(
   site: Site & { readonly name: string },
   key: string,
   type: FieldType,
   traits: Traits,
-): Field {
+): Draft<Field> {
+  const options = resolveFieldOptions(site, key, type, traits);
   return {
     name: site.name,
     key,
     path: site.path,
     role: 'stored',
     type,
-    ...resolveFieldOptions(site, key, type, traits),
+    description: options.description,
+    deprecated: options.deprecated,
+    views: options.views,
+    inputs: options.inputs,
+    nullable: options.nullable,
+    inInterface: options.inInterface,
+    inFragments: options.inFragments,
+    isUnchecked: options.isUnchecked,
+    readRoles: options.readRoles,
+    writers: options.writers,
+    onDelete: options.onDelete,
+    declared: options.declared,
     reads: [key],
     needsDocument: false,
     fallback: undefined,
+    isKept: false,
+    isSetByServer: false,
+    isNeverCleared: false,
+    defaultsUncastable: false,
   };
 }
 
@@ -86,20 +105,19 @@ export function readField(place: Place, key: string, path: Path, readType: TypeR
       '"transform" shapes toJSON() only, and GraphQL serves the value without it. Use a getter, or hide the path with "attach".',
     );
   }
-  return {
-    ...field,
-    role: place.prefix + key === place.discriminated ? 'discriminator' : 'stored',
-    reads: needsDocument ? undefined : chooser ? [key, chooser.path] : [key],
-    needsDocument,
-    // mongoose makes `createdAt` immutable too, but that goes with its object.
-    isKept: traits.immutable && !traits.isSetByServer,
-    isSetByServer: traits.isSetByServer,
-    isNeverCleared: traits.immutable || (type.kind !== 'list' && isAlwaysRequired(path)),
-    fallback: path.defaultValue === undefined ? undefined : (): unknown => path.getDefault(undefined, true),
-    defaultsUncastable:
-      (place.rootPrefix !== place.prefix && !place.isListItem) ||
-      (path.instance !== 'Array' && typeof path.defaultValue === 'function'),
-  };
+  if (place.prefix + key === place.discriminated) field.role = 'discriminator';
+  if (needsDocument) field.reads = undefined;
+  else if (chooser) field.reads = [key, chooser.path];
+  field.needsDocument = needsDocument;
+  // mongoose makes `createdAt` immutable too, but that goes with its object.
+  field.isKept = traits.immutable && !traits.isSetByServer;
+  field.isSetByServer = traits.isSetByServer;
+  field.isNeverCleared = traits.immutable || (type.kind !== 'list' && isAlwaysRequired(path));
+  if (path.defaultValue !== undefined) field.fallback = (): unknown => path.getDefault(undefined, true);
+  field.defaultsUncastable =
+    (place.rootPrefix !== place.prefix && !place.isListItem) ||
+    (path.instance !== 'Array' && typeof path.defaultValue === 'function');
+  return field;
 }
 
 /** As one scalar, an embedded object would show the paths that it hides. */

@@ -100,13 +100,13 @@ export function readResource(
     isViewer,
   };
   const resource: Resource = {
+    name,
     ...basis,
     ...rootFieldsOf(basis, reading),
     faces: FACES.filter((face) => shape.types.object[face] && settings.styles.includes(styleOf(face))),
     keys: settings.styles.includes('compact') ? readKeys(shape, owner, reading) : [],
     isSearchable: isSearchable(shape, reading),
     deleteRules: readDeleteRules(shape, shapes, reading),
-    name,
     modelName: model?.modelName ?? name,
     model,
     mongoose: internalsOf(schema).base,

@@ -58,8 +58,24 @@ export class ShapeReader {
     const isVariant = internalsOf(schema).discriminatorMapping?.isRoot === false;
     const discriminated = variants.length > 0 || isVariant ? discriminatorKeyOf(schema) : undefined;
     const types = resolveTypeSettings(levels);
-    const start = { prefix: '', rootPrefix: '', stem: '', isDocument: false, depth: 0 };
-    return { reading, schema, config, levels, types, variants, discriminated, ...start };
+    // Each member is there from the start, so that all places are of one class to V8.
+    return {
+      reading,
+      schema,
+      config,
+      levels,
+      types,
+      variants,
+      discriminated,
+      prefix: '',
+      rootPrefix: '',
+      stem: '',
+      spellings: undefined,
+      isOptional: false,
+      isListItem: false,
+      isDocument: false,
+      depth: 0,
+    };
   }
 
   private addShape(kind: Shape['kind'], place: Place, path: string): Draft<Shape> {
@@ -125,14 +141,12 @@ export class ShapeReader {
 
   private readFields(object: Place, inherited?: ReadonlySet<string>): Field[] {
     const keys = [...keysIn(object)].filter(([key]) => !inherited?.has(key));
-    const spellings = spellKeys(keys.map(([key, schema]) => spokenKey({ ...object, schema }, key)));
+    const spellings = spellKeys(
+      keys.map(([key, schema]) => spokenKey({ schema, prefix: object.prefix }, key)),
+    );
+    const here = { ...object, spellings };
     const stored = keys.map(([key, schema]) => {
-      const place = {
-        ...object,
-        schema,
-        spellings,
-        isOptional: object.isOptional || schema !== object.schema,
-      };
+      const place = schema === object.schema ? here : { ...here, schema, isOptional: true };
       const { paths, base } = internalsOf(schema);
       const local = place.prefix + key;
       const declared = Object.hasOwn(paths, local) ? paths[local] : undefined;

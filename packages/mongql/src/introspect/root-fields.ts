@@ -32,13 +32,15 @@ type RootFields = Pick<Resource, 'queries' | 'mutations' | 'subscriptions' | 'wh
 /** The root fields that are switched on and possible, under their final names. */
 export function rootFieldsOf(resource: Basis, reading: Reading): RootFields {
   const { styles } = reading.settings;
-  const classic = classicQueriesOf(resource, reading);
   const wholeViews = resource.views.filter(
-    (view) => view === 'self' || classic.some(({ face, part }) => face === view && part === 'whole'),
+    (view) =>
+      view === 'self' || RANGES.some((range) => generates(reading.levels, ['query', range, view, 'whole'])),
   );
-  const isWanted = ({ face }: QueryField | MutationField): boolean => styles.includes(styleOf(face));
-  const queries = [...classic, ...compactQueriesOf(resource, reading)].filter(isWanted);
-  const mutations = mutationsOf(resource, reading).filter(isWanted);
+  const queries = [
+    ...(styles.includes('classic') ? classicQueriesOf(resource, reading) : []),
+    ...(styles.includes('compact') ? compactQueriesOf(resource, reading) : []),
+  ];
+  const mutations = mutationsOf(resource, reading).filter(({ face }) => styles.includes(styleOf(face)));
   const subscriptions = subscriptionsOf(resource, queries, reading);
   for (const option of styles.includes('compact') ? [] : (['stats', 'live'] as const))
     if (reading.levels[1][option])
@@ -54,10 +56,10 @@ export function rootFieldsOf(resource: Basis, reading: Reading): RootFields {
       `No such root field is generated, so nothing is renamed.${didYouMean(name, generated)}`,
     );
   }
-  const rename = <Root extends { name: string }>(field: Root): Root => ({
-    ...field,
-    name: reading.settings.operationNames.get(field.name) ?? field.name,
-  });
+  const rename = <Root extends { name: string }>(field: Root): Root => {
+    const name = reading.settings.operationNames.get(field.name);
+    return name === undefined ? field : { ...field, name };
+  };
   return {
     queries: queries.map(rename),
     mutations: mutations.map(rename),
@@ -72,22 +74,19 @@ function classicQueriesOf({ nouns, views, nameField }: Basis, { levels }: Readin
       ? generate.query.shortNames
       : undefined,
   );
-  return RANGES.flatMap((range) =>
-    views.flatMap((view) =>
-      PARTS_OF[range]
-        .filter((part) => part !== 'nameAndId' || nameField?.views[view])
-        .filter((part) => generates(levels, ['query', range, view, part]))
-        .flatMap((part) =>
-          (range === 'all' && shortNames !== false ? [range, undefined] : [range]).map((word) => ({
-            name: queryName(word, view, nouns, part),
-            range,
-            face: view,
-            views: [view],
-            part,
-          })),
-        ),
-    ),
-  );
+  const queries: QueryField[] = [];
+  for (const range of RANGES) {
+    const words = range === 'all' && shortNames !== false ? [range, undefined] : [range];
+    for (const view of views) {
+      for (const part of PARTS_OF[range]) {
+        if (part === 'nameAndId' && !nameField?.views[view]) continue;
+        if (!generates(levels, ['query', range, view, part])) continue;
+        for (const word of words)
+          queries.push({ name: queryName(word, view, nouns, part), range, face: view, views: [view], part });
+      }
+    }
+  }
+  return queries;
 }
 
 /** Each covers the views in which the switch of its classic twin is on. */
@@ -155,10 +154,9 @@ function inBothStyles(
   view: View,
 ): MutationField[] {
   const fields: MutationField[] = [{ name: mutationName(action, target, nouns), action, target, face: view }];
-  const compact = { action, target, face: 'compact' } as const;
-  fields.push({ ...compact, name: compactNames.mutation(action, target, nouns) });
+  fields.push({ name: compactNames.mutation(action, target, nouns), action, target, face: 'compact' });
   if (isViewer && action === 'update' && target === 'single')
-    fields.push({ ...compact, name: compactNames.viewerUpdate, isOfViewer: true });
+    fields.push({ name: compactNames.viewerUpdate, action, target, face: 'compact', isOfViewer: true });
   return fields;
 }
 

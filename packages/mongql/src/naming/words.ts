@@ -1,8 +1,12 @@
+const ONE_WORD = /^[A-Za-z\d]+$/;
+
 /** `blog-post` gives `BlogPost`. Capitals inside a word are kept, and the result is ASCII. */
 export function pascalCase(text: string): string {
-  return asciiWords(text)
-    .map((word) => word.charAt(0).toUpperCase() + word.slice(1))
-    .join('');
+  return ONE_WORD.test(text) ? capitalised(text) : asciiWords(text).map(capitalised).join('');
+}
+
+function capitalised(word: string): string {
+  return word.charAt(0).toUpperCase() + word.slice(1);
 }
 
 /** `blog-post` gives `blogPost`, and `MCPServer` gives `mcpServer`. */
@@ -12,6 +16,7 @@ export function camelCase(text: string): string {
 
 /** `BlogPost` gives `blog-post`, and `MCPServer` gives `mcp-server`. */
 export function kebabCase(text: string): string {
+  if (/^[a-z\d]*$/.test(text)) return text;
   return pascalCase(text)
     .replace(/(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])/g, '-')
     .toLowerCase();
@@ -19,7 +24,7 @@ export function kebabCase(text: string): string {
 
 /** Splits at punctuation. Accents are dropped, and any other letter is spelt by its code point. */
 export function asciiWords(text: string): string[] {
-  if (/^[A-Za-z\d]+$/.test(text)) return [text];
+  if (ONE_WORD.test(text)) return [text];
   return text
     .normalize('NFKD')
     .replace(/(?<=[A-Za-z])\p{M}+/gu, '')

@@ -87,7 +87,9 @@ export function objectType(
 ): ObjectTypeDefinitionNode {
   return {
     kind: Kind.OBJECT_TYPE_DEFINITION,
-    ...head(name, description),
+    description: described(description),
+    name: nameOf(name),
+    directives: NONE,
     interfaces: interfaces.map(named),
     fields,
   };
@@ -107,7 +109,13 @@ export function unionType(
   description: string,
   members: readonly string[],
 ): UnionTypeDefinitionNode {
-  return { kind: Kind.UNION_TYPE_DEFINITION, ...head(name, description), types: members.map(named) };
+  return {
+    kind: Kind.UNION_TYPE_DEFINITION,
+    description: described(description),
+    name: nameOf(name),
+    directives: NONE,
+    types: members.map(named),
+  };
 }
 
 export function inputType(
@@ -115,7 +123,13 @@ export function inputType(
   description: string,
   fields: readonly InputValueDefinitionNode[],
 ): InputObjectTypeDefinitionNode {
-  return { kind: Kind.INPUT_OBJECT_TYPE_DEFINITION, ...head(name, description), fields };
+  return {
+    kind: Kind.INPUT_OBJECT_TYPE_DEFINITION,
+    description: described(description),
+    name: nameOf(name),
+    directives: NONE,
+    fields,
+  };
 }
 
 export function enumType(
@@ -125,16 +139,16 @@ export function enumType(
 ): EnumTypeDefinitionNode {
   return {
     kind: Kind.ENUM_TYPE_DEFINITION,
-    ...head(name, description),
-    values: values.map(([value, meaning]) => ({ kind: Kind.ENUM_VALUE_DEFINITION, ...head(value, meaning) })),
+    description: described(description),
+    name: nameOf(name),
+    directives: NONE,
+    values: values.map(([value, meaning]) => ({
+      kind: Kind.ENUM_VALUE_DEFINITION,
+      description: described(meaning),
+      name: nameOf(value),
+      directives: NONE,
+    })),
   };
-}
-
-function head(
-  name: string,
-  description: string,
-): { description: StringValueNode; name: NameNode; directives: readonly never[] } {
-  return { description: described(description), name: nameOf(name), directives: NONE };
 }
 
 function deprecation(reason: string | undefined): readonly ConstDirectiveNode[] {

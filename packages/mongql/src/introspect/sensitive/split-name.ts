@@ -9,12 +9,14 @@ const LONGEST_COMPOUND = 40;
  * so `two_factor_codes`, `twoFactorCode` and `TWOFACTORCODE` are all `twofactor code`.
  */
 export function splitName(name: string): string[] {
+  if (name === '') return [];
   // `OTPs` is one word, and `2FA` and `oAuth` are too.
   const spaced = name.replace(/(?<=[A-Z]{2})s(?![a-z])/g, '').replace(/\d+/g, ' ');
   const words = kebabCase(spaced)
     .split('-')
     .filter(Boolean)
     .flatMap((word) => knownWordsIn(word) ?? [word]);
+  if (words.length === 1) return words;
   const joined: string[] = [];
   for (let index = 0; index < words.length; index++) {
     const length = [3, 2].find((count) => isOneWord(words.slice(index, index + count), count)) ?? 1;
