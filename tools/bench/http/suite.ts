@@ -1,75 +1,123 @@
 import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { launchServer } from '../../../apps/api/test/server-process.js';
 import { repositoryRoot } from '../../repository.js';
 import { Child, compileChild } from '../harness/child.js';
 import { inTurns } from '../harness/in-turns.js';
 import { answerIn, requireSameAnswers } from '../harness/same-answers.js';
-import { pairedRatio, quantile } from '../harness/statistics.js';
+import { median, pairedRatio } from '../harness/statistics.js';
 import type { Run } from '../harness/suite.js';
-import { figure, summary, type Section } from '../report/section.js';
+import { figure, summary, target, type Section, type Target } from '../report/section.js';
 import { postCount } from '../serving/blog.js';
-import { sendLoad } from '../serving/requests.js';
-import { WORKLOADS, postOf, type Workload } from '../serving/workloads.js';
-import { postJson } from './post-json.js';
+import type { Library } from '../serving/sides/side.js';
+import { WORKLOADS, postOf, type Workload, type WorkloadName } from '../serving/workloads.js';
 import type { PeerServerApi } from './peer-child.js';
+import { postJson } from './post-json.js';
+import { requireWrk, runWrk, type Turn } from './wrk.js';
 
-const SIDES = ['mongql', 'peer tuned', 'peer'] as const;
+const STYLES = ['classic', 'compact'] as const;
+const SIDES = [...STYLES, 'peer tuned', 'peer'] as const;
 type Side = (typeof SIDES)[number];
 
-interface Turn {
-  readonly perSecond: number;
-  readonly latenciesMs: readonly number[];
+interface Contest {
+  readonly name: WorkloadName;
+  readonly sides: readonly Side[];
+  /** How many times the peer's requests a second each style must reach. */
+  readonly goal?: number;
 }
 
-const MOST_REQUESTS_A_TURN = 50_000;
+type Result = Contest & { readonly turns: Partial<Record<Side, Turn[]>> };
+
+const CONTESTS: readonly Contest[] = [
+  { name: 'by id', sides: SIDES, goal: 1.5 },
+  { name: 'page', sides: SIDES, goal: 2.5 },
+  // Untuned, the peer would finish so few of these in a turn that those which wrk cuts off would count against it.
+  { name: 'nested', sides: [...STYLES, 'peer tuned'] },
+];
+const BODIES = 2000;
 
 export async function httpSuite(run: Run): Promise<Section> {
-  const { quick } = run;
+  requireWrk();
+  const { quick, defer } = run;
+  const example = await startExample(run);
   const urls: Record<Side, string> = {
-    mongql: await startExample(run),
+    classic: example,
+    compact: example,
     'peer tuned': await startPeer(run, 'peer tuned'),
     peer: await startPeer(run, 'peer'),
   };
-  const rows: string[][] = [];
-  for (const name of ['by id', 'page', 'nested'] as const) {
-    const { sources, variables }: Workload = WORKLOADS[name];
-    const bodyOf = (side: Side, n: number): string =>
-      JSON.stringify({
-        query: sources[side === 'mongql' ? 'classic' : 'peer'],
-        variables: variables(postOf(n, postCount(quick)), n, side === 'mongql' ? 'classic' : 'peer'),
-      });
-    const check = (): Promise<void> =>
-      requireSameAnswers(name, SIDES, async (side) => answerIn(await postJson(urls[side], bodyOf(side, 3))));
-    const turnOf =
-      (ms: number) =>
-      (side: Side): Promise<Turn> =>
-        load(urls[side], (n) => bodyOf(side, n), ms);
+  const folder = mkdtempSync(join(tmpdir(), 'mongql-bodies-'));
+  defer(() => rmSync(folder, { recursive: true }));
 
-    await check();
-    await inTurns(SIDES, 1, turnOf(quick ? 100 : 6000));
+  const results: Result[] = [];
+  for (const contest of CONTESTS) {
+    const { name, sides } = contest;
+    const { sources, variables }: Workload = WORKLOADS[name];
+    const bodyOf = (side: Side, n: number): string => {
+      const dialect = side === 'peer tuned' ? 'peer' : side;
+      const post = postOf(n, postCount(quick));
+      return JSON.stringify({ query: sources[dialect], variables: variables(post, n, dialect) });
+    };
+    for (const side of sides)
+      writeFileSync(join(folder, side), Array.from({ length: BODIES }, (_, n) => bodyOf(side, n)).join('\n'));
+    const ask = async (side: Side): Promise<unknown> => answerIn(await postJson(urls[side], bodyOf(side, 3)));
+    const turnOf =
+      (seconds: number) =>
+      async (side: Side): Promise<Turn> => {
+        const turn = await runWrk(urls[side], join(folder, side), quick ? 1 : seconds);
+        // This waits behind the requests that wrk cut off, which would else run into the next side's turn.
+        await ask(side);
+        return turn;
+      };
+
+    await requireSameAnswers(name, sides, ask);
+    if (!quick) await inTurns(sides, 1, turnOf(4));
+    const turns = await inTurns(sides, quick ? 1 : 8, turnOf(1));
     // The example keeps the plans of a query that repeats, so its answer now comes by another way.
-    await check();
-    const turns = await inTurns(SIDES, quick ? 1 : 6, turnOf(quick ? 100 : 500));
-    const rates = (side: Side): number[] => turns[side].map(({ perSecond }) => perSecond);
-    for (const side of SIDES) {
-      const p99 = quantile(
-        turns[side].flatMap(({ latenciesMs }) => latenciesMs),
-        0.99,
-      );
-      rows.push([
-        name,
-        side,
-        summary(rates(side)),
-        figure(pairedRatio(rates(side), rates('peer'))),
-        figure(p99),
-      ]);
-    }
+    await requireSameAnswers(name, sides, ask);
+    results.push({ ...contest, turns });
   }
-  return {
-    tables: [[['Workload', 'Side', 'Requests a second', 'Times the peer', 'p99, ms'], ...rows]],
-    targets: [],
-  };
+  const heading = [
+    'Workload',
+    'Side',
+    'Requests a second',
+    'Times the peer',
+    'Times peer tuned',
+    'p99, ms',
+    'wrk, % of a core',
+  ];
+  return { tables: [[heading, ...results.flatMap(rowsOf)]], targets: results.flatMap(targetsOf) };
+}
+
+function samplesOf({ turns }: Result, side: Side, measure: keyof Turn = 'perSecond'): number[] {
+  return turns[side]?.map((turn) => turn[measure]) ?? [];
+}
+
+function ratioOf(result: Result, side: Side, baseline: Side): number {
+  return pairedRatio(samplesOf(result, side), samplesOf(result, baseline));
+}
+
+function rowsOf(result: Result): string[][] {
+  return result.sides.map((side) => [
+    result.name,
+    side,
+    summary(samplesOf(result, side)),
+    result.turns.peer ? figure(ratioOf(result, side, 'peer')) : '',
+    figure(ratioOf(result, side, 'peer tuned')),
+    figure(median(samplesOf(result, side, 'p99Ms'))),
+    figure(100 * median(samplesOf(result, side, 'loadCores'))),
+  ]);
+}
+
+function targetsOf(result: Result): Target[] {
+  const { name, goal } = result;
+  if (goal === undefined) return [];
+  return STYLES.map((side) =>
+    target(`${name}: ${side} / peer`, ratioOf(result, side, 'peer'), 'at least', goal),
+  );
 }
 
 async function startExample({ database, defer }: Run): Promise<string> {
@@ -84,20 +132,8 @@ async function startExample({ database, defer }: Run): Promise<string> {
   return server.url();
 }
 
-async function startPeer({ database, defer }: Run, side: Side): Promise<string> {
+async function startPeer({ database, defer }: Run, library: Library): Promise<string> {
   const child = new Child<PeerServerApi>(await compileChild('http/peer-child.ts'));
   defer(() => child.stop());
-  return child.call('serve', side, await database());
-}
-
-async function load(url: string, bodyOf: (n: number) => string, mostMs: number): Promise<Turn> {
-  const latenciesMs: number[] = [];
-  const send = async (n: number): Promise<string> => {
-    const start = performance.now();
-    const response = await postJson(url, bodyOf(n));
-    latenciesMs.push(performance.now() - start);
-    return response;
-  };
-  const { perSecond } = await sendLoad(send, { from: 0, mostMs, mostRequests: MOST_REQUESTS_A_TURN });
-  return { perSecond, latenciesMs };
+  return child.call('serve', library, await database());
 }
