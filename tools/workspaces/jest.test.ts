@@ -9,7 +9,7 @@ import mongoose from 'mongoose';
 import Default, { Mongql, MongqlError, type GlobalConfig } from 'mongql';
 import { createHandler, createTokens } from 'mongql/server';
 
-const config: GlobalConfig = { styles: ['compact'] };
+const config: GlobalConfig = { styles: ['compact'], readers: 'private' };
 
 test('the class is the module', () => {
   expect(Default).toBe(Mongql);
@@ -55,7 +55,7 @@ test('a signed-in viewer writes and reads', async () => {
 `;
 
 // jiti stands for the loaders that know no `module-sync` condition, and can load an ES module all the same.
-const ONE_RUNTIME = `const jiti = require('jiti').createJiti(__filename);
+const ONE_RUNTIME = `const jiti = require('jiti').createJiti(__filename, { interopDefault: false });
 Promise.all([import('mongql'), import('mongql/server')]).then(([engine, server]) => {
   const isSame = (load) => load('mongql') === engine.Mongql && load('mongql/server').serve === server.serve;
   console.log([require, jiti].map(isSame).join());
@@ -107,7 +107,9 @@ test('a CommonJS project: Jest with either compiler, its types, and one runtime'
   for (const compiler of ['ts-jest', '@swc/jest']) {
     workspace.write({ 'jest.config.json': { transform: { '\\.ts$': compiler } } });
     expect(
-      await workspace.run(`DATABASE="${inject('standaloneUri')}" jest --no-cache --testTimeout=120000`),
+      await workspace.run(
+        `DATABASE="${inject('standaloneUri')}" jest --cacheDirectory=.cache --testTimeout=120000 --forceExit`,
+      ),
     ).toContain('3 passed, 3 total');
   }
   await workspace.run('tsc -p tsconfig.node16.json');

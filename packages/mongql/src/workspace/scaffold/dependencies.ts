@@ -11,7 +11,8 @@ type Section = 'dependencies' | 'devDependencies';
 type Versions = Readonly<Record<string, string>>;
 
 const SECTIONS: readonly Section[] = ['dependencies', 'devDependencies'];
-const RELATIVE = /^(?:(?<protocol>file:|link:|portal:)(?![\\/~]|[a-zA-Z]:)|(?=\.\.?\/))(?<path>.+)$/;
+const RELATIVE =
+  /^(?:(?<protocol>file:|link:|portal:)(?![\\/~]|[a-zA-Z]:)|(?=\.\.?\/|[\w-][^:]*\.tgz$))(?<path>.+)$/;
 
 /** The range that a package.json asks for, in either section. */
 export function declaredVersion(tree: Tree, name: string, file: string = 'package.json'): string | undefined {
@@ -56,17 +57,22 @@ function seenFrom(file: string, version: string): string {
   return protocol + posix.join(posix.relative(posix.dirname(`/${file}`), '/'), path);
 }
 
-/** Yarn installs a file once for each package that names it, and Nx cannot read the lock file that results. */
-function keepOneCopy(tree: Tree): void {
+/**
+ * Yarn and Bun install a file once for each package that names it. Yarn can be told to keep one copy, without which Nx
+ * cannot even read its lock file. Under Bun the packages find the root's.
+ */
+function engineToDeclare(tree: Tree, { packageManager }: Layout): string[] {
   const version = declaredVersion(tree, 'mongql');
-  const isFile = version !== undefined && /^(file:|\.{0,2}\/)/.test(version);
-  if (isFile && !stringAt(readTreeJson(tree, 'package.json'), 'resolutions', 'mongql'))
+  if (version === undefined || !/^(file:|\.{0,2}\/)|^[^:]+\.tgz$/.test(version)) return ['mongql'];
+  if (packageManager === 'bun') return [];
+  const isResolved = stringAt(readTreeJson(tree, 'package.json'), 'resolutions', 'mongql') !== undefined;
+  if (packageManager.startsWith('yarn') && !isResolved)
     setJson(tree, 'package.json', ['resolutions', 'mongql'], version);
+  return ['mongql'];
 }
 
 /** Has a new package name what it imports and runs, without which Yarn's Plug'n'Play gives it nothing. */
 export function declareOwnImports(tree: Tree, layout: Layout, { kind, root }: Project): void {
-  if (layout.packageManager.startsWith('yarn')) keepOneCopy(tree);
   const asInRoot = (names: readonly string[]): Versions =>
     Object.fromEntries(
       names.flatMap((name) => {
@@ -80,7 +86,7 @@ export function declareOwnImports(tree: Tree, layout: Layout, { kind, root }: Pr
     tree,
     file,
     kind === 'client' ? 'devDependencies' : 'dependencies',
-    asInRoot(['mongoose', 'mongql']),
+    asInRoot(['mongoose', ...engineToDeclare(tree, layout)]),
   );
   addDependencies(tree, file, 'dependencies', asInRoot(['graphql']));
   addDependencies(tree, file, 'devDependencies', asInRoot(['@types/node', 'typescript']));
