@@ -283,7 +283,7 @@ describe('saving', () => {
     });
     const { value, error } = await serve({ Schemas: [schema] });
     expect(await value('mutation { createItem(data: { n: 1 }) { id } }', me)).toEqual({ id: '7' });
-    expect((await error('mutation { createItem(data: { id: 8 }) { id } }', me)).message).toContain(
+    expect((await error('mutation { createItem(data: { id: 8 }) { id } }', me)).message).toMatch(
       /"id" is not defined|unknown field "id"/,
     );
   });
