@@ -1,16 +1,10 @@
-import type { ClientSession } from 'mongoose';
 import type { Filter } from '../../config/options.js';
 import { isRecord } from '../../config/vocabulary.js';
 import { internalsOf } from '../../introspect/mongoose-internals.js';
 import type { Row, RowModel } from '../../model/resource.js';
 import { topKey } from '../../model/traverse.js';
-import { allOf } from '../conditions.js';
-import { rethrowOverrun } from '../database-errors.js';
-import { apiError } from '../errors.js';
-import { isExactly } from '../ids.js';
 import type { Permit } from '../policy/permit.js';
 import {
-  STORED,
   asDocument,
   callOn,
   defaultedPaths,
@@ -21,20 +15,13 @@ import {
   valueAtSteps,
   type Part,
 } from './documents.js';
-import { guardUpdate, isUnchanged, lookUp, type Snapshot } from './guard-update.js';
-import {
-  withDeleteCommand,
-  withFirstCommand,
-  type Collection,
-  type WriteResult,
-} from './intercept-collection.js';
-import { lockDocument } from './lock-document.js';
+import { lookUp, type Snapshot } from './guard-update.js';
+import { GuardedWrite } from './guarded-write.js';
 import { withPathsRead } from './paths-read.js';
-import { readTraitsOf, type DriverOptions } from './query-middleware.js';
+import { readTraitsOf } from './query-middleware.js';
 import type { Added } from './reads.js';
 import { isSameKind } from './same-kind.js';
 import { passOverUnreadable, type Unreadable } from './unreadable-values.js';
-import { withWholeLists } from './whole-lists.js';
 import { withholdUnselected } from './withhold-unselected.js';
 
 type List = unknown[] & { $parent(): Part; $path(): string };
@@ -47,10 +34,7 @@ interface Read {
   readonly added: Added;
 }
 
-/**
- * A stored document that was read in order to write it. Whatever allowed the write is part of the write's own filter,
- * and a write that matched nothing did not happen: `save` and `delete` then give `false`.
- */
+/** A stored document that was read in order to write it. It notes what is changed, and what the change relies on. */
 export class LoadedDocument {
   readonly document: Row;
   /** The document as a read would give it. */
@@ -164,30 +148,26 @@ export class LoadedDocument {
   }
 
   save(permit: Permit): Promise<boolean> {
-    return this.guardingSave(permit, () => callOn(this.document, 'save', { validateBeforeSave: false }));
+    return this.writeUnder(permit).save();
   }
 
-  async delete(permit: Permit): Promise<boolean> {
-    const { document } = this;
-    let isMissed = false;
-    const guarded = (real: Collection): Partial<Collection> => ({
-      deleteOne: async (where, options) => {
-        const result = await this.sendDelete(real, permit, where, this.withCollation(options));
-        isMissed = !result;
-        // So that no `post` middleware takes it for done.
-        if (!result) throw new Error('The document was changed or deleted since it was read.');
-        return result;
-      },
+  delete(permit: Permit): Promise<boolean> {
+    return this.writeUnder(permit).delete();
+  }
+
+  private writeUnder(permit: Permit): GuardedWrite {
+    const { document, snapshot, added, named, reliedOn, required, unreadable } = this;
+    return new GuardedWrite(this.model, permit, {
+      document,
+      snapshot,
+      added,
+      named,
+      reliedOn,
+      required,
+      unreadable,
+      whileWhole: (work) => this.whileWhole(work),
+      restoreUnselected: () => this.restoreUnselected?.(),
     });
-    const run = (): Promise<void> => withDeleteCommand(document, guarded);
-    try {
-      // A plugin for soft deletes may have replaced the method with one that saves.
-      if (!('deleteOne' in (document as unknown as Part).$__schema.methods)) await run();
-      else if (!(await this.guardingSave(permit, run))) return false;
-    } catch (error) {
-      if (!isMissed) throw error;
-    }
-    return !isMissed;
   }
 
   /** The innermost document or subdocument on a path, and the rest of the path from there. */
@@ -198,54 +178,6 @@ export class LoadedDocument {
     );
     const depth = holders.findLastIndex((holder) => !Array.isArray(holder) && isHydrated(holder));
     return [holders[depth] ?? (this.document as unknown as Part), steps.slice(depth).join('.')];
-  }
-
-  private async guardingSave(permit: Permit, save: () => unknown): Promise<boolean> {
-    const { document } = this;
-    const part = document as unknown as Part;
-    const ownDelta = part.$__delta.bind(part);
-    let defaulted = new Set<string>();
-    let isMissed = false;
-    // mongoose works out what to write after all middleware, which may ask for the same through `getChanges()`.
-    part.$__delta = (...given): unknown => {
-      const delta = this.whileWhole(() => {
-        defaulted = new Set(defaultedPaths(document));
-        return ownDelta(...given);
-      });
-      // With nothing to write, mongoose would only look for the id, and maybe on a secondary.
-      return delta instanceof Error || (Array.isArray(delta) && delta[1]) ? delta : [{}, {}];
-    };
-    const release = (): void => {
-      Reflect.deleteProperty(part, '$__delta');
-      this.restoreUnselected?.();
-    };
-    const guarded = (real: Collection): Partial<Collection> => ({
-      updateOne: async (where, given, ownOptions) => {
-        const exact = this.added.options.collation
-          ? this.whileWhole(() => withWholeLists(given, document, this.unreadable))
-          : given;
-        release();
-        const { named, reliedOn } = this;
-        const { update, guard } = guardUpdate(exact, { named, defaulted, reliedOn }, this.snapshot);
-        const options = this.withCollation(ownOptions);
-        const filter = allOf(this.filterFor(permit, where), guard);
-        const result = await real.updateOne(filter, update, options).catch(rethrowOverrun);
-        isMissed = result.acknowledged && result.matchedCount === 0;
-        if (!isMissed && result.modifiedCount === 0 && isInTransaction(options))
-          await lockDocument(real, this.identity(), this.storedVersionKey(), options);
-        return result;
-      },
-    });
-    try {
-      await withFirstCommand(document, guarded, save);
-    } catch (error) {
-      // Error middleware may have made anything of the miss.
-      if (!isMissed) throw error;
-    } finally {
-      release();
-    }
-    document[STORED] = undefined;
-    return !isMissed;
   }
 
   /** A list or an object that is written whole must have what was withheld from it or could not be read. */
@@ -259,70 +191,4 @@ export class LoadedDocument {
       this.restoreUnselected &&= withholdUnselected(this.document);
     }
   }
-
-  /** Gives nothing where the delete has lost a race. */
-  private async sendDelete(
-    real: Collection,
-    permit: Permit,
-    where: Filter,
-    options: DriverOptions,
-  ): Promise<WriteResult | undefined> {
-    const { $where: ofDocument = {} } = asDocument(this.document) as { $where?: Filter };
-    // A transaction fails on another's write by itself. What else has changed the document is its own hooks' doing.
-    const filterWith = (own: Filter): Filter =>
-      isInTransaction(options)
-        ? allOf(this.identity(), withoutId(own))
-        : allOf(this.filterFor(permit, own), isUnchanged(this.reliedOn, this.snapshot));
-    const result = await real.deleteOne(filterWith(where), options);
-    if (!result.acknowledged || result.deletedCount !== 0) return result;
-    if (Object.keys(withoutId(where)).some((key) => !(key in ofDocument))) {
-      // Query middleware has added conditions. If they alone stood in the way, another attempt would fare no better.
-      const { session, collation } = options;
-      const fresh = isInTransaction(options) ? {} : { readPreference: 'primary' };
-      if (
-        await real.findOne(filterWith(ofDocument), { session, collation, ...fresh, projection: { _id: 1 } })
-      )
-        throw apiError('FORBIDDEN', `You may not delete this ${this.model.modelName}.`);
-    }
-    return isInTransaction(options) ? result : undefined;
-  }
-
-  private identity(): Filter {
-    return { _id: isExactly(this.stored._id) };
-  }
-
-  /** `where` is mongoose's own filter, which may hold the version and the shard key. */
-  private filterFor(permit: Permit, where: Filter): Filter {
-    const own: Record<string, unknown> = withoutId(where);
-    const versionKey = this.versionKey();
-    if (versionKey !== undefined && this.storedVersionKey() === undefined)
-      Reflect.deleteProperty(own, versionKey);
-    return allOf(this.identity(), own, this.added.filter, permit.bound.filter, ...this.required);
-  }
-
-  /** The bound must mean to the write what it meant to the read. */
-  private withCollation(options: DriverOptions): DriverOptions {
-    const { collation } = this.added.options;
-    return collation ? { ...options, collation } : options;
-  }
-
-  /** The version key, where the document has a number there. */
-  private storedVersionKey(): string | undefined {
-    const key = this.versionKey();
-    return key !== undefined && typeof lookUp(this.stored, key).value === 'number' ? key : undefined;
-  }
-
-  private versionKey(): string | undefined {
-    const key = this.model.schema.get('versionKey');
-    return typeof key === 'string' ? key : undefined;
-  }
-}
-
-function isInTransaction({ session }: DriverOptions): boolean {
-  return (session as ClientSession | undefined)?.inTransaction() ?? false;
-}
-
-/** mongoose has cast the id, which may be stored as another type. */
-function withoutId({ _id, ...rest }: Filter): Filter {
-  return rest;
 }
