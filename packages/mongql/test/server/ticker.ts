@@ -25,6 +25,7 @@ export function createTicker() {
     await state.gate;
     const iterator = source();
     state.open++;
+    let isOpen = true;
     return {
       [Symbol.asyncIterator]() {
         return this;
@@ -34,8 +35,12 @@ export function createTicker() {
         return iterator.next();
       },
       async return() {
-        state.open--;
-        state.returned++;
+        // graphql 17 calls this twice between two events.
+        if (isOpen) {
+          state.open--;
+          state.returned++;
+        }
+        isOpen = false;
         await iterator.return?.();
         return { done: true, value: undefined };
       },
