@@ -142,8 +142,9 @@ function mergeViews(shapes: readonly Shape[]): void {
       );
       const nullable = { ...field.nullable, self };
       const merged = self.map((_, index) => having.some((view) => nullable[view][index]));
+      nullable.compact = nullableIf(merged, having.length < views.length);
       field.views = { ...field.views, compact: having.length > 0 };
-      field.nullable = { ...nullable, compact: nullableIf(merged, having.length < views.length) };
+      field.nullable = nullable;
     }
   }
 }

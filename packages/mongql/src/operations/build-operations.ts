@@ -10,6 +10,7 @@ import { buildField } from '../ast/build-field.js';
 import { buildFragment, buildFragmentSpread } from '../ast/build-fragment.js';
 import { buildOperation } from '../ast/build-operation.js';
 import { namedTypeOf } from '../ast/named-type-of.js';
+import { nameNode, selectionSetNode } from '../ast/nodes.js';
 import { sortDocument } from '../ast/sort-document.js';
 import { FragmentPlanner } from './fragment-planner.js';
 import { rootFieldsOf, type RootField } from './root-fields.js';
@@ -39,13 +40,14 @@ export function buildOperations(typedefs: Typedefs): Record<string, DocumentNode
   const taken = new Set<string>();
   for (const root of rootFieldsOf(typedefs.documents)) {
     const type = namedTypeOf(root.field.type);
+    const operationOn = operationsOn(root);
     const operations =
       graph.categoryOf(type) === 'leaf'
-        ? [operationOn(root, claimName(root, '', taken))]
+        ? [operationOn(claimName(root, '', taken))]
         : planner
             .fragmentsOn(type)
             .map(({ kind, fragment }) =>
-              operationOn(root, claimName(root, `_${kind}`, taken), buildFragmentSpread(fragment)),
+              operationOn(claimName(root, `_${kind}`, taken), buildFragmentSpread(fragment)),
             );
     built.get(root.home)?.operations.push(...operations, ...groupsOperation(root, graph, planner, taken));
   }
@@ -58,22 +60,35 @@ export function buildOperations(typedefs: Typedefs): Record<string, DocumentNode
   );
 }
 
-/** `inner` is the selected field, where its arguments are variables too. */
-function operationOn(
+/**
+ * Makes the operations of one root field, which share their variables and arguments. `inner` is the selected field,
+ * where its arguments are variables too.
+ */
+function operationsOn(
   { operation, field }: RootField,
-  name: string,
-  selection?: SelectionNode,
   inner?: FieldDefinitionNode,
-): OperationDefinitionNode {
+): (name: string, selection?: SelectionNode) => OperationDefinitionNode {
   const variables = [...(field.arguments ?? []), ...(inner?.arguments ?? [])];
-  return buildOperation(operation, name, {
+  const call = buildField(field.name.value, { arguments: passedArguments(field) });
+  const bare = buildOperation(operation, field.name.value, {
     variables: Object.fromEntries(variables.map((argument) => [argument.name.value, argument])),
-    selections: [
-      buildField(field.name.value, {
-        arguments: passedArguments(field),
-        selections: selection && [selection],
-      }),
-    ],
+    selections: [call],
+  });
+  return (name, selection) => ({
+    kind: Kind.OPERATION_DEFINITION,
+    operation: bare.operation,
+    name: nameNode(name),
+    variableDefinitions: bare.variableDefinitions,
+    selectionSet: selectionSetNode(name, [
+      selection
+        ? {
+            kind: Kind.FIELD,
+            name: call.name,
+            arguments: call.arguments,
+            selectionSet: selectionSetNode(name, [selection]),
+          }
+        : call,
+    ]),
   });
 }
 
@@ -95,7 +110,7 @@ function groupsOperation(
   if (!groups || spreads.length === 0) return [];
   const selections = [buildField('key', { selections: spreads }), 'count'];
   const selection = buildField('groups', { arguments: passedArguments(groups), selections });
-  return [operationOn(root, claimName(root, '_Groups', taken), selection, groups)];
+  return [operationsOn(root, groups)(claimName(root, '_Groups', taken), selection)];
 }
 
 function passedArguments(field: FieldDefinitionNode): Record<string, string> {
@@ -104,7 +119,7 @@ function passedArguments(field: FieldDefinitionNode): Record<string, string> {
 
 /** `Query.sync` is `Sync`, and `Mutation.sync` then becomes `SyncMutation`. */
 function claimName({ root, field }: RootField, suffix: string, taken: Set<string>): string {
-  let stem = field.name.value.replace(/^[a-z]/, (letter) => letter.toUpperCase());
+  let stem = field.name.value.charAt(0).toUpperCase() + field.name.value.slice(1);
   while (taken.has(stem + suffix)) stem += root;
   taken.add(stem + suffix);
   return stem + suffix;

@@ -40,13 +40,14 @@ export class FragmentPlanner {
   }
 
   fragmentsOn(type: string): Fragment[] {
-    if (!this.graph.isSelectable(type)) return [];
-    return this.sketches.kindsOf(type).flatMap((kind) => {
+    const found: Fragment[] = [];
+    for (const kind of this.graph.isSelectable(type) ? this.sketches.kindsOf(type) : []) {
       const selection = this.select({ type, kind });
-      if (!selection?.fragment) return [];
+      if (!selection?.fragment) continue;
       const { fragment, typename, fields, variants } = selection;
-      return { type, kind, fragment, typename, fields, variants };
-    });
+      found.push({ type, kind, fragment, typename, fields, variants });
+    }
+    return found;
   }
 
   /** Whether the fragment, as it was asked for, would come to spread itself. */

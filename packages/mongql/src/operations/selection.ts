@@ -1,4 +1,4 @@
-import type { SelectionNode, TypeNode } from 'graphql';
+import { Kind, type SelectionNode, type TypeNode } from 'graphql';
 import { buildField } from '../ast/build-field.js';
 import { buildFragmentSpread, buildInlineFragment } from '../ast/build-fragment.js';
 
@@ -24,16 +24,21 @@ export interface SelectedField {
 export function selectionNodes({ typename, fields, variants }: Selection): SelectionNode[] {
   return [
     ...(typename ? [buildField('__typename')] : []),
-    ...fields.map(({ name, key, below }) =>
-      buildField(name, {
-        alias: key === name ? undefined : key,
-        selections: below && (below.fragment ? [buildFragmentSpread(below.fragment)] : selectionNodes(below)),
-      }),
-    ),
+    ...fields.map(fieldNode),
     ...variants.map((variant) =>
       variant.fragment
         ? buildFragmentSpread(variant.fragment)
         : buildInlineFragment(variant.type, selectionNodes(variant)),
     ),
   ];
+}
+
+function fieldNode({ name, key, below }: SelectedField): SelectionNode {
+  // Most fields are plain leaves, whose names the typedefs have checked.
+  if (key === name && !below)
+    return { kind: Kind.FIELD, name: { kind: Kind.NAME, value: name }, arguments: [] };
+  return buildField(name, {
+    alias: key === name ? undefined : key,
+    selections: below && (below.fragment ? [buildFragmentSpread(below.fragment)] : selectionNodes(below)),
+  });
 }

@@ -35,6 +35,7 @@ export class TypeGraph {
   readonly statistics: StatisticsTypes;
   private readonly types: ReadonlyMap<string, TypeDefinitionNode>;
   private readonly implementers = new Map<string, string[]>();
+  private readonly categories = new Map<string, Category>();
   /** What references lead to. A compact type of another resource cannot be told by its name. */
   private readonly referred = new Set<string>();
   /** By resource: whether its documents have fragments. */
@@ -71,6 +72,12 @@ export class TypeGraph {
   }
 
   categoryOf(type: string): Category {
+    let category = this.categories.get(type);
+    if (!category) this.categories.set(type, (category = this.findCategory(type)));
+    return category;
+  }
+
+  private findCategory(type: string): Category {
     switch (this.definitionOf(type)?.kind) {
       case Kind.OBJECT_TYPE_DEFINITION:
         return 'object';

@@ -30,19 +30,21 @@ function emitInput(emission: Emission, shape: Shape, input: Input, style: Style)
       emission.origin(shape),
     );
   const membersOf = (fields: readonly Field[]): InputValueDefinitionNode[] =>
-    fields.flatMap((field) => {
-      // The compact style names the document to update with `by`.
-      if (style === 'compact' && input === 'update' && field === emission.resource.key) return [];
-      const name = field.inputs[input] && inputTypeName(emission, shape, field, input, style);
-      return name
-        ? inputValue(
-            field.name,
-            wrapped(name, field.nullable[input]),
-            describeField(field, noun),
-            field.deprecated,
-          )
-        : [];
-    });
+    fields
+      .map((field) => {
+        // The compact style names the document to update with `by`.
+        if (style === 'compact' && input === 'update' && field === emission.resource.key) return undefined;
+        const name = field.inputs[input] && inputTypeName(emission, shape, field, input, style);
+        return name
+          ? inputValue(
+              field.name,
+              wrapped(name, field.nullable[input]),
+              describeField(field, noun),
+              field.deprecated,
+            )
+          : undefined;
+      })
+      .filter((node) => node !== undefined);
   const variants = (input === 'create' && shape.createsBaseOnly ? [] : shape.variants).map(
     ({ name, stem, fields }) => {
       const members = membersOf(fields);

@@ -30,12 +30,14 @@ function emitShape(emission: Emission, shape: Shape, withInterface: ReadonlySet<
   const outline = outlineOf(emission, shape);
   const descriptions = new Map(fieldsOf(shape).map((field) => [field, describeField(field, noun)]));
   const fieldsIn = (face: Face, fields: readonly Field[]): FieldDefinitionNode[] =>
-    fields.flatMap((field) => {
-      const name = outputTypeName(emission, shape, field, face);
-      return name
-        ? outputField(emission, field, face, name, field.nullable[face], descriptions.get(field) ?? '')
-        : [];
-    });
+    fields
+      .map((field) => {
+        const name = outputTypeName(emission, shape, field, face);
+        return name
+          ? outputField(emission, field, face, name, field.nullable[face], descriptions.get(field) ?? '')
+          : undefined;
+      })
+      .filter((node) => node !== undefined);
   const overViews = withInterface.has(shape) ? [typeNames.interface(shape.stem)] : [];
 
   for (const face of resource.faces.filter((each) => shape.types.object[each])) {

@@ -46,8 +46,9 @@ function entryText(node: TypeDefinitionNode, scope: LibraryScope): string | unde
   const isOwn = scope.graph.homes.has(type) && !scope.graph.outlines.has(type);
   switch (node.kind) {
     case Kind.OBJECT_TYPE_DEFINITION: {
+      const parent = ROOTS.has(type) ? 'unknown' : scope.parentOf(type);
       const fields = (node.fields ?? []).map(
-        (field) => `${field.name.value}?: ${resolverText(type, field, scope)}`,
+        (field) => `${field.name.value}?: ${resolverText(type, parent, field, scope)}`,
       );
       const test =
         isOwn && !ROOTS.has(type) ? ['__isTypeOf?: $.TypeResolver<unknown, boolean, ResolverContext>'] : [];
@@ -68,12 +69,11 @@ function entryText(node: TypeDefinitionNode, scope: LibraryScope): string | unde
   }
 }
 
-function resolverText(type: string, field: FieldDefinitionNode, scope: LibraryScope): string {
+function resolverText(type: string, parent: string, field: FieldDefinitionNode, scope: LibraryScope): string {
   const result = typeText(field.type, scope.results);
   const members = (field.arguments ?? []).map((argument) => inputMember(argument, 'resolver', scope.values));
   if (type === ROOT_TYPES.subscription) {
     return `$.SubscriptionResolver<${literal(field.name.value)}, ${objectText(members)}, ${result}, ResolverContext>`;
   }
-  const parent = ROOTS.has(type) ? 'unknown' : scope.parentOf(type);
-  return `$Field<${[parent, result, ...(members.length > 0 ? [objectText(members)] : [])].join(', ')}>`;
+  return `$Field<${parent}, ${result}${members.length > 0 ? `, ${objectText(members)}` : ''}>`;
 }

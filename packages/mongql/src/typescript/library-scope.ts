@@ -15,14 +15,24 @@ const BY_ENDING = [
   ['Input', '$.ForeignInput'],
 ] as const;
 
+/** A few types are named by thousands of fields. */
+function remembering(named: Notation['named']): Notation['named'] {
+  const texts = new Map<string, string>();
+  return (type) => {
+    let text = texts.get(type);
+    if (text === undefined) texts.set(type, (text = named(type)));
+    return text;
+  };
+}
+
 /** What each GraphQL type is called in a library's `types.ts`, in each position. */
 export class LibraryScope {
   readonly graph: TypeGraph;
   /** Arguments, and the fields of views. */
-  readonly values: Notation = { named: (type) => this.valueOf(type), absent: 'null', list: '' };
+  readonly values: Notation = { named: remembering((type) => this.valueOf(type)), absent: 'null', list: '' };
   /** What resolvers return. */
   readonly results: Notation = {
-    named: (type) => this.resultOf(type),
+    named: remembering((type) => this.resultOf(type)),
     absent: 'null | undefined',
     list: 'readonly ',
   };

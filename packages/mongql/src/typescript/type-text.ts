@@ -1,5 +1,4 @@
 import { Kind, type ConstValueNode, type StringValueNode, type TypeNode } from 'graphql';
-import { namedTypeOf } from '../ast/named-type-of.js';
 
 /** How values of a GraphQL type are written in one position. */
 export interface Notation {
@@ -19,14 +18,13 @@ export interface InputValue {
 const NO_MEMBERS = '{ [name: string]: never }';
 
 /** `[Post]!` gives `(Post | null)[]`. */
-export function typeText(type: TypeNode, { named, absent, list }: Notation): string {
-  const innermost = named(namedTypeOf(type));
-  const wrap = (node: TypeNode): string => {
-    const inner = node.kind === Kind.NON_NULL_TYPE ? node.type : node;
-    const text = inner.kind === Kind.LIST_TYPE ? `${list}${bracketed(wrap(inner.type))}[]` : innermost;
-    return inner !== node || text === 'unknown' ? text : `${text} | ${absent}`;
-  };
-  return wrap(type);
+export function typeText(type: TypeNode, notation: Notation): string {
+  const inner = type.kind === Kind.NON_NULL_TYPE ? type.type : type;
+  const text =
+    inner.kind === Kind.LIST_TYPE
+      ? `${notation.list}${bracketed(typeText(inner.type, notation))}[]`
+      : notation.named(inner.name.value);
+  return inner !== type || text === 'unknown' ? text : `${text} | ${notation.absent}`;
 }
 
 export function objectText(members: readonly string[]): string {
@@ -39,8 +37,7 @@ export function unionText(members: readonly string[]): string {
 
 /** A member to a line. */
 export function blockText(members: readonly string[]): string {
-  const lines = members.map((member) => `${member};`.replace(/^/gm, '  '));
-  return `{\n${lines.map((line) => `${line}\n`).join('')}}`;
+  return members.length === 0 ? '{\n}' : `{\n  ${members.join(';\n').replaceAll('\n', '\n  ')};\n}`;
 }
 
 /** A string literal, whatever the text holds. */
