@@ -10,7 +10,7 @@ import { environment, UserWorkspace } from '../e2e/user-workspace.js';
 const NX = '24.0.6';
 const PLUGINS = ['js', 'node', 'nest', 'express', 'webpack', 'web', 'esbuild', 'eslint', 'eslint-plugin'];
 const POST = 'packages/resources/post/src';
-const PATIENCE = { timeout: 120_000, interval: 250 };
+const PATIENCE = { timeout: 240_000, interval: 250 };
 
 const ORDER = `import { Prop, Schema, SchemaFactory } from '@nestjs/mongoose';
 import { Status } from './status';

@@ -99,8 +99,8 @@ describe('the generator', () => {
     vi.stubEnv('NX_DAEMON', 'false');
     await box.succeeds('app', 'shop').finally(vi.unstubAllEnvs);
     const generated = [
-      { dependentTasksOutputFiles: '**/src/generated/index.ts' },
-      '!{projectRoot}/src/generated/index.ts',
+      { dependentTasksOutputFiles: '**/src/generated/*' },
+      '!{projectRoot}/src/generated/{access.md,index.ts,schema.graphql}',
     ];
     expect(box.json('apps/shop/project.json').targets).toEqual({
       build: {

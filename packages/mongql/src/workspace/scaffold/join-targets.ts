@@ -10,9 +10,9 @@ import type { Notes, Tree } from './tree.js';
 
 const GENERATE = 'mongql-generate';
 // Nx hashes no file that git ignores, unless it is named as the output of an earlier task.
-const GENERATED_INPUT = { dependentTasksOutputFiles: `**/${GENERATED}/index.ts` };
+const GENERATED_INPUT = { dependentTasksOutputFiles: `**/${GENERATED}/*` };
 // As a source it is hashed before it is written, and the next run would miss the cache once more.
-const NOT_AS_SOURCE = `!{projectRoot}/${GENERATED}/index.ts`;
+const NOT_AS_SOURCE = `!{projectRoot}/${GENERATED}/{access.md,index.ts,schema.graphql}`;
 const COMPILING = ['build', 'typecheck', 'test'];
 /** What a target has when nothing sets the key. */
 const UNSET = { dependsOn: [], inputs: ['default', '^default'] } as const;
