@@ -54,10 +54,15 @@ export function workspaceOf(tree: Tree): Workspace {
 }
 
 /** A generator as the user would type it here. */
-export function generatorCommand({ usesNx }: Layout, generator: string): string {
-  return usesNx ? `npx nx g mongql:${generator}` : `npx mongql ${generator}`;
+export function generatorCommand(layout: Layout, generator: string): string {
+  return `${runner(layout)} ${layout.usesNx ? `nx g mongql:${generator}` : `mongql ${generator}`}`;
 }
 
-export function generateCommand({ usesNx }: Layout, project: string): string {
-  return usesNx ? `npx nx run ${project}:mongql-generate` : `npx mongql generate ${project}`;
+export function generateCommand(layout: Layout, project: string): string {
+  return `${runner(layout)} ${layout.usesNx ? `nx run ${project}:mongql-generate` : `mongql generate ${project}`}`;
+}
+
+/** Under Plug'n'Play, npx finds nothing of the workspace's. */
+function runner({ packageManager }: Layout): string {
+  return packageManager.startsWith('yarn') ? 'yarn' : 'npx';
 }
