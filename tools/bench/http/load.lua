@@ -10,6 +10,7 @@ function init(args)
   for body in io.lines(args[1]) do
     table.insert(requests, wrk.format("POST", nil, { ["Content-Type"] = "application/json" }, body))
   end
+  clockAtStart = os.clock()
 end
 
 function request()
@@ -31,8 +32,9 @@ function done(summary, latency)
     failed = failed + thread:get("wrong")
   end
   local seconds = summary.duration / 1e6
+  local worked = os.clock() - threads[1]:get("clockAtStart")
   print(string.format(
     '{"perSecond":%f,"p99Ms":%f,"loadCores":%f,"failed":%d}',
-    summary.requests / seconds, latency:percentile(99) / 1000, os.clock() / seconds, failed
+    summary.requests / seconds, latency:percentile(99) / 1000, worked / seconds, failed
   ))
 end
