@@ -1,7 +1,6 @@
 import {
   OperationTypeNode,
   OverlappingFieldsCanBeMergedRule,
-  execute,
   getNamedType,
   isInputObjectType,
   parse,
@@ -11,7 +10,7 @@ import {
   type GraphQLInputType,
 } from 'graphql';
 import type mongoose from 'mongoose';
-import { Mongql, type MongqlOptions } from '../../../src/index.js';
+import { Mongql, execute, type MongqlOptions } from '../../../src/index.js';
 import { THINGS, VIEWER, idText, storedId, withIds } from '../random/ids.js';
 import { isPlain, type Plain } from '../random/plain.js';
 import type { Profile } from '../random/roles.js';
@@ -67,6 +66,11 @@ export async function serveThings(database: Database, traits: Traits, { options,
   const schema = await mongql.generateSchema();
   const models = mongql.generateModels(database.fresh());
 
+  const contextOf = (viewer: string | undefined, profile: Profile = {}) => ({
+    ...models,
+    user: viewer && { id: idText(viewer, traits), ...profile },
+  });
+
   /** An operation on one root field, ready to run. */
   const prepare = (
     name: string,
@@ -95,7 +99,7 @@ export async function serveThings(database: Database, traits: Traits, { options,
     const document = parse(source, { noLocation: true });
     const [invalid] = validate(schema, document, RULES);
     if (invalid) throw new Error(`${invalid.message}\n${source}`);
-    const contextValue = { ...models, user: viewer && { id: idText(viewer, traits), ...profile } };
+    const contextValue = contextOf(viewer, profile);
     const answer = (result: unknown): Pick<Exchange, 'value' | 'errors'> => {
       const { data, errors } = JSON.parse(JSON.stringify(result));
       return { value: data?.[name] ?? null, ...(errors && { errors }) };
@@ -140,6 +144,8 @@ export async function serveThings(database: Database, traits: Traits, { options,
 
   return {
     ...store,
+    schema,
+    contextOf,
     askAs,
     subscribeAs,
     hasQuery: (name: string) => name in schema.getQueryType()!.getFields(),

@@ -9,13 +9,21 @@ import type { Traits } from '../random/traits.js';
 export type Database = ReturnType<typeof database>;
 
 /** One connection and the same collections for a whole test file, since making them is what takes time. */
-export function database(topology: Topology, { isSearched = false } = {}) {
+export function database(topology: Topology, { isSearched = false, isWatched = false } = {}) {
   const dbName = `test-${randomUUID()}`;
   const connection = mongoose.createConnection();
   let second: mongoose.Connection | undefined;
   beforeAll(async () => {
+    // Over one connection, reads end in the order in which they were sent.
+    const watching = isWatched && { monitorCommands: true, maxPoolSize: 1 };
     // Waiting for the journal would take most of the time on a replica set.
-    await connection.openUri(inject(`${topology}Uri`), { dbName, autoIndex: false, autoCreate: false, w: 1 });
+    await connection.openUri(inject(`${topology}Uri`), {
+      dbName,
+      autoIndex: false,
+      autoCreate: false,
+      w: 1,
+      ...watching,
+    });
     await connection.createCollection('things');
     await connection.createCollection('caseless', { collation: CASELESS });
     await connection.createCollection('log');
@@ -28,6 +36,7 @@ export function database(topology: Topology, { isSearched = false } = {}) {
   });
 
   return {
+    client: () => connection.getClient(),
     log: () => connection.db!.collection('log'),
     users: () => connection.db!.collection<Plain>('users'),
     /** The connection, without the models of the case before. */
