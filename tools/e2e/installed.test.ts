@@ -314,7 +314,9 @@ describe('the package', () => {
     await packages.run('npm prune --omit=dev');
     const tools = ['nx', '@nx/devkit', 'typescript', 'prettier'];
     expect(tools.filter((name) => existsSync(join(packages.root, 'node_modules', name)))).toEqual([]);
-    await packages.run('cd node_modules && rm -r jiti ejs esbuild @acme');
+    await packages.run('cd node_modules && rm -r jiti esbuild @acme');
+    // npm may have nested it, below another version that Nx brought.
+    await packages.run('find node_modules -type d -name ejs -prune -exec rm -r {} +');
     await expectToServe(packages);
   });
 });
