@@ -86,6 +86,18 @@ describe('the stream', () => {
     await tenant.dropDatabase();
   });
 
+  test("ends when a renewed context leads to another tenant's database", async () => {
+    const { posts, mongql, models, schema, connection } = await servePosts();
+    const context = { ...models };
+    const { result } = await ready(schema, POSTS, context);
+    const tenant = connection.useDb(`${connection.name}-b`);
+    Object.assign(context, mongql.generateModels(tenant));
+    await Promise.all(Object.values(context).map((model) => model.init()));
+    await posts.insertOne({ title: 'of the first tenant' });
+    expect(await result()).toMatchObject({ data: null, errors: [{ extensions: { code: 'CONFLICT' } }] });
+    await tenant.dropDatabase();
+  });
+
   test('delivers a write of more documents than any queue holds to a reader that keeps up', async () => {
     const { watch, posts } = await servePosts();
     const { until } = await watch();

@@ -66,6 +66,12 @@ export class Judge {
     return this.reader.lens.door.store.model;
   }
 
+  /** Names the collection that the context leads to. */
+  get source(): string {
+    const { db, collection } = this.model;
+    return JSON.stringify([db.getClient().options.hosts.map(String), db.name, collection.collectionName]);
+  }
+
   /** Holds for every document that this subscription can ever be about. It refuses a `where` that is on others. */
   outerFilter(): Filter {
     const { resource, links, conditions } = this.interest;

@@ -1,7 +1,7 @@
 import { AsyncResource } from 'node:async_hooks';
 import type { Filter } from '../../config/options.js';
 import { isDatabaseError, withoutDriverText } from '../database-errors.js';
-import { limitExceeded, notSignedIn } from '../errors.js';
+import { apiError, limitExceeded, notSignedIn } from '../errors.js';
 import { hasExpired } from '../policy/viewer.js';
 import { ChangeFeed, type Change, type Listener } from '../store/changes/change-feed.js';
 import type { Keeping } from '../store/changes/keep-images.js';
@@ -26,6 +26,7 @@ export class Subscriber implements Listener {
   private state: 'idle' | 'judging' | 'leftBehind' | 'ended' = 'idle';
   private mayConcern: MayMatch = () => true;
   private outer: { readonly filter: Filter; readonly isCollated: boolean } | undefined;
+  private source: string | undefined;
   private onStart: ((error?: Error) => void) | undefined;
   private onRoom: (() => void) | undefined;
   private leave: (() => void) | undefined;
@@ -49,6 +50,7 @@ export class Subscriber implements Listener {
     try {
       if (hasExpired(this.interest.context)) throw notSignedIn();
       const judge = await Judge.open(this.interest);
+      this.source = judge.source;
       this.outer = { filter: judge.outerFilter(), ...(await judge.rehearse()) };
       await new Promise<void>((resolve, reject) => {
         this.onStart = (error) => (error ? reject(error) : resolve());
@@ -141,6 +143,8 @@ export class Subscriber implements Listener {
     try {
       if (hasExpired(interest.context)) throw notSignedIn();
       const judge = await Judge.open(interest);
+      // The context may have been renewed with another tenant's models, whose rules say nothing of these writes.
+      if (judge.source !== this.source) throw apiError('CONFLICT', 'Your data has moved. Subscribe again.');
       const events = await Promise.all(changes.map((change) => judge.eventOf(change)));
       for (const [index, event] of round === this.round ? events.entries() : [])
         if (event) this.queue.push(event, changes[index]?.after?.size);
