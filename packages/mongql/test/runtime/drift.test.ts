@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import mongoose from 'mongoose';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import type { Context } from '../../src/index.js';
-import { newId, refTo } from '../support/serve.js';
+import { newId, refTo, resource, serve as serveAlone } from '../support/serve.js';
 import { viewer } from '../support/shared-database.js';
 import { catchWarnings, itemServer, names } from './items.js';
 
@@ -272,4 +272,17 @@ it.each([
   expect(await api.read(selection)).toEqual({ name: 'a', pin: '1', code: '2', rows: [{ pin: '3' }] });
   await api.update({ rows: [{ label: 'new' }, { id: String(stored.rows[0]!._id) }] });
   expect(await api.stored()).toMatchObject({ ...stored, rows: [{ label: 'new' }, ...stored.rows] });
+});
+
+it('a missing value and one that its scalar refuses, in one list, leave no rejection unhandled', async () => {
+  const size = { type: Number, required: true, mongql: { scalar: 'Int' } };
+  const { run, collection } = await serveAlone({ Schemas: [resource('box', { size })] });
+  await collection('Box').insertMany([{}, { size: 0.5 }]);
+  const unhandled: unknown[] = [];
+  const note = (reason: unknown) => void unhandled.push(reason);
+  process.on('unhandledRejection', note);
+  const { errors } = await run('{ getMixedBoxesWhole { size } }');
+  await setImmediate().finally(() => process.off('unhandledRejection', note));
+  expect(errors).toHaveLength(1);
+  expect(unhandled).toEqual([]);
 });

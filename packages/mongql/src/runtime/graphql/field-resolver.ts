@@ -48,7 +48,7 @@ function valueResolver(runtime: Runtime, entry: ObjectEntry, field: Field, sight
   const route = sight ? { read: readerOf(field, entry.face, sight) } : runtime.routes.of(entry, field);
   const resolve =
     'read' in route
-      ? readingResolver(entry, field, route.read)
+      ? readingResolver(runtime, entry, field, route.read)
       : followingResolver(runtime, entry, field, route.followerFor);
   if (field.role === 'key' && entry.shape.kind !== 'entry') {
     // A user's resolver may return what `toJSON()` made of a document.
@@ -61,7 +61,7 @@ function valueResolver(runtime: Runtime, entry: ObjectEntry, field: Field, sight
   return needsDocument ? withDocument(runtime, entry, resolve) : resolve;
 }
 
-function readingResolver(entry: ObjectEntry, field: Field, reader: Reader): Resolver {
+function readingResolver(runtime: Runtime, entry: ObjectEntry, field: Field, reader: Reader): Resolver {
   const isRequired = ({ nullable, role, type }: Field): boolean =>
     nullable[entry.face].at(-1) === false && role !== 'key' && type.kind !== 'relation';
   const inner = shapeIn(field);
@@ -69,7 +69,8 @@ function readingResolver(entry: ObjectEntry, field: Field, reader: Reader): Reso
   const mayLackBelow = below.some((each) => isRequired(each) && each.type.kind !== 'list');
   const read: Reader = mayLackBelow ? (parent) => noteRootId(entry, parent, reader(parent)) : reader;
   if (!isRequired(field)) return read;
-  return (parent, _args, _context, info) => read(parent) ?? missingValue(entry, field, parent, info);
+  return (parent, _args, _context, info) =>
+    read(parent) ?? missingValue(entry, field, parent, info, runtime.planOf(info));
 }
 
 function followingResolver(

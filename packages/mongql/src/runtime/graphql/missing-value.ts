@@ -3,6 +3,7 @@ import type { Field, Row } from '../../model/resource.js';
 import { idText } from '../../scalars/plain-value.js';
 import { documentsIn } from '../read/follower.js';
 import { isHydrated, rootOf } from '../store/documents.js';
+import type { Plan } from './plan.js';
 import type { ObjectEntry } from './type-index.js';
 
 /** On a lean embedded object: the `_id` of the document that holds it. */
@@ -26,6 +27,7 @@ export function missingValue(
   field: Field,
   parent: Row,
   info: GraphQLResolveInfo,
+  { mayWaitBelow }: Plan,
 ): Promise<null> | null {
   if (!isNonNullType(info.returnType)) return null;
   const id = entry.shape.kind === 'document' ? parent._id : rootIdOf(parent);
@@ -36,7 +38,8 @@ export function missingValue(
     `"${field.path}". Store a value there, give the path a default, or set "nullable: { object: [true] }" on it.`;
   if (!reported.has(field)) process.emitWarning(message);
   reported.add(field);
-  // Not thrown, for the reason that `rejectingOnThrow` gives.
+  // A throw and a rejection must not meet in one list, for the reason that `rejectingOnThrow` gives. A scalar throws.
+  if (!mayWaitBelow) throw new Error(message);
   return Promise.reject(new Error(message));
 }
 

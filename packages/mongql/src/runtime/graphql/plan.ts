@@ -1,5 +1,6 @@
 import {
   Kind,
+  OperationTypeNode,
   getNamedType,
   isAbstractType,
   isInterfaceType,
@@ -38,6 +39,8 @@ interface Needs {
 export class Plan implements Source {
   readonly schema: GraphQLSchema;
   readonly fragments: GraphQLResolveInfo['fragments'];
+  /** Whether fields below the roots may have to wait, as the user's do, and those that no prefetch has reached. */
+  mayWaitBelow: boolean;
   private readonly needs = new Map<Resource, Needs>();
   private readonly fetches = new Map<Resource, Fetch>();
   private readonly selections = new Map<FieldNode | undefined, Selection[]>();
@@ -53,6 +56,7 @@ export class Plan implements Source {
     const { schema, fragments, operation } = info;
     this.schema = schema;
     this.fragments = fragments;
+    this.mayWaitBelow = operation.operation === OperationTypeNode.MUTATION;
     this.visit(operation.selectionSet, schema.getRootType(operation.operation) ?? undefined);
     for (const name of this.switches.keys()) this.switches.set(name, variablesOf(info)[name]);
   }
@@ -139,6 +143,7 @@ export class Plan implements Source {
   private note(schema: GraphQLSchema, parent: GraphQLNamedType, fieldName: string): void {
     for (const type of isAbstractType(parent) ? schema.getPossibleTypes(parent) : [parent]) {
       const name = this.names.generatedName(type);
+      this.mayWaitBelow ||= this.index.isReplaced(name, fieldName);
       const resource = this.index.resourceOf(name);
       if (!resource) continue;
       const isOwnChoice =
