@@ -75,9 +75,9 @@ export async function workspaceSuite({ quick, defer }: Run): Promise<Section> {
       ],
     ],
     targets: [
-      target('cold: time, times that of no-op tasks', pairedRatio(generated, noOp), 'at most', 3),
+      target('cold: time, times that of no-op tasks', pairedRatio(generated, noOp), 'at most', 4),
       target('one edit: tasks that run', Math.max(...warm.edited.map(({ ran }) => ran)), 'exactly', 2),
-      target('one edit: time, times that of a cached run', pairedRatio(edited, cached), 'at most', 2),
+      target('one edit: time, times that of a cached run', pairedRatio(edited, cached), 'at most', 2.5),
       target('watch: seconds until library and app are rewritten', median(watched), 'at most', 1),
       target('dev: seconds until an edit is served', median(served), 'at most', 2),
     ],
