@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import { existsSync, readdirSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { graphql } from 'graphql';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
@@ -12,7 +12,7 @@ import { serveProgram } from './serve-program.js';
 const docs = readdirSync(join(repositoryRoot, 'docs'))
   .filter((name) => name.endsWith('.md'))
   .map((name) => `docs/${name}`);
-const pages = ['README.md', 'CONTRIBUTING.md', ...docs];
+const pages = ['README.md', 'CONTRIBUTING.md', 'SECURITY.md', ...docs];
 const proseOf = (page: string) => textOf(page).replace(/^```[^]*?^```/gm, '');
 
 function blocksOf(info: string, within = pages) {
@@ -46,8 +46,10 @@ describe('links', () => {
     expect(broken).toEqual([]);
   });
 
-  it('reach every page from the README', () => {
-    expect(docs.filter((page) => !textOf('README.md').includes(`](${page})`))).toEqual([]);
+  it('reach every page from the README, by the manual’s map', () => {
+    const map = 'docs/README.md';
+    expect(textOf('README.md')).toContain(`](${map})`);
+    expect(docs.filter((page) => page !== map && !textOf(map).includes(`](${basename(page)})`))).toEqual([]);
   });
 });
 
