@@ -45,6 +45,10 @@ export function joinTargets(tree: Tree, project: ForeignProject): Notes {
   if ('serve' in targets) {
     add('serve', 'dependsOn', [GENERATE, 'mongql-watch']);
     showToNx(tree, project.root);
+    // An edit is now two changes: the source's, then the output's. Nx waits for ever if the second ends its delay.
+    const serve = objectAt(targets, 'serve');
+    if (serve.executor === '@nx/js:node' && valueAt(serve, 'options', 'debounce') === undefined)
+      setJson(tree, file, [...base, 'serve', 'options', 'debounce'], 0);
   }
   if ('build' in targets) return [];
   return [
