@@ -19,6 +19,7 @@ async function serveNotes(config: SchemaConfig = {}, change?: (schema: ReturnTyp
     team: String,
     text: { type: String, required: true },
     secret: { type: String, mongql: { readers: 'private' } },
+    tags: { type: [String], mongql: { nullable: { object: [false, false] } } },
     links: [refTo('Note')],
     user: Object,
   };
@@ -31,6 +32,7 @@ async function serveNotes(config: SchemaConfig = {}, change?: (schema: ReturnTyp
     rank,
     team: rank < 3 ? 'red' : 'blue',
     secret: `secret ${rank}`,
+    tags: ['a', null],
     links: ids.slice(0, 3),
     user: rank % 2 ? BOB : ANN,
     ...(rank < 5 && { text: 'text' }),
@@ -92,11 +94,11 @@ it('gives each viewer, scope and variable its own answer to one document, all at
 });
 
 it.each([
-  ['in the same stretch of work', '{ getAllMixedNotesWhole { links { rank } text } }'],
-  ['in an earlier one', '{ all: getAllMixedNotesWhole { links { rank } } notes { nodes { text } } }'],
-])('counts a document once when it falls back after serving it %s', async (_when, source) => {
-  // Room for six notes twice and their links, but not for the links a second time.
-  const { argsOf, reads } = await serveNotes({ limits: { documents: 31 } });
+  ['in the same stretch of work', '{ getAllMixedNotesWhole { links { rank } text } }', 24],
+  ['in an earlier one', '{ notes { nodes { links { rank } } edges { node { links { rank } text } } } }', 48],
+])('counts a document once when it falls back after serving it %s', async (_when, source, documents) => {
+  // The limit is exactly what the query serves.
+  const { argsOf, reads } = await serveNotes({ limits: { documents } });
   reads.length = 0;
   const wanted = await asJson(reference(argsOf(parse(source))));
   const readsWanted = reads.splice(0).length;
@@ -104,6 +106,14 @@ it.each([
   expect(wanted.errors[0].message).toMatch('has no valid "text"');
   expect(attempts.mock.settledResults).toEqual([{ type: 'fulfilled', value: undefined }]);
   expect(reads).toHaveLength(readsWanted);
+});
+
+it('lets a null item bubble out of a list that takes none', async () => {
+  const { argsOf } = await serveNotes();
+  const document = parse('{ notes(first: 1) { nodes { tags } } }');
+  const wanted = await asJson(reference(argsOf(document)));
+  expect(wanted).toMatchObject({ data: null, errors: [{ path: ['notes', 'nodes', 0, 'tags', 1] }] });
+  expect(await asJson(execute(argsOf(document)))).toEqual(wanted);
 });
 
 it('leaves the promise of a getter to graphql-js', async () => {
