@@ -1,3 +1,4 @@
+import mongoose from 'mongoose';
 import { expect, test } from 'vitest';
 import { compileQuickly } from '../../src/workspace/sources/quick-compiler.js';
 import { blog, POST } from './sandbox.js';
@@ -5,7 +6,17 @@ import { blog, POST } from './sandbox.js';
 test('takes a file that imports only mongoose and types', () => {
   const source =
     "import { Schema } from 'mongoose';\nimport { T } from './t.js';\nexport default new Schema<T>();";
-  expect(compileQuickly('a.ts', source)).toContain("require('mongoose')");
+  expect(compileQuickly(import.meta.filename, source)?.().default).toBeInstanceOf(mongoose.Schema);
+});
+
+test('a file knows its place, and each form of import has all of mongoose', () => {
+  const source = `import one, * as all from 'mongoose';
+    export const seen = [__filename, __dirname, one.connection, all.connection, all.default.connection];`;
+  const { filename, dirname } = import.meta;
+  const { connection } = mongoose;
+  const [file, folder, ...connections] = compileQuickly(filename, source)?.().seen as unknown[];
+  expect([file, folder]).toEqual([filename, dirname]);
+  expect(connections.map((each) => each === connection)).toEqual([true, true, true]);
 });
 
 test.each([

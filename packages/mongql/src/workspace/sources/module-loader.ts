@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { createJiti, type ModuleCache, type TransformOptions, type TransformResult } from 'jiti';
+import { createJiti, type ModuleCache } from 'jiti';
 import { readText } from '../../files/read-text.js';
 import { relativePath } from '../projects/paths.js';
 import { compileDecorated, sourceLineOf } from './decorator-compiler.js';
@@ -13,8 +13,9 @@ import { SideEffectGuard } from './side-effect-guard.js';
 export type ModuleExports = Readonly<Record<string, unknown>>;
 
 /**
- * Runs the user's TypeScript and JavaScript. jiti compiles each file, but imports between files go through the
- * import graph: what runs is then exactly what Nx hashes, and nothing lands in Node's cache, which never forgets.
+ * Runs the user's TypeScript and JavaScript. jiti compiles all but the plainest files. Imports between files go
+ * through the import graph: what runs is then exactly what Nx hashes, and nothing lands in Node's cache, which
+ * never forgets.
  */
 export class ModuleLoader {
   private readonly modules: ModuleCache = {};
@@ -75,13 +76,21 @@ export class ModuleLoader {
     const known = this.modules[file];
     if (known) return known.exports;
     const source = text ?? readText(file);
+    const imports = this.graph.importsOf(file);
+    // `paths` in a tsconfig may lead even this name to a file of the workspace.
+    const mapsMongoose = imports.some((each) => each.specifier === 'mongoose' && each.file !== undefined);
+    const quick = mapsMongoose ? undefined : compileQuickly(file, source);
+    if (quick) {
+      const exports = quick();
+      this.modules[file] = { exports, loaded: true } as ModuleCache[string];
+      return exports;
+    }
     const jiti = createJiti(file, {
       fsCache: this.compiledFolder,
       moduleCache: false,
       // jiti's proxy remembers each member as it first was, which breaks `require('./base').discriminator(...)`.
-      interopDefault: this.graph.importsOf(file).some(({ isRequire }) => !isRequire),
+      interopDefault: imports.some(({ isRequire }) => !isRequire),
       virtualModules: this.importsOf(file, async),
-      transform: (options) => compile(file, options),
     });
     const compiled = compileDecorated(file, source, this.graph.resolver);
     if (compiled !== undefined) this.decorated.set(file, compiled);
@@ -103,10 +112,4 @@ export class ModuleLoader {
     }
     return imports;
   }
-}
-
-/** jiti also asks for the packages that Node cannot load as they are. Those are left to Babel. */
-function compile(file: string, options: TransformOptions): TransformResult {
-  const code = options.filename === file ? compileQuickly(file, options.source) : undefined;
-  return { code: code ?? createJiti(file, { fsCache: false }).transform(options) };
 }
