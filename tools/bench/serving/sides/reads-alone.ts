@@ -1,8 +1,8 @@
 import mongoose, { type mongo } from 'mongoose';
 import { PAGE_SIZE, PUBLISHED, authorOf, idOf } from '../blog.js';
 import { pageStartOf, postOf, type WorkloadName } from '../workloads.js';
+import type { Served } from './api.js';
 import { BATCH_SIZE, BY_POST, type Row } from './loaders.js';
-import type { Served } from './side.js';
 
 type Read = (n: number) => Promise<Buffer[][]>;
 

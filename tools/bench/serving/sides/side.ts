@@ -1,14 +1,6 @@
 import { executorOf, senderOf, type Send } from '../requests.js';
 import type { Dialect, WorkloadName } from '../workloads.js';
-import type { Api } from './api.js';
-
-/** A side at work on request `n` of a workload. */
-export interface Served {
-  /** The work that is timed. */
-  readonly send: (name: WorkloadName, n: number) => Promise<unknown>;
-  /** The same work, with the response's text. */
-  readonly answer: (name: WorkloadName, n: number) => Promise<string>;
-}
+import type { Api, Served } from './api.js';
 
 export type Library = 'mongql' | 'peer tuned' | 'peer' | 'floor';
 type Start = (uri: string, posts: number) => Promise<Served>;

@@ -81,10 +81,8 @@ export async function serveThings(database: Database, traits: Traits, { options,
   ) => {
     const kind = Object.values(OperationTypeNode).find((each) => schema.getRootType(each)?.getFields()[name]);
     if (!kind) throw new Error(`The API has no ${name}.`);
-    const given = schema
-      .getRootType(kind)!
-      .getFields()
-      [name]!.args.filter((arg) => args[arg.name] !== undefined);
+    const field = schema.getRootType(kind)!.getFields()[name]!;
+    const given = field.args.filter((arg) => args[arg.name] !== undefined);
     const list = (print: (name: string, type: string) => string) =>
       given.length ? `(${given.map((arg) => print(arg.name, String(arg.type))).join(', ')})` : '';
     const declared = list((arg, type) => `$${arg}: ${type}`);
