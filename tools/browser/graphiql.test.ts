@@ -52,6 +52,8 @@ test('GraphiQL opens on the example tabs and runs them, asking no other host for
   await run('"email": "inkwell@example.com"');
   await openTab('MyDrafts');
   await run('"status": "draft"');
+  await openTab('Like');
+  await run('"likes": 1');
   await openTab('Live');
   await run('"kind": "READY"');
   await api.createPost((await api.signUp('outsider')).token, { title: 'From elsewhere' });

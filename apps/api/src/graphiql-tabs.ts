@@ -17,6 +17,14 @@ query Posts {
     }
   }
 }`,
+  `# A unique path is a key.
+query BySlug {
+  post(by: { slug: "three-huts" }) {
+    title
+    tags
+    likes
+  }
+}`,
   `query Search {
   getCursorMixedPostsWhole(
     first: 5
@@ -29,6 +37,20 @@ query Posts {
         title
         tags
       }
+    }
+  }
+}`,
+  `# Only the posts that you may read count.
+query Tags {
+  postStats {
+    groups(
+      by: [{ tags: VALUE }]
+      orderBy: [{ count: DESC }]
+    ) {
+      key {
+        tags
+      }
+      count
     }
   }
 }`,
@@ -75,6 +97,17 @@ mutation SignUp {
     }
   }
 }`,
+  `# An editor may change anyone's post. Run SignIn
+# as redpen@example.com, and use that token here.
+mutation Edit {
+  postUpdate(
+    by: { slug: "three-huts" }
+    edit: { tags: { add: ["featured"] } }
+  ) {
+    title
+    tags
+  }
+}`,
 ];
 
 const forTheViewer = [
@@ -100,6 +133,20 @@ mutation Publish {
     title
     author {
       name
+    }
+  }
+}`,
+  `# The Headers pane signs you in as inkwell.
+# A second run adds no like. Try "remove".
+mutation Like {
+  meUpdate(
+    edit: {
+      likedPosts: { add: [{ slug: "three-huts" }] }
+    }
+  ) {
+    likedPosts {
+      title
+      likes
     }
   }
 }`,

@@ -7,6 +7,7 @@ const ids = {
   inkwell: trialViewerId,
   trailhead: '000000000000000000000002',
   sourdough: '000000000000000000000003',
+  redpen: '000000000000000000000004',
 };
 
 const authors = [
@@ -16,12 +17,14 @@ const authors = [
   },
   { name: 'trailhead', profile: { bio: 'Walks uphill at weekends and takes notes.', city: 'Innsbruck' } },
   { name: 'sourdough', profile: { bio: 'Bakes by ratio, not by recipe.', city: 'Lyon' } },
+  { name: 'redpen', role: 'editor', profile: { bio: 'Reads everything twice.', city: 'Leeds' } },
 ] as const;
 
 const posts = [
   {
     author: ids.inkwell,
     title: 'Index the field you filter by',
+    slug: 'indexes',
     body: 'Our slowest page read every order to find the twelve that belonged to one customer. One index on the customer field took it from four seconds to nine milliseconds.',
     tags: ['mongodb', 'performance'],
     status: 'published',
@@ -33,6 +36,7 @@ const posts = [
   {
     author: ids.trailhead,
     title: 'Three huts in four days',
+    slug: 'three-huts',
     body: 'The ridge was clear until noon each day, so we left at six and were drying our socks by two. Carry cash: only the last hut takes cards.',
     tags: ['hiking'],
     status: 'published',
@@ -41,6 +45,7 @@ const posts = [
   {
     author: ids.sourdough,
     title: 'A loaf for a working week',
+    slug: 'weekday-loaf',
     body: 'Mix before breakfast, fold once before you leave, and shape when you are home. A cold night in the fridge does the rest.',
     tags: ['baking'],
     status: 'published',
@@ -49,6 +54,7 @@ const posts = [
   {
     author: ids.inkwell,
     title: 'Page with cursors, not offsets',
+    slug: 'cursors',
     body: 'An offset makes the database walk past every row that you skip, and a new row shifts all the pages after it. A cursor says where you stopped.',
     tags: ['graphql', 'performance'],
     status: 'published',
@@ -57,6 +63,7 @@ const posts = [
   {
     author: ids.inkwell,
     title: 'Notes on schema migrations',
+    slug: 'migrations',
     body: 'Add the field, write both, backfill, read the new one, drop the old one. Still needs an example.',
     tags: ['mongodb'],
     status: 'draft',

@@ -1,4 +1,5 @@
-import { apiError, type Context } from 'mongql';
+import mongoose from 'mongoose';
+import { apiError, type Context, type Viewer } from 'mongql';
 import type { Tokens } from 'mongql/server';
 
 interface ViewerContext extends Context {
@@ -17,5 +18,8 @@ export async function viewerContext(request: Request, tokens: Tokens): Promise<V
   const user = await tokens.viewerOf(authorization.replace(/^Bearer +/i, ''));
   if (!user)
     throw apiError('UNAUTHENTICATED', 'The token is not valid, or has expired. Sign in again without it.');
-  return { user, issueToken: tokens.issue };
+
+  // Read for each request and not kept in the token, so that taking the role away counts at once.
+  const author = await mongoose.model('Author').findById(user.id).select('role').lean<Pick<Viewer, 'role'>>();
+  return { user: { ...user, role: author?.role }, issueToken: tokens.issue };
 }

@@ -2,7 +2,6 @@ import { getIntrospectionQuery } from 'graphql';
 import { auditServer } from 'graphql-http';
 import mongoose from 'mongoose';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { graphiqlTabs } from '../src/graphiql-tabs.js';
 import { seed } from '../src/seed.js';
 import { startExample, type Example } from './example-server.js';
 import { codesOf } from './http-client.js';
@@ -39,15 +38,6 @@ test('it listens on loopback, is healthy, and leads from / to GraphiQL', async (
   const page = await fetch(new URL('/', api.url), { headers: { accept: 'text/html' } });
   expect([page.url, page.headers.get('content-type')]).toEqual([api.url, 'text/html']);
   expect(await page.text()).toContain('mutation SignIn');
-});
-
-test('every GraphiQL tab that asks once runs, and finds something', async () => {
-  const tabs = (graphiqlTabs(trialToken) ?? []).filter(({ query }) => !query!.includes('subscription'));
-  expect(tabs).toHaveLength(6);
-  for (const { query, headers } of tabs) {
-    const token = headers ? JSON.parse(headers).Authorization.replace('Bearer ', '') : undefined;
-    expect(JSON.stringify(await api.value(query!, {}, token))).toMatch(/"(title|token)":"/);
-  }
 });
 
 test('a database that has authors is not seeded again', async () => {

@@ -8,8 +8,11 @@ import { repositoryRoot } from '../../../tools/repository.js';
 
 const templates = join(repositoryRoot, 'packages/mongql/templates/app/src');
 
-test('apart from its GraphiQL tabs, the example server is what the app generator gives', async () => {
-  const shared = await glob('**/*.ejs', { cwd: templates, ignore: ['graphiql-tabs.ts.ejs'] });
+test('apart from its GraphiQL tabs and its viewer, the example server is what the app generator gives', async () => {
+  const shared = await glob('**/*.ejs', {
+    cwd: templates,
+    ignore: ['graphiql-tabs.ts.ejs', 'viewer.ts.ejs'],
+  });
   expect(shared).toContain('main.ts.ejs');
   for (const template of shared) {
     const file = join(repositoryRoot, 'apps/api/src', template.replace(/\.ejs$/, ''));

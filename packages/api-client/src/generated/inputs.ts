@@ -9,6 +9,8 @@ export type AuthorAsEnum = 'owner';
 export type AuthorCreateInput = {
   /** Signs the author in. No one else can read it. */
   email: string;
+  /** The author's liked posts: refers to Post. */
+  likedPosts?: readonly PostKeyInput[] | null;
   /** The author's name. */
   name: string;
   /** The author's password. */
@@ -19,10 +21,21 @@ export type AuthorCreateInput = {
   profile?: AuthorProfileCreateInput | null;
 };
 
+/** Changes in place to one author. Concurrent ones all count. */
+export type AuthorEditInput = {
+  /** Changes `likedPosts`. */
+  likedPosts?: AuthorLikedPostsListEditInput | null;
+};
+
 /** Names one author. Give exactly one member. */
 export type AuthorKeyInput = 
   | { email: string; id?: never }
   | { id: string; email?: never };
+
+/** One change to `likedPosts`. Give exactly one member. */
+export type AuthorLikedPostsListEditInput = 
+  | { add: readonly PostKeyInput[]; remove?: never }
+  | { remove: readonly PostKeyInput[]; add?: never };
 
 /** One field of the author to sort by. */
 export type AuthorOrderByInput = {
@@ -38,6 +51,8 @@ export type AuthorOrderByInput = {
   pinnedPost?: SortDirection | null;
   /** Sorts by `profile`. */
   profile?: AuthorProfileOrderByInput | null;
+  /** Sorts by `role`. */
+  role?: SortDirection | null;
   /** Sorts by `updatedAt`. */
   updatedAt?: SortDirection | null;
 };
@@ -82,10 +97,37 @@ export type AuthorProfileWhereInput = {
   or?: readonly AuthorProfileWhereInput[] | null;
 };
 
+/** The values of `role`. */
+export type AuthorRoleEnum = 'editor';
+
+/** Conditions on a value of AuthorRoleEnum. All must hold. */
+export type AuthorRoleEnumWhereInput = {
+  /** Equal to this. null also matches a missing value. */
+  eq?: AuthorRoleEnum | null;
+  /** Whether there is a value other than null. */
+  exists?: boolean | null;
+  /** Greater than this. */
+  gt?: AuthorRoleEnum | null;
+  /** At least this. */
+  gte?: AuthorRoleEnum | null;
+  /** Equal to one of these. */
+  in?: readonly (AuthorRoleEnum | null)[] | null;
+  /** Less than this. */
+  lt?: AuthorRoleEnum | null;
+  /** At most this. */
+  lte?: AuthorRoleEnum | null;
+  /** Not equal to this. */
+  ne?: AuthorRoleEnum | null;
+  /** Equal to none of these. */
+  nin?: readonly (AuthorRoleEnum | null)[] | null;
+};
+
 /** Changes to one author. An omitted field is kept, null clears it, and a list is replaced. */
 export type AuthorUpdateInput = {
   /** Signs the author in. No one else can read it. */
   email?: string | null;
+  /** The author's liked posts: refers to Post. */
+  likedPosts?: readonly PostKeyInput[] | null;
   /** The author's name. */
   name?: string | null;
   /** The author's password. */
@@ -108,6 +150,8 @@ export type AuthorWhereInput = {
   exists?: boolean | null;
   /** Conditions on `id`. */
   id?: IDWhereInput | null;
+  /** Conditions on `likedPosts`. */
+  likedPosts?: PostWhereListInput | null;
   /** Conditions on `name`. */
   name?: StringWhereInput | null;
   /** This does not hold. */
@@ -120,6 +164,8 @@ export type AuthorWhereInput = {
   posts?: PostWhereListInput | null;
   /** Conditions on `profile`. */
   profile?: AuthorProfileWhereInput | null;
+  /** Conditions on `role`. */
+  role?: AuthorRoleEnumWhereInput | null;
   /** Conditions on `updatedAt`. */
   updatedAt?: DateTimeWhereInput | null;
 };
@@ -140,6 +186,8 @@ export type AuthorWhereListInput = {
 export type CreateAuthorInput = {
   /** Signs the author in. No one else can read it. */
   email: string;
+  /** The author's liked posts: refers to Post. */
+  likedPosts?: readonly string[] | null;
   /** The author's name. */
   name: string;
   /** The author's password. */
@@ -206,6 +254,8 @@ export type MixedAuthorWhereInput = {
   createdAt?: DateTimeWhereInput | null;
   /** Conditions on `id`. */
   id?: IDWhereInput | null;
+  /** Conditions on `likedPosts`. */
+  likedPosts?: IDWhereListInput | null;
   /** Conditions on `name`. */
   name?: StringWhereInput | null;
   /** This does not hold. */
@@ -268,6 +318,8 @@ export type OthersAuthorWhereInput = {
   createdAt?: DateTimeWhereInput | null;
   /** Conditions on `id`. */
   id?: IDWhereInput | null;
+  /** Conditions on `likedPosts`. */
+  likedPosts?: IDWhereListInput | null;
   /** Conditions on `name`. */
   name?: StringWhereInput | null;
   /** This does not hold. */
@@ -296,6 +348,8 @@ export type SelfAuthorOrderByInput = {
   pinnedPost?: SortDirection | null;
   /** Sorts by `profile`. */
   profile?: SelfAuthorProfileOrderByInput | null;
+  /** Sorts by `role`. */
+  role?: SortDirection | null;
   /** Sorts by `updatedAt`. */
   updatedAt?: SortDirection | null;
 };
@@ -334,6 +388,8 @@ export type SelfAuthorWhereInput = {
   email?: StringWhereInput | null;
   /** Conditions on `id`. */
   id?: IDWhereInput | null;
+  /** Conditions on `likedPosts`. */
+  likedPosts?: IDWhereListInput | null;
   /** Conditions on `name`. */
   name?: StringWhereInput | null;
   /** This does not hold. */
@@ -344,6 +400,8 @@ export type SelfAuthorWhereInput = {
   pinnedPost?: IDWhereInput | null;
   /** Conditions on `profile`. */
   profile?: SelfAuthorProfileWhereInput | null;
+  /** Conditions on `role`. */
+  role?: AuthorRoleEnumWhereInput | null;
   /** Conditions on `updatedAt`. */
   updatedAt?: DateTimeWhereInput | null;
 };
@@ -354,6 +412,8 @@ export type UpdateAuthorInput = {
   email?: string | null;
   /** The author's id. */
   id: string;
+  /** The author's liked posts: refers to Post. */
+  likedPosts?: readonly string[] | null;
   /** The author's name. */
   name?: string | null;
   /** The author's password. */
@@ -587,7 +647,9 @@ export type UpdateCommentInput = {
 export type CreatePostInput = {
   /** The post's body. */
   body: string;
-  /** Only its author sees a draft. */
+  /** The post's slug. */
+  slug?: string | null;
+  /** Only its author and editors see a draft. */
   status?: PostStatusEnum | null;
   /** The post's tags. */
   tags?: readonly (string | null)[] | null;
@@ -605,6 +667,8 @@ export type MixedPostOrderByInput = {
   createdAt?: SortDirection | null;
   /** Sorts by `id`. */
   id?: SortDirection | null;
+  /** Sorts by `slug`. */
+  slug?: SortDirection | null;
   /** Sorts by `status`. */
   status?: SortDirection | null;
   /** Sorts by `title`. */
@@ -629,6 +693,8 @@ export type MixedPostWhereInput = {
   not?: MixedPostWhereInput | null;
   /** At least one of these holds. */
   or?: readonly MixedPostWhereInput[] | null;
+  /** Conditions on `slug`. */
+  slug?: StringWhereInput | null;
   /** Conditions on `status`. */
   status?: PostStatusEnumWhereInput | null;
   /** Conditions on `tags`. */
@@ -649,6 +715,8 @@ export type OthersPostOrderByInput = {
   createdAt?: SortDirection | null;
   /** Sorts by `id`. */
   id?: SortDirection | null;
+  /** Sorts by `slug`. */
+  slug?: SortDirection | null;
   /** Sorts by `status`. */
   status?: SortDirection | null;
   /** Sorts by `title`. */
@@ -673,6 +741,8 @@ export type OthersPostWhereInput = {
   not?: OthersPostWhereInput | null;
   /** At least one of these holds. */
   or?: readonly OthersPostWhereInput[] | null;
+  /** Conditions on `slug`. */
+  slug?: StringWhereInput | null;
   /** Conditions on `status`. */
   status?: PostStatusEnumWhereInput | null;
   /** Conditions on `tags`. */
@@ -684,13 +754,15 @@ export type OthersPostWhereInput = {
 };
 
 /** A role that you may hold on a post. */
-export type PostAsEnum = 'owner';
+export type PostAsEnum = 'owner' | 'editor';
 
 /** The values of a new post. */
 export type PostCreateInput = {
   /** The post's body. */
   body: string;
-  /** Only its author sees a draft. */
+  /** The post's slug. */
+  slug?: string | null;
+  /** Only its author and editors see a draft. */
   status?: PostStatusEnum | null;
   /** The post's tags. */
   tags?: readonly (string | null)[] | null;
@@ -712,6 +784,8 @@ export type PostGroupByInput = {
   body?: GroupingEnum | null;
   /** Groups by `createdAt`. */
   createdAt?: DateGroupingEnum | null;
+  /** Groups by `slug`. */
+  slug?: GroupingEnum | null;
   /** Groups by `status`. */
   status?: GroupingEnum | null;
   /** Groups by `tags`. */
@@ -736,7 +810,8 @@ export type PostGroupSortInput = {
 
 /** Names one post. Give exactly one member. */
 export type PostKeyInput = 
-  | { id: string };
+  | { id: string; slug?: never }
+  | { slug: string; id?: never };
 
 /** One field of the post to sort by. */
 export type PostOrderByInput = {
@@ -748,6 +823,8 @@ export type PostOrderByInput = {
   createdAt?: SortDirection | null;
   /** Sorts by `id`. */
   id?: SortDirection | null;
+  /** Sorts by `slug`. */
+  slug?: SortDirection | null;
   /** Sorts by `status`. */
   status?: SortDirection | null;
   /** Sorts by `title`. */
@@ -790,7 +867,9 @@ export type PostTagsListEditInput =
 export type PostUpdateInput = {
   /** The post's body. */
   body?: string | null;
-  /** Only its author sees a draft. */
+  /** The post's slug. */
+  slug?: string | null;
+  /** Only its author and editors see a draft. */
   status?: PostStatusEnum | null;
   /** The post's tags. */
   tags?: readonly (string | null)[] | null;
@@ -802,7 +881,9 @@ export type PostUpdateInput = {
 export type PostUpsertInput = {
   /** The post's body. */
   body?: string | null;
-  /** Only its author sees a draft. */
+  /** The post's slug. */
+  slug?: string | null;
+  /** Only its author and editors see a draft. */
   status?: PostStatusEnum | null;
   /** The post's tags. */
   tags?: readonly (string | null)[] | null;
@@ -830,6 +911,8 @@ export type PostWhereInput = {
   not?: PostWhereInput | null;
   /** At least one of these holds. */
   or?: readonly PostWhereInput[] | null;
+  /** Conditions on `slug`. */
+  slug?: StringWhereInput | null;
   /** Conditions on `status`. */
   status?: PostStatusEnumWhereInput | null;
   /** Conditions on `tags`. */
@@ -862,6 +945,8 @@ export type SelfPostOrderByInput = {
   createdAt?: SortDirection | null;
   /** Sorts by `id`. */
   id?: SortDirection | null;
+  /** Sorts by `slug`. */
+  slug?: SortDirection | null;
   /** Sorts by `status`. */
   status?: SortDirection | null;
   /** Sorts by `title`. */
@@ -886,6 +971,8 @@ export type SelfPostWhereInput = {
   not?: SelfPostWhereInput | null;
   /** At least one of these holds. */
   or?: readonly SelfPostWhereInput[] | null;
+  /** Conditions on `slug`. */
+  slug?: StringWhereInput | null;
   /** Conditions on `status`. */
   status?: PostStatusEnumWhereInput | null;
   /** Conditions on `tags`. */
@@ -902,7 +989,9 @@ export type UpdatePostInput = {
   body?: string | null;
   /** The post's id. */
   id: string;
-  /** Only its author sees a draft. */
+  /** The post's slug. */
+  slug?: string | null;
+  /** Only its author and editors see a draft. */
   status?: PostStatusEnum | null;
   /** The post's tags. */
   tags?: readonly (string | null)[] | null;
@@ -958,6 +1047,18 @@ export type IDWhereInput = {
   ne?: string | null;
   /** Equal to none of these. */
   nin?: readonly (string | null)[] | null;
+};
+
+/** Conditions on a list. All must hold. */
+export type IDWhereListInput = {
+  /** All items match. An empty list does. */
+  every?: IDWhereInput | null;
+  /** Whether there is a value other than null. */
+  exists?: boolean | null;
+  /** No item matches. */
+  none?: IDWhereInput | null;
+  /** At least one item matches. */
+  some?: IDWhereInput | null;
 };
 
 /** What an event tells. */

@@ -1,5 +1,12 @@
 import type { SchemaConfig } from 'mongql';
 
+declare module 'mongql' {
+  interface Viewer {
+    /** Loaded by the app, in its viewer.ts. */
+    readonly role?: 'editor' | undefined;
+  }
+}
+
 const published = { status: 'published' };
 
 export default {
@@ -9,6 +16,8 @@ export default {
   nameField: 'title',
   stats: true,
   live: true,
+  // An editor reads and corrects every post, drafts too. Only its author deletes one.
+  roles: { editor: { when: ({ user }) => user.role === 'editor', can: ['update'] } },
   // Drafts are in the Self view alone: not in other people's lists, counts or references.
   scope: { others: published, mixed: published },
   // Frees this name for the query in post.graphql.

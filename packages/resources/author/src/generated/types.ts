@@ -21,10 +21,12 @@ export type Author = {
   createdAt: Date | null;
   email: string | null;
   id: string;
+  likedPosts: object[] | null;
   name: string;
   pinnedPost: object | null;
   posts: object[];
   profile: AuthorProfile | null;
+  role: AuthorRoleEnum | null;
   updatedAt: Date | null;
 };
 
@@ -42,6 +44,7 @@ export type AuthorConnection = {
 /** The values of a new author. */
 export type AuthorCreateInput = {
   email: string;
+  likedPosts?: $.ForeignKey[] | null;
   name: string;
   password: string;
   pinnedPost?: $.ForeignKey | null;
@@ -54,10 +57,16 @@ export type AuthorEdge = {
   node: Author;
 };
 
+/** Changes in place to one author. Concurrent ones all count. */
+export type AuthorEditInput = {
+  likedPosts?: AuthorLikedPostsListEditInput | null;
+};
+
 /** What every view of one author has. */
 export type AuthorInterface = {
   createdAt: Date | null;
   id: string;
+  likedPosts: object[] | null;
   name: string;
   pinnedPost: object | null;
   posts: object[];
@@ -71,6 +80,12 @@ export type AuthorKeyInput = {
   id?: string | null;
 };
 
+/** One change to `likedPosts`. Give exactly one member. */
+export type AuthorLikedPostsListEditInput = {
+  add?: $.ForeignKey[] | null;
+  remove?: $.ForeignKey[] | null;
+};
+
 /** One field of the author to sort by. */
 export type AuthorOrderByInput = {
   createdAt?: SortDirection | null;
@@ -79,6 +94,7 @@ export type AuthorOrderByInput = {
   name?: SortDirection | null;
   pinnedPost?: SortDirection | null;
   profile?: AuthorProfileOrderByInput | null;
+  role?: SortDirection | null;
   updatedAt?: SortDirection | null;
 };
 
@@ -125,12 +141,29 @@ export type AuthorProfileWhereInput = {
   or?: AuthorProfileWhereInput[] | null;
 };
 
+/** The values of `role`. */
+export type AuthorRoleEnum = 'editor';
+
+/** Conditions on a value of AuthorRoleEnum. All must hold. */
+export type AuthorRoleEnumWhereInput = {
+  eq?: AuthorRoleEnum | null;
+  exists?: boolean | null;
+  gt?: AuthorRoleEnum | null;
+  gte?: AuthorRoleEnum | null;
+  in?: (AuthorRoleEnum | null)[] | null;
+  lt?: AuthorRoleEnum | null;
+  lte?: AuthorRoleEnum | null;
+  ne?: AuthorRoleEnum | null;
+  nin?: (AuthorRoleEnum | null)[] | null;
+};
+
 /** One author, in any view. */
 export type AuthorUnion = MixedAuthorObject | OthersAuthorObject | SelfAuthorObject;
 
 /** Changes to one author. An omitted field is kept, null clears it, and a list is replaced. */
 export type AuthorUpdateInput = {
   email?: string | null;
+  likedPosts?: $.ForeignKey[] | null;
   name?: string | null;
   password?: string | null;
   pinnedPost?: $.ForeignKey | null;
@@ -144,12 +177,14 @@ export type AuthorWhereInput = {
   email?: StringWhereInput | null;
   exists?: boolean | null;
   id?: IDWhereInput | null;
+  likedPosts?: $.ForeignInput | null;
   name?: StringWhereInput | null;
   not?: AuthorWhereInput | null;
   or?: AuthorWhereInput[] | null;
   pinnedPost?: $.ForeignInput | null;
   posts?: $.ForeignInput | null;
   profile?: AuthorProfileWhereInput | null;
+  role?: AuthorRoleEnumWhereInput | null;
   updatedAt?: DateTimeWhereInput | null;
 };
 
@@ -164,6 +199,7 @@ export type AuthorWhereListInput = {
 /** The values of a new author. */
 export type CreateAuthorInput = {
   email: string;
+  likedPosts?: string[] | null;
   name: string;
   password: string;
   pinnedPost?: string | null;
@@ -206,6 +242,7 @@ export type MixedAuthorNameAndIdPaginationObject = {
 export type MixedAuthorObject = {
   createdAt: Date | null;
   id: string;
+  likedPosts: object[] | null;
   name: string;
   pinnedPost: object | null;
   posts: object[];
@@ -257,6 +294,7 @@ export type MixedAuthorWhereInput = {
   and?: MixedAuthorWhereInput[] | null;
   createdAt?: DateTimeWhereInput | null;
   id?: IDWhereInput | null;
+  likedPosts?: IDWhereListInput | null;
   name?: StringWhereInput | null;
   not?: MixedAuthorWhereInput | null;
   or?: MixedAuthorWhereInput[] | null;
@@ -295,6 +333,7 @@ export type OthersAuthorNameAndIdPaginationObject = {
 export type OthersAuthorObject = {
   createdAt: Date | null;
   id: string;
+  likedPosts: object[] | null;
   name: string;
   pinnedPost: object | null;
   posts: object[];
@@ -346,6 +385,7 @@ export type OthersAuthorWhereInput = {
   and?: OthersAuthorWhereInput[] | null;
   createdAt?: DateTimeWhereInput | null;
   id?: IDWhereInput | null;
+  likedPosts?: IDWhereListInput | null;
   name?: StringWhereInput | null;
   not?: OthersAuthorWhereInput | null;
   or?: OthersAuthorWhereInput[] | null;
@@ -385,10 +425,12 @@ export type SelfAuthorObject = {
   createdAt: Date | null;
   email: string;
   id: string;
+  likedPosts: object[] | null;
   name: string;
   pinnedPost: object | null;
   posts: object[];
   profile: SelfAuthorProfileObject | null;
+  role: AuthorRoleEnum | null;
   updatedAt: Date | null;
 };
 
@@ -400,6 +442,7 @@ export type SelfAuthorOrderByInput = {
   name?: SortDirection | null;
   pinnedPost?: SortDirection | null;
   profile?: SelfAuthorProfileOrderByInput | null;
+  role?: SortDirection | null;
   updatedAt?: SortDirection | null;
 };
 
@@ -438,11 +481,13 @@ export type SelfAuthorWhereInput = {
   createdAt?: DateTimeWhereInput | null;
   email?: StringWhereInput | null;
   id?: IDWhereInput | null;
+  likedPosts?: IDWhereListInput | null;
   name?: StringWhereInput | null;
   not?: SelfAuthorWhereInput | null;
   or?: SelfAuthorWhereInput[] | null;
   pinnedPost?: IDWhereInput | null;
   profile?: SelfAuthorProfileWhereInput | null;
+  role?: AuthorRoleEnumWhereInput | null;
   updatedAt?: DateTimeWhereInput | null;
 };
 
@@ -456,6 +501,7 @@ export type Session = {
 export type UpdateAuthorInput = {
   email?: string | null;
   id: string;
+  likedPosts?: string[] | null;
   name?: string | null;
   password?: string | null;
   pinnedPost?: string | null;
@@ -492,6 +538,14 @@ export type IDWhereInput = {
   lte?: string | null;
   ne?: string | null;
   nin?: (string | null)[] | null;
+};
+
+/** Conditions on a list. All must hold. */
+export type IDWhereListInput = {
+  every?: IDWhereInput | null;
+  exists?: boolean | null;
+  none?: IDWhereInput | null;
+  some?: IDWhereInput | null;
 };
 
 /** Everything that can be changed. */
@@ -623,10 +677,12 @@ export interface Resolvers<_Parents = unknown> {
     createdAt?: $Field<AuthorDocument, Date | string | null | undefined>;
     email?: $Field<AuthorDocument, string | null | undefined>;
     id?: $Field<AuthorDocument, $.IdResult>;
+    likedPosts?: $Field<AuthorDocument, readonly object[] | null | undefined>;
     name?: $Field<AuthorDocument, string>;
     pinnedPost?: $Field<AuthorDocument, object | null | undefined>;
     posts?: $Field<AuthorDocument, readonly object[], { where?: $.ForeignInput | null; as?: string | null; orderBy?: $.ForeignInput[] | null; limit?: number | null; skip?: number | null }>;
     profile?: $Field<AuthorDocument, AuthorProfile$Row | null | undefined>;
+    role?: $Field<AuthorDocument, AuthorRoleEnum | null | undefined>;
     updatedAt?: $Field<AuthorDocument, Date | string | null | undefined>;
   };
   AuthorConnection?: {
@@ -664,6 +720,7 @@ export interface Resolvers<_Parents = unknown> {
   MixedAuthorObject?: {
     createdAt?: $Field<AuthorDocument, Date | string | null | undefined>;
     id?: $Field<AuthorDocument, $.IdResult>;
+    likedPosts?: $Field<AuthorDocument, readonly object[] | null | undefined>;
     name?: $Field<AuthorDocument, string>;
     pinnedPost?: $Field<AuthorDocument, object | null | undefined>;
     posts?: $Field<AuthorDocument, readonly object[], { limit?: number | null; skip?: number | null; sort?: string | null; filter?: unknown }>;
@@ -700,6 +757,7 @@ export interface Resolvers<_Parents = unknown> {
   OthersAuthorObject?: {
     createdAt?: $Field<AuthorDocument, Date | string | null | undefined>;
     id?: $Field<AuthorDocument, $.IdResult>;
+    likedPosts?: $Field<AuthorDocument, readonly object[] | null | undefined>;
     name?: $Field<AuthorDocument, string>;
     pinnedPost?: $Field<AuthorDocument, object | null | undefined>;
     posts?: $Field<AuthorDocument, readonly object[], { limit?: number | null; skip?: number | null; sort?: string | null; filter?: unknown }>;
@@ -737,10 +795,12 @@ export interface Resolvers<_Parents = unknown> {
     createdAt?: $Field<AuthorDocument, Date | string | null | undefined>;
     email?: $Field<AuthorDocument, string>;
     id?: $Field<AuthorDocument, $.IdResult>;
+    likedPosts?: $Field<AuthorDocument, readonly object[] | null | undefined>;
     name?: $Field<AuthorDocument, string>;
     pinnedPost?: $Field<AuthorDocument, object | null | undefined>;
     posts?: $Field<AuthorDocument, readonly object[], { limit?: number | null; skip?: number | null; sort?: string | null; filter?: unknown }>;
     profile?: $Field<AuthorDocument, AuthorProfile$Row | null | undefined>;
+    role?: $Field<AuthorDocument, AuthorRoleEnum | null | undefined>;
     updatedAt?: $Field<AuthorDocument, Date | string | null | undefined>;
   };
   SelfAuthorPaginationObject?: {
@@ -758,8 +818,8 @@ export interface Resolvers<_Parents = unknown> {
     token?: $Field<Session$Result<_Parents>, string>;
   };
   Mutation?: {
-    authorUpdate?: $Field<unknown, Author$Row, { by: AuthorKeyInput; data?: AuthorUpdateInput | null; if?: AuthorWhereInput | null }>;
-    meUpdate?: $Field<unknown, Author$Row, { data?: AuthorUpdateInput | null; if?: AuthorWhereInput | null }>;
+    authorUpdate?: $Field<unknown, Author$Row, { by: AuthorKeyInput; data?: AuthorUpdateInput | null; edit?: AuthorEditInput | null; if?: AuthorWhereInput | null }>;
+    meUpdate?: $Field<unknown, Author$Row, { data?: AuthorUpdateInput | null; edit?: AuthorEditInput | null; if?: AuthorWhereInput | null }>;
     updateAuthor?: $Field<unknown, Author$Row, { data: UpdateAuthorInput }>;
     signIn?: $Field<unknown, Session$Result<_Parents>, { email: string; password: string }>;
     signUp?: $Field<unknown, Session$Result<_Parents>, { data: CreateAuthorInput }>;

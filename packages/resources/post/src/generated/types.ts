@@ -15,6 +15,7 @@ export type Post$Row = PostDocument | ($.LeanOf<Post$Stored> & { readonly _id: u
 /** The values of a new post. */
 export type CreatePostInput = {
   body: string;
+  slug?: string | null;
   status?: PostStatusEnum | null;
   tags?: (string | null)[] | null;
   title: string;
@@ -53,7 +54,9 @@ export type MixedPostObject = {
   comments: object[];
   createdAt: Date | null;
   id: string;
+  likes: number;
   readingMinutes: number;
+  slug: string | null;
   status: PostStatusEnum;
   tags: (string | null)[];
   title: string;
@@ -66,6 +69,7 @@ export type MixedPostOrderByInput = {
   body?: SortDirection | null;
   createdAt?: SortDirection | null;
   id?: SortDirection | null;
+  slug?: SortDirection | null;
   status?: SortDirection | null;
   title?: SortDirection | null;
   updatedAt?: SortDirection | null;
@@ -87,13 +91,14 @@ export type MixedPostWhereInput = {
   id?: IDWhereInput | null;
   not?: MixedPostWhereInput | null;
   or?: MixedPostWhereInput[] | null;
+  slug?: StringWhereInput | null;
   status?: PostStatusEnumWhereInput | null;
   tags?: StringWhereListInput | null;
   title?: StringWhereInput | null;
   updatedAt?: DateTimeWhereInput | null;
 };
 
-/** A slice of other people's posts. */
+/** A slice of the posts on which you hold no role. */
 export type OthersPostConnection = {
   edges: OthersPostEdge[];
   pageInfo: PageInfo;
@@ -112,7 +117,7 @@ export type OthersPostNameAndIdObject = {
   name: string;
 };
 
-/** One page of other people's posts. */
+/** One page of the posts on which you hold no role. */
 export type OthersPostNameAndIdPaginationObject = {
   count: number;
   data: OthersPostNameAndIdObject[];
@@ -126,7 +131,9 @@ export type OthersPostObject = {
   comments: object[];
   createdAt: Date | null;
   id: string;
+  likes: number;
   readingMinutes: number;
+  slug: string | null;
   status: PostStatusEnum;
   tags: (string | null)[];
   title: string;
@@ -139,12 +146,13 @@ export type OthersPostOrderByInput = {
   body?: SortDirection | null;
   createdAt?: SortDirection | null;
   id?: SortDirection | null;
+  slug?: SortDirection | null;
   status?: SortDirection | null;
   title?: SortDirection | null;
   updatedAt?: SortDirection | null;
 };
 
-/** One page of other people's posts. */
+/** One page of the posts on which you hold no role. */
 export type OthersPostPaginationObject = {
   count: number;
   data: OthersPostObject[];
@@ -160,6 +168,7 @@ export type OthersPostWhereInput = {
   id?: IDWhereInput | null;
   not?: OthersPostWhereInput | null;
   or?: OthersPostWhereInput[] | null;
+  slug?: StringWhereInput | null;
   status?: PostStatusEnumWhereInput | null;
   tags?: StringWhereListInput | null;
   title?: StringWhereInput | null;
@@ -173,7 +182,9 @@ export type Post = {
   comments: object[];
   createdAt: Date | null;
   id: string;
+  likes: number;
   readingMinutes: number;
+  slug: string | null;
   status: PostStatusEnum;
   tags: (string | null)[];
   title: string;
@@ -181,7 +192,7 @@ export type Post = {
 };
 
 /** A role that you may hold on a post. */
-export type PostAsEnum = 'owner';
+export type PostAsEnum = 'owner' | 'editor';
 
 /** One event about posts. */
 export type PostChangeObject = {
@@ -201,6 +212,7 @@ export type PostConnection = {
 /** The values of a new post. */
 export type PostCreateInput = {
   body: string;
+  slug?: string | null;
   status?: PostStatusEnum | null;
   tags?: (string | null)[] | null;
   title: string;
@@ -222,6 +234,7 @@ export type PostGroupByInput = {
   author?: GroupingEnum | null;
   body?: GroupingEnum | null;
   createdAt?: DateGroupingEnum | null;
+  slug?: GroupingEnum | null;
   status?: GroupingEnum | null;
   tags?: GroupingEnum | null;
   title?: GroupingEnum | null;
@@ -243,7 +256,9 @@ export type PostInterface = {
   comments: object[];
   createdAt: Date | null;
   id: string;
+  likes: number;
   readingMinutes: number;
+  slug: string | null;
   status: PostStatusEnum;
   tags: (string | null)[];
   title: string;
@@ -253,6 +268,7 @@ export type PostInterface = {
 /** Names one post. Give exactly one member. */
 export type PostKeyInput = {
   id?: string | null;
+  slug?: string | null;
 };
 
 /** One field of the post to sort by. */
@@ -261,6 +277,7 @@ export type PostOrderByInput = {
   body?: SortDirection | null;
   createdAt?: SortDirection | null;
   id?: SortDirection | null;
+  slug?: SortDirection | null;
   status?: SortDirection | null;
   title?: SortDirection | null;
   updatedAt?: SortDirection | null;
@@ -279,6 +296,7 @@ export type PostStatsKeyObject = {
   author: object | null;
   body: string | null;
   createdAt: Date | null;
+  slug: string | null;
   status: PostStatusEnum | null;
   tags: string | null;
   title: string | null;
@@ -289,6 +307,7 @@ export type PostStatsKeyObject = {
 export type PostStatsMaxObject = {
   body: string | null;
   createdAt: Date | null;
+  slug: string | null;
   title: string | null;
   updatedAt: Date | null;
 };
@@ -297,6 +316,7 @@ export type PostStatsMaxObject = {
 export type PostStatsMinObject = {
   body: string | null;
   createdAt: Date | null;
+  slug: string | null;
   title: string | null;
   updatedAt: Date | null;
 };
@@ -337,6 +357,7 @@ export type PostUnion = MixedPostObject | OthersPostObject | SelfPostObject;
 /** Changes to one post. An omitted field is kept, null clears it, and a list is replaced. */
 export type PostUpdateInput = {
   body?: string | null;
+  slug?: string | null;
   status?: PostStatusEnum | null;
   tags?: (string | null)[] | null;
   title?: string | null;
@@ -345,6 +366,7 @@ export type PostUpdateInput = {
 /** Changes to one post, or the values of a new one. */
 export type PostUpsertInput = {
   body?: string | null;
+  slug?: string | null;
   status?: PostStatusEnum | null;
   tags?: (string | null)[] | null;
   title?: string | null;
@@ -361,6 +383,7 @@ export type PostWhereInput = {
   id?: IDWhereInput | null;
   not?: PostWhereInput | null;
   or?: PostWhereInput[] | null;
+  slug?: StringWhereInput | null;
   status?: PostStatusEnumWhereInput | null;
   tags?: StringWhereListInput | null;
   title?: StringWhereInput | null;
@@ -375,7 +398,7 @@ export type PostWhereListInput = {
   some?: PostWhereInput | null;
 };
 
-/** A slice of your posts. */
+/** A slice of the posts on which you hold a role. */
 export type SelfPostConnection = {
   edges: SelfPostEdge[];
   pageInfo: PageInfo;
@@ -394,7 +417,7 @@ export type SelfPostNameAndIdObject = {
   name: string;
 };
 
-/** One page of your posts. */
+/** One page of the posts on which you hold a role. */
 export type SelfPostNameAndIdPaginationObject = {
   count: number;
   data: SelfPostNameAndIdObject[];
@@ -408,7 +431,9 @@ export type SelfPostObject = {
   comments: object[];
   createdAt: Date | null;
   id: string;
+  likes: number;
   readingMinutes: number;
+  slug: string | null;
   status: PostStatusEnum;
   tags: (string | null)[];
   title: string;
@@ -421,12 +446,13 @@ export type SelfPostOrderByInput = {
   body?: SortDirection | null;
   createdAt?: SortDirection | null;
   id?: SortDirection | null;
+  slug?: SortDirection | null;
   status?: SortDirection | null;
   title?: SortDirection | null;
   updatedAt?: SortDirection | null;
 };
 
-/** One page of your posts. */
+/** One page of the posts on which you hold a role. */
 export type SelfPostPaginationObject = {
   count: number;
   data: SelfPostObject[];
@@ -442,6 +468,7 @@ export type SelfPostWhereInput = {
   id?: IDWhereInput | null;
   not?: SelfPostWhereInput | null;
   or?: SelfPostWhereInput[] | null;
+  slug?: StringWhereInput | null;
   status?: PostStatusEnumWhereInput | null;
   tags?: StringWhereListInput | null;
   title?: StringWhereInput | null;
@@ -452,6 +479,7 @@ export type SelfPostWhereInput = {
 export type UpdatePostInput = {
   body?: string | null;
   id: string;
+  slug?: string | null;
   status?: PostStatusEnum | null;
   tags?: (string | null)[] | null;
   title?: string | null;
@@ -629,9 +657,9 @@ export type PostChangeObject$Result<_Parents> = $.ParentOf<_Parents, 'PostChange
 export type PostConnection$Result<_Parents> = $.ParentOf<_Parents, 'PostConnection', { readonly __typename?: 'PostConnection'; readonly edges: $.Awaitable<readonly PostEdge$Result<_Parents>[]>; readonly nodes: $.Awaitable<readonly Post$Row[]>; readonly pageInfo: $.Awaitable<PageInfo$Result<_Parents>>; readonly totalCount: $.Awaitable<number> }>;
 export type PostEdge$Result<_Parents> = $.ParentOf<_Parents, 'PostEdge', { readonly __typename?: 'PostEdge'; readonly cursor: $.Awaitable<string>; readonly node: $.Awaitable<Post$Row> }>;
 export type PostStatsGroupObject$Result<_Parents> = $.ParentOf<_Parents, 'PostStatsGroupObject', { readonly __typename?: 'PostStatsGroupObject'; readonly count: number; readonly key: PostStatsKeyObject$Result<_Parents>; readonly max: PostStatsMaxObject$Result<_Parents>; readonly min: PostStatsMinObject$Result<_Parents> }>;
-export type PostStatsKeyObject$Result<_Parents> = $.ParentOf<_Parents, 'PostStatsKeyObject', { readonly __typename?: 'PostStatsKeyObject'; readonly author?: object | null | undefined; readonly body?: string | null | undefined; readonly createdAt?: Date | string | null | undefined; readonly status?: PostStatusEnum | null | undefined; readonly tags?: string | null | undefined; readonly title?: string | null | undefined; readonly updatedAt?: Date | string | null | undefined }>;
-export type PostStatsMaxObject$Result<_Parents> = $.ParentOf<_Parents, 'PostStatsMaxObject', { readonly __typename?: 'PostStatsMaxObject'; readonly body?: string | null | undefined; readonly createdAt?: Date | string | null | undefined; readonly title?: string | null | undefined; readonly updatedAt?: Date | string | null | undefined }>;
-export type PostStatsMinObject$Result<_Parents> = $.ParentOf<_Parents, 'PostStatsMinObject', { readonly __typename?: 'PostStatsMinObject'; readonly body?: string | null | undefined; readonly createdAt?: Date | string | null | undefined; readonly title?: string | null | undefined; readonly updatedAt?: Date | string | null | undefined }>;
+export type PostStatsKeyObject$Result<_Parents> = $.ParentOf<_Parents, 'PostStatsKeyObject', { readonly __typename?: 'PostStatsKeyObject'; readonly author?: object | null | undefined; readonly body?: string | null | undefined; readonly createdAt?: Date | string | null | undefined; readonly slug?: string | null | undefined; readonly status?: PostStatusEnum | null | undefined; readonly tags?: string | null | undefined; readonly title?: string | null | undefined; readonly updatedAt?: Date | string | null | undefined }>;
+export type PostStatsMaxObject$Result<_Parents> = $.ParentOf<_Parents, 'PostStatsMaxObject', { readonly __typename?: 'PostStatsMaxObject'; readonly body?: string | null | undefined; readonly createdAt?: Date | string | null | undefined; readonly slug?: string | null | undefined; readonly title?: string | null | undefined; readonly updatedAt?: Date | string | null | undefined }>;
+export type PostStatsMinObject$Result<_Parents> = $.ParentOf<_Parents, 'PostStatsMinObject', { readonly __typename?: 'PostStatsMinObject'; readonly body?: string | null | undefined; readonly createdAt?: Date | string | null | undefined; readonly slug?: string | null | undefined; readonly title?: string | null | undefined; readonly updatedAt?: Date | string | null | undefined }>;
 export type PostStatsObject$Result<_Parents> = $.ParentOf<_Parents, 'PostStatsObject', { readonly __typename?: 'PostStatsObject'; readonly count: number; readonly groups?: readonly PostStatsGroupObject$Result<_Parents>[]; readonly max: PostStatsMaxObject$Result<_Parents>; readonly min: PostStatsMinObject$Result<_Parents> }>;
 export type SelfPostConnection$Result<_Parents> = $.ParentOf<_Parents, 'SelfPostConnection', { readonly __typename?: 'SelfPostConnection'; readonly edges: $.Awaitable<readonly SelfPostEdge$Result<_Parents>[]>; readonly pageInfo: $.Awaitable<PageInfo$Result<_Parents>>; readonly totalCount: $.Awaitable<number> }>;
 export type SelfPostEdge$Result<_Parents> = $.ParentOf<_Parents, 'SelfPostEdge', { readonly __typename?: 'SelfPostEdge'; readonly cursor: $.Awaitable<string>; readonly node: $.Awaitable<Post$Row> }>;
@@ -668,7 +696,9 @@ export interface Resolvers<_Parents = unknown> {
     comments?: $Field<PostDocument, readonly object[], { limit?: number | null; skip?: number | null; sort?: string | null; filter?: unknown }>;
     createdAt?: $Field<PostDocument, Date | string | null | undefined>;
     id?: $Field<PostDocument, $.IdResult>;
+    likes?: $Field<PostDocument, number, { filter?: unknown }>;
     readingMinutes?: $Field<PostDocument, number>;
+    slug?: $Field<PostDocument, string | null | undefined>;
     status?: $Field<PostDocument, PostStatusEnum>;
     tags?: $Field<PostDocument, readonly (string | null | undefined)[]>;
     title?: $Field<PostDocument, string>;
@@ -703,7 +733,9 @@ export interface Resolvers<_Parents = unknown> {
     comments?: $Field<PostDocument, readonly object[], { limit?: number | null; skip?: number | null; sort?: string | null; filter?: unknown }>;
     createdAt?: $Field<PostDocument, Date | string | null | undefined>;
     id?: $Field<PostDocument, $.IdResult>;
+    likes?: $Field<PostDocument, number, { filter?: unknown }>;
     readingMinutes?: $Field<PostDocument, number>;
+    slug?: $Field<PostDocument, string | null | undefined>;
     status?: $Field<PostDocument, PostStatusEnum>;
     tags?: $Field<PostDocument, readonly (string | null | undefined)[]>;
     title?: $Field<PostDocument, string>;
@@ -720,7 +752,9 @@ export interface Resolvers<_Parents = unknown> {
     comments?: $Field<PostDocument, readonly object[], { where?: $.ForeignInput | null; as?: string | null; orderBy?: $.ForeignInput[] | null; limit?: number | null; skip?: number | null }>;
     createdAt?: $Field<PostDocument, Date | string | null | undefined>;
     id?: $Field<PostDocument, $.IdResult>;
+    likes?: $Field<PostDocument, number, { where?: $.ForeignInput | null; as?: string | null }>;
     readingMinutes?: $Field<PostDocument, number>;
+    slug?: $Field<PostDocument, string | null | undefined>;
     status?: $Field<PostDocument, PostStatusEnum>;
     tags?: $Field<PostDocument, readonly (string | null | undefined)[]>;
     title?: $Field<PostDocument, string>;
@@ -753,6 +787,7 @@ export interface Resolvers<_Parents = unknown> {
     author?: $Field<PostStatsKeyObject$Result<_Parents>, object | null | undefined>;
     body?: $Field<PostStatsKeyObject$Result<_Parents>, string | null | undefined>;
     createdAt?: $Field<PostStatsKeyObject$Result<_Parents>, Date | string | null | undefined>;
+    slug?: $Field<PostStatsKeyObject$Result<_Parents>, string | null | undefined>;
     status?: $Field<PostStatsKeyObject$Result<_Parents>, PostStatusEnum | null | undefined>;
     tags?: $Field<PostStatsKeyObject$Result<_Parents>, string | null | undefined>;
     title?: $Field<PostStatsKeyObject$Result<_Parents>, string | null | undefined>;
@@ -762,6 +797,7 @@ export interface Resolvers<_Parents = unknown> {
     __isTypeOf?: $.TypeResolver<unknown, boolean, ResolverContext>;
     body?: $Field<PostStatsMaxObject$Result<_Parents>, string | null | undefined>;
     createdAt?: $Field<PostStatsMaxObject$Result<_Parents>, Date | string | null | undefined>;
+    slug?: $Field<PostStatsMaxObject$Result<_Parents>, string | null | undefined>;
     title?: $Field<PostStatsMaxObject$Result<_Parents>, string | null | undefined>;
     updatedAt?: $Field<PostStatsMaxObject$Result<_Parents>, Date | string | null | undefined>;
   };
@@ -769,6 +805,7 @@ export interface Resolvers<_Parents = unknown> {
     __isTypeOf?: $.TypeResolver<unknown, boolean, ResolverContext>;
     body?: $Field<PostStatsMinObject$Result<_Parents>, string | null | undefined>;
     createdAt?: $Field<PostStatsMinObject$Result<_Parents>, Date | string | null | undefined>;
+    slug?: $Field<PostStatsMinObject$Result<_Parents>, string | null | undefined>;
     title?: $Field<PostStatsMinObject$Result<_Parents>, string | null | undefined>;
     updatedAt?: $Field<PostStatsMinObject$Result<_Parents>, Date | string | null | undefined>;
   };
@@ -803,7 +840,9 @@ export interface Resolvers<_Parents = unknown> {
     comments?: $Field<PostDocument, readonly object[], { limit?: number | null; skip?: number | null; sort?: string | null; filter?: unknown }>;
     createdAt?: $Field<PostDocument, Date | string | null | undefined>;
     id?: $Field<PostDocument, $.IdResult>;
+    likes?: $Field<PostDocument, number, { filter?: unknown }>;
     readingMinutes?: $Field<PostDocument, number>;
+    slug?: $Field<PostDocument, string | null | undefined>;
     status?: $Field<PostDocument, PostStatusEnum>;
     tags?: $Field<PostDocument, readonly (string | null | undefined)[]>;
     title?: $Field<PostDocument, string>;
