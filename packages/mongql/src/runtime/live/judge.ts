@@ -14,6 +14,7 @@ import { ViewReader } from '../read/view-reader.js';
 import { Budget } from '../request/budget.js';
 import { Request } from '../request/request.js';
 import type { Change } from '../store/changes/change-feed.js';
+import { unavailable } from '../store/changes/unavailable.js';
 import { storedAt } from '../store/documents.js';
 import { Image } from '../store/image.js';
 import { IDS_ONLY, WHOLE_DOCUMENTS, asking, type Fetch } from '../store/reads.js';
@@ -66,7 +67,7 @@ export class Judge {
     return this.reader.lens.door.store.model;
   }
 
-  /** Names the collection that the context leads to. */
+  /** Names the collection that the context leads to, once its connection is open. */
   get source(): string {
     const { db, collection } = this.model;
     return JSON.stringify([db.getClient().options.hosts.map(String), db.name, collection.collectionName]);
@@ -83,7 +84,16 @@ export class Judge {
 
   /** Fails now on what would fail for every event, such as a scope that only a stored collection can answer. */
   async rehearse(): Promise<{ isCollated: boolean }> {
-    await this.reader.at(new Image(this.model, EMPTY_DOCUMENT)).findOne(NOTHING, WHOLE_DOCUMENTS);
+    try {
+      await this.reader.at(new Image(this.model, EMPTY_DOCUMENT)).findOne(NOTHING, WHOLE_DOCUMENTS);
+    } catch (error) {
+      const cause = (error as Error | undefined)?.cause as Error | undefined;
+      if (cause?.name !== 'MongoServerError') throw error;
+      throw unavailable(
+        `MongoDB cannot judge a write to ${this.interest.resource.name} by its scopes, roles and middleware. They cannot use $text, $near or $where here.`,
+        cause,
+      );
+    }
     return { isCollated: await this.reader.lens.door.store.isCollated() };
   }
 

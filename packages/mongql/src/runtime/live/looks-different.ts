@@ -64,6 +64,7 @@ class Comparison {
     const inner = shapeIn(field);
     // A default such as `Date.now` is another on every read.
     if (!inner && isServedAlike && pair.every(({ row }) => isDefault(row, field))) return false;
+    if (!inner && isServedAlike) return valuesDiffer(field, pair);
     const [old, now] = pair.map((seen) => (isServed(seen) ? valueOf(field, seen) : null));
     const differ = (one: unknown, other: unknown): boolean => {
       if (Array.isArray(one) && Array.isArray(other))
@@ -89,6 +90,18 @@ class Comparison {
       target && (() => relationFollower(field, type, shape, 'compact', link, target)(request, {}, field))
     );
   }
+}
+
+/** A getter or a virtual may give another value on every read, as a signed URL does. Then what is stored decides. */
+function valuesDiffer(field: Field, [before, after]: Pair): boolean {
+  // More than once, since one that reads the clock is steady between two ticks.
+  for (let tries = 0; tries < 3; tries++) {
+    const old = valueOf(field, before);
+    if (isDeepStrictEqual(old, valueOf(field, after))) return false;
+    if (isDeepStrictEqual(old, valueOf(field, before))) return true;
+  }
+  const stored = ({ row }: Seen): string => idText(valueAt(row, field.declared.local) ?? null);
+  return stored(before) !== stored(after);
 }
 
 /** A getter or a virtual that throws is served as null. */

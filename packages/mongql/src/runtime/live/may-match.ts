@@ -3,7 +3,8 @@ import { isRecord } from '../../config/vocabulary.js';
 import type { Row } from '../../model/resource.js';
 import { kindOf } from '../ids.js';
 
-export type MayMatch = (stored: Row) => boolean;
+/** A document that could not be decoded is null, and may match. */
+export type MayMatch = (stored: Row | null) => boolean;
 
 /** Equal tokens for values that MongoDB takes for equal. A value without one might equal anything. */
 type Token = string | undefined;
@@ -36,7 +37,7 @@ function testOf(key: string, condition: unknown, isCollated: boolean): MayMatch 
   const takesAnyText = isCollated && [...wanted].some(isText);
   const passes = (token: Token): boolean =>
     token === undefined || wanted.has(token) || (takesAnyText && isText(token));
-  return (stored) => tokensAt(stored, key).some(passes);
+  return (stored) => !stored || tokensAt(stored, key).some(passes);
 }
 
 function isText(token: Token): boolean {

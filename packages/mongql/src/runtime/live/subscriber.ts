@@ -1,20 +1,21 @@
 import { AsyncResource } from 'node:async_hooks';
-import type { Filter } from '../../config/options.js';
 import { isDatabaseError, withoutDriverText } from '../database-errors.js';
 import { apiError, limitExceeded, notSignedIn } from '../errors.js';
 import { hasExpired } from '../policy/viewer.js';
 import { ChangeFeed, type Change, type Listener } from '../store/changes/change-feed.js';
-import type { Keeping } from '../store/changes/keep-images.js';
 import { logOnce } from '../store/changes/unavailable.js';
-import { EventQueue } from './event-queue.js';
+import { EventQueue, type LiveEvent } from './event-queue.js';
 import { Judge, type Interest } from './judge.js';
 import { mayMatch, type MayMatch } from './may-match.js';
 import { inTurn } from './turns.js';
 
 /** The changes that are judged together, under one reading of the roles and scopes. */
 const BATCH = 100;
-/** With this much to judge, the feed waits for a subscriber. One that takes too long is left behind, and gets RESET. */
-const BACKLOG = { changes: 300, bytes: 8_000_000, waitMs: 2000 };
+/**
+ * With this much to judge, the feed waits for a subscriber. One that has kept others idle for `holdMs` in all, without
+ * catching up, is left behind and gets RESET.
+ */
+const BACKLOG = { changes: 300, bytes: 8_000_000, holdMs: 2000, checkMs: 250 };
 
 /** Turns the writes to one collection into one viewer's events. */
 export class Subscriber implements Listener {
@@ -24,8 +25,8 @@ export class Subscriber implements Listener {
   /** Rises when changes are given up, so that those being judged then are not sent after the RESET. */
   private round = 0;
   private state: 'idle' | 'judging' | 'leftBehind' | 'ended' = 'idle';
-  private mayConcern: MayMatch = () => true;
-  private outer: { readonly filter: Filter; readonly isCollated: boolean } | undefined;
+  private heldOthersMs = 0;
+  private mayConcern: Record<'collated' | 'plain', MayMatch> = { collated: () => true, plain: () => true };
   private source: string | undefined;
   private onStart: ((error?: Error) => void) | undefined;
   private onRoom: (() => void) | undefined;
@@ -50,8 +51,11 @@ export class Subscriber implements Listener {
     try {
       if (hasExpired(this.interest.context)) throw notSignedIn();
       const judge = await Judge.open(this.interest);
+      const outer = judge.outerFilter();
+      // This also waits for a connection that is not open yet.
+      const { isCollated } = await judge.rehearse();
       this.source = judge.source;
-      this.outer = { filter: judge.outerFilter(), ...(await judge.rehearse()) };
+      this.mayConcern = { collated: mayMatch(outer, true), plain: mayMatch(outer, isCollated) };
       await new Promise<void>((resolve, reject) => {
         this.onStart = (error) => (error ? reject(error) : resolve());
         this.leave = ChangeFeed.join(judge.model, this);
@@ -63,21 +67,29 @@ export class Subscriber implements Listener {
     }
   }
 
-  start({ isCollated }: Keeping): void {
-    if (this.outer) this.mayConcern = mayMatch(this.outer.filter, isCollated || this.outer.isCollated);
+  get isIdle(): boolean {
+    return this.state === 'idle';
+  }
+
+  start(): void {
     this.queue.push({ kind: 'READY' });
     this.onStart?.();
   }
 
-  take(change: Change): Promise<void> | undefined {
-    const { before, after } = change;
-    if (this.queue.isResetting || this.state === 'leftBehind') return undefined;
-    if (!(before && this.mayConcern(before.values)) && !(after && this.mayConcern(after.values)))
+  take(change: Change, feed: Pick<ChangeFeed, 'hasIdleListener'>): Promise<void> | undefined {
+    const { before, after, isCollated } = change;
+    if (this.queue.isResetting || this.state === 'leftBehind') {
+      // An older write, if it were sent after the RESET, would undo this one.
+      this.giveUp();
       return undefined;
+    }
+    const mayConcern = this.mayConcern[isCollated ? 'collated' : 'plain'];
+    if (!(before && mayConcern(before.values)) && !(after && mayConcern(after.values))) return undefined;
     this.backlog.push(change);
     this.backlogBytes += sizeOf(change);
     if (this.state === 'idle') void this.judgeAll();
-    return this.isFull ? this.waitForRoom() : undefined;
+    if (this.isFull && this.heldOthersMs >= BACKLOG.holdMs) this.fallBehind();
+    return this.isFull ? this.waitForRoom(feed) : undefined;
   }
 
   reset(): void {
@@ -103,19 +115,31 @@ export class Subscriber implements Listener {
     this.onRoom?.();
   }
 
-  private waitForRoom(): Promise<void> {
+  private waitForRoom(feed: Pick<ChangeFeed, 'hasIdleListener'>): Promise<void> {
     this.onRoom?.();
+    let countedUpTo = performance.now();
+    const count = (): void => {
+      const now = performance.now();
+      if (feed.hasIdleListener) this.heldOthersMs += now - countedUpTo;
+      countedUpTo = now;
+    };
     return new Promise((resolve) => {
-      const timer = setTimeout(() => {
-        this.state = 'leftBehind';
-        this.giveUp();
-      }, BACKLOG.waitMs);
+      const timer = setInterval(() => {
+        count();
+        if (this.heldOthersMs >= BACKLOG.holdMs) this.fallBehind();
+      }, BACKLOG.checkMs);
       this.onRoom = (): void => {
         this.onRoom = undefined;
-        clearTimeout(timer);
+        count();
+        clearInterval(timer);
         resolve();
       };
     });
+  }
+
+  private fallBehind(): void {
+    this.state = 'leftBehind';
+    this.giveUp();
   }
 
   private async judgeAll(): Promise<void> {
@@ -125,6 +149,7 @@ export class Subscriber implements Listener {
   }
 
   private settle(): void {
+    this.heldOthersMs = 0;
     if (this.state === 'leftBehind') this.queue.reset();
     if (this.state !== 'ended') this.state = 'idle';
   }
@@ -141,23 +166,47 @@ export class Subscriber implements Listener {
       3 * interest.resource.settings.limits.timeMs,
     );
     try {
-      if (hasExpired(interest.context)) throw notSignedIn();
-      const judge = await Judge.open(interest);
-      // The context may have been renewed with another tenant's models, whose rules say nothing of these writes.
-      if (judge.source !== this.source) throw apiError('CONFLICT', 'Your data has moved. Subscribe again.');
-      const events = await Promise.all(changes.map((change) => judge.eventOf(change)));
+      const events = await this.eventsOf(changes);
       for (const [index, event] of round === this.round ? events.entries() : [])
         if (event) this.queue.push(event, changes[index]?.after?.size);
     } catch (error) {
       // The database may be back for the next write. Any other error would only come again.
-      const cause = [error, (error as Error | undefined)?.cause].find(isDatabaseError);
-      if (!cause) return this.fail(error);
-      logOnce(`A subscriber to ${interest.resource.name} was sent RESET, since a read failed.`, cause);
-      this.reset();
+      if (databaseErrorIn(error)) this.resetFor(error);
+      else this.fail(error);
     } finally {
       clearTimeout(timer);
     }
   }
+
+  private async eventsOf(changes: readonly Change[]): Promise<(LiveEvent | undefined)[]> {
+    const judge = await this.openJudge();
+    try {
+      return await Promise.all(changes.map((change) => judge.eventOf(change)));
+    } catch (error) {
+      // What fails for one document alone must not let its writer end everyone's subscriptions.
+      if (!databaseErrorIn(error)) await (await this.openJudge()).rehearse();
+      this.resetFor(error);
+      return [];
+    }
+  }
+
+  private async openJudge(): Promise<Judge> {
+    if (hasExpired(this.interest.context)) throw notSignedIn();
+    const judge = await Judge.open(this.interest);
+    // The context may have been renewed with another tenant's models, whose rules say nothing of these writes.
+    if (judge.source !== this.source) throw apiError('CONFLICT', 'Your data has moved. Subscribe again.');
+    return judge;
+  }
+
+  private resetFor(error: unknown): void {
+    const message = `A subscriber to ${this.interest.resource.name} was sent RESET, since a read failed.`;
+    logOnce(message, databaseErrorIn(error) ?? error);
+    this.reset();
+  }
+}
+
+function databaseErrorIn(error: unknown): Error | undefined {
+  return [error, (error as Error | undefined)?.cause].find(isDatabaseError);
 }
 
 function sizeOf({ before, after }: Change): number {

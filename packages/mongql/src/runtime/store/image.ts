@@ -3,6 +3,8 @@ import type { Row, RowModel } from '../../model/resource.js';
 import { Commands, type Collection } from './commands.js';
 import { exactDocument, membersOf, type Bson } from './decode.js';
 import { literalStages } from './facts.js';
+import type { Projection } from './projection.js';
+import { projectionStages } from './projection-stages.js';
 import type { DriverOptions } from './query-middleware.js';
 
 interface Question {
@@ -27,18 +29,19 @@ export class Image {
   private readonly answers = new Map<string, Promise<Buffer[]>>();
   /** By their options, the reads that have not been sent yet. */
   private readonly unsent = new Map<string, Question[]>();
-  private decoded: Row | undefined;
+  private decoded: Row | null | undefined;
 
   constructor(
     private readonly model: RowModel,
     private readonly bytes: Buffer,
   ) {
     this.bson = model.base.mongo.BSON;
-    const find = (filter: Filter, options: DriverOptions): Promise<Buffer[]> =>
-      this.read(
-        [{ $match: filter }, ...(options.projection ? [{ $project: options.projection }] : [])],
-        options,
-      );
+    const find = async (filter: Filter, options: DriverOptions): Promise<Buffer[]> => {
+      const projection = options.projection as Projection | undefined;
+      if (projection) return this.read([{ $match: filter }, ...projectionStages(projection)], options);
+      // The whole document is here already, and a copy for each subscriber would multiply a large one.
+      return (await this.read([{ $match: filter }, { $count: 'n' }], options)).map(() => bytes);
+    };
     this.collection = {
       find: (filter, options) => ({ toArray: () => find(filter, options) }),
       findOne: async (filter, options) => (await find(filter, options))[0] ?? null,
@@ -52,8 +55,14 @@ export class Image {
   }
 
   /** The stored values, to tell whom a write cannot concern. Nothing is served from here. */
-  get values(): Row {
-    return (this.decoded ??= new Commands(this.model).decode([this.bytes])[0] ?? {});
+  get values(): Row | null {
+    if (this.decoded !== undefined) return this.decoded;
+    try {
+      return (this.decoded = new Commands(this.model).decode([this.bytes])[0] ?? null);
+    } catch {
+      // MongoDB stores what the driver cannot decode, such as a pattern that JavaScript does not know.
+      return (this.decoded = null);
+    }
   }
 
   private read(pipeline: readonly object[], { collation, maxTimeMS }: DriverOptions): Promise<Buffer[]> {

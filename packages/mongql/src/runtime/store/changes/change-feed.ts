@@ -1,7 +1,7 @@
 import type { mongo } from 'mongoose';
 import type { RowModel } from '../../../model/resource.js';
 import { Image } from '../image.js';
-import { keepImages, type Keeping } from './keep-images.js';
+import { keepImages } from './keep-images.js';
 import { ResumingStream, type StreamEvent, type StreamReader } from './resuming-stream.js';
 import { unavailable } from './unavailable.js';
 
@@ -9,13 +9,17 @@ import { unavailable } from './unavailable.js';
 export interface Change {
   readonly before: Image | undefined;
   readonly after: Image | undefined;
+  /** Whether the collection may compare text under a collation of its own. */
+  readonly isCollated: boolean;
 }
 
 export interface Listener {
+  /** It has nothing to do until the feed goes on. */
+  readonly isIdle: boolean;
   /** Every later write is covered. */
-  start(keeping: Keeping): void;
+  start(): void;
   /** It gives a promise when it has enough to do, and the feed waits for that. */
-  take(change: Change): Promise<void> | undefined;
+  take(change: Change, feed: Pick<ChangeFeed, 'hasIdleListener'>): Promise<void> | undefined;
   /** Changes were lost. Every later write is covered. */
   reset(): void;
   fail(error: unknown): void;
@@ -24,7 +28,8 @@ export interface Listener {
 interface Watched {
   readonly model: RowModel;
   readonly listeners: Set<Listener>;
-  keeping: Promise<Keeping> | undefined;
+  keeping: Promise<void> | undefined;
+  isCollated: boolean;
   since: mongo.Timestamp | undefined;
 }
 
@@ -62,6 +67,11 @@ export class ChangeFeed implements StreamReader {
     return feed.add(model, listener);
   }
 
+  get hasIdleListener(): boolean {
+    for (const listener of this.members) if (listener.isIdle) return true;
+    return false;
+  }
+
   take({
     operationType,
     clusterTime,
@@ -82,10 +92,10 @@ export class ChangeFeed implements StreamReader {
     const imageOf = (bytes: Buffer | null): Image | undefined =>
       // A copy, or one waiting change would hold its whole batch.
       bytes ? new Image(watched.model, Buffer.from(bytes)) : undefined;
-    const change = { before: imageOf(before), after: imageOf(after) };
+    const change = { before: imageOf(before), after: imageOf(after), isCollated: watched.isCollated };
     const waits: Promise<void>[] = [];
     for (const listener of watched.listeners) {
-      const wait = listener.take(change);
+      const wait = listener.take(change, this);
       if (wait) waits.push(wait);
     }
     return waits.length > 0 ? Promise.all(waits).then(() => undefined) : undefined;
@@ -109,6 +119,7 @@ export class ChangeFeed implements StreamReader {
       model,
       listeners: new Set(),
       keeping: undefined,
+      isCollated: true,
       since: undefined,
     };
     this.watched.set(name, watched);
@@ -116,10 +127,10 @@ export class ChangeFeed implements StreamReader {
     this.stream.cover(name);
     this.stream.opened
       .then(async () => {
-        const keeping = await this.keep(watched);
+        await this.keep(watched);
         if (!this.members.has(listener)) return;
         watched.listeners.add(listener);
-        listener.start(keeping);
+        listener.start();
       })
       .catch((error: unknown) => listener.fail(error));
     return () => {
@@ -130,11 +141,14 @@ export class ChangeFeed implements StreamReader {
     };
   }
 
-  private keep(watched: Watched): Promise<Keeping> {
+  private keep(watched: Watched): Promise<void> {
     return (watched.keeping ??= keepImages(watched.model, this.db).then(
-      (keeping) => {
-        watched.since = keeping.since ?? watched.since;
-        return keeping;
+      ({ isCollated, since }) => {
+        watched.isCollated = isCollated;
+        if (!since) return;
+        // Earlier writes are passed over from here on, also those that the stream has yet to bring.
+        watched.since = since;
+        for (const listener of watched.listeners) listener.reset();
       },
       (error: unknown) => {
         watched.keeping = undefined;
@@ -147,6 +161,7 @@ export class ChangeFeed implements StreamReader {
     if (!watched) return;
     // The collection may be a new one, with other options.
     watched.keeping = undefined;
+    watched.isCollated = true;
     for (const listener of watched.listeners) listener.reset();
   }
 

@@ -2,7 +2,7 @@ import type { mongo } from 'mongoose';
 import type { RowModel } from '../../../model/resource.js';
 import { unavailable } from './unavailable.js';
 
-export interface Keeping {
+interface Keeping {
   /** Whether the collection compares text under a collation of its own. */
   readonly isCollated: boolean;
   /** When images were turned on, if that was now. Earlier writes have none. */

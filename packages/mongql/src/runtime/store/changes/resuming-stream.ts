@@ -26,6 +26,8 @@ const RETRY_MS = 250;
 const REFUSALS = { place: 2, stream: 5 };
 const NO_REPLICA_SET = 40573;
 const UNAUTHORIZED = 13;
+/** Under a connection's `timeoutMS`, a stream with nothing to tell times out too. */
+const NO_ANSWER = /^(MongoNetwork|MongoServerSelection|MongoOperationTimeout|PoolCleared|MongoPoolCleared)/;
 const CLIENT_IS_CLOSED = /^Mongo(NotConnected|TopologyClosed|ExpiredSession|ClientClosed)Error$/;
 
 /** A database's change stream over some collections. It keeps its place through elections and outages. */
@@ -74,6 +76,8 @@ export class ResumingStream {
       fullDocumentBeforeChange: 'whenAvailable',
       fieldsAsRaw: { images: true },
       readPreference: 'primary',
+      // The only one that a change stream takes, whatever the connection's is.
+      readConcern: { level: 'majority' },
       ...(this.place ? { startAfter: this.place } : {}),
     });
     this.current = stream;
@@ -132,8 +136,7 @@ export class ResumingStream {
     const reached = stream.resumeToken ?? this.place;
     if (JSON.stringify(reached) !== JSON.stringify(this.place)) this.refusals = 0;
     // An outage is waited out, however long. Only what the server answers counts as a refusal.
-    if (!/^(MongoNetwork|MongoServerSelection|PoolCleared|MongoPoolCleared)/.test(error.name))
-      this.refusals++;
+    if (!NO_ANSWER.test(error.name)) this.refusals++;
     const isHopeless =
       error.code === NO_REPLICA_SET || error.code === UNAUTHORIZED || CLIENT_IS_CLOSED.test(error.name);
     if (isHopeless || this.refusals >= REFUSALS.stream) {
