@@ -19,7 +19,7 @@ const mongql = new Mongql({
   readers: 'anyone',
 });
 await Promise.all(Object.values(mongql.generateModels()).map((model) => model.init()));
-const opened = { schema: await mongql.generateSchema(), dialect: 'mongql' } as const;
+const opened = { schema: await mongql.generateSchema() } as const;
 
 async function timed(work: () => Promise<string>): Promise<Answer> {
   const start = performance.now();

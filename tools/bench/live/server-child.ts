@@ -17,6 +17,7 @@ async function start(uri: string): Promise<string> {
     mongql: new Mongql({ styles: ['compact'], Schemas: [schema] }),
     context: async ({ headers }, { tokens }) => ({
       user: await tokens.viewerOf(headers.get('authorization')?.replace('Bearer ', '') ?? ''),
+      issueToken: tokens.issue,
     }),
   });
   return url;

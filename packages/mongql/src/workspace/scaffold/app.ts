@@ -4,7 +4,7 @@ import type { AppProject } from '../projects/project.js';
 import { attach, findAppToAttach, shortName } from './attach.js';
 import { addDependencies, declareOwnImports } from './dependencies.js';
 import { ensureInit } from './init.js';
-import { generatorCommand, readLayout, workspaceOf, type Layout } from './layout.js';
+import { generatorCommand, readLayout, runner, workspaceOf, type Layout } from './layout.js';
 import { mountLines } from './mount-lines.js';
 import { placeProject, type ProjectOptions } from './place-project.js';
 import { addProject } from './project-files.js';
@@ -52,7 +52,7 @@ export async function scaffoldApp(tree: Tree, options: AppOptions): Promise<Note
     ];
   if (!isNew) return [`${app.root} is already there, and its sources were kept as they are.`];
   if (resources.length === 0) return [addResource];
-  return [`Next: ${layout.usesNx ? `npx nx run ${app.name}:dev` : `npx mongql dev ${app.name}`}`];
+  return [`Next: ${runner(layout)} ${layout.usesNx ? `nx run ${app.name}:dev` : `mongql dev ${app.name}`}`];
 }
 
 /** They are peers of mongql, so each package.json that serves with it has them beside it. */

@@ -6,7 +6,7 @@ import type { Workspace } from '../projects/workspace.js';
 import { WorkspaceError } from '../workspace-error.js';
 import { foreignProjects, type ForeignProject } from './foreign-projects.js';
 import { joinTargets } from './join-targets.js';
-import type { Layout } from './layout.js';
+import { runner, type Layout } from './layout.js';
 import { pathInWorkspace, type ProjectOptions } from './place-project.js';
 import { taskScripts } from './project-files.js';
 import { createJson, readTreeJson, setJson } from './tree-json.js';
@@ -65,5 +65,7 @@ export function attach(tree: Tree, layout: Layout, app: AppProject, existing: Fo
   }
   return tree.exists('turbo.json')
     ? []
-    : [`Run "npx mongql generate ${app.name}" before each build, or add --watch to keep it running.`];
+    : [
+        `Run "${runner(layout)} mongql generate ${app.name}" before each build, or add --watch to keep it running.`,
+      ];
 }

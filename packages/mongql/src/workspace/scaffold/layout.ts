@@ -63,6 +63,6 @@ export function generateCommand(layout: Layout, project: string): string {
 }
 
 /** Under Plug'n'Play, npx finds nothing of the workspace's. */
-function runner({ packageManager }: Layout): string {
+export function runner({ packageManager }: Layout): string {
   return packageManager.startsWith('yarn') ? 'yarn' : 'npx';
 }
