@@ -115,7 +115,7 @@ async function openDatabase(
   const mongod = await startLocalDatabase(binary, dataDirectory);
   defer(mongod.stop);
   const uri = mongod.uri(databaseNameOf(app));
-  reporter.out(`Database ${uri}, kept in ${dataDirectory}`);
+  reporter.out(`Database ${uri} (kept in ${dataDirectory})`);
   const lost = mongod.ended.then(async (how) => {
     await delay(STOP_FOLLOWS_MS);
     throw new WorkspaceError(`The local database stopped (${how}). Its data is kept: run this again.`);
