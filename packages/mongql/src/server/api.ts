@@ -24,7 +24,8 @@ export interface Api<Raw> {
   readonly closing: AbortController;
 }
 
-const showsGraphiql = (graphiql: unknown): boolean => Boolean(graphiql ?? process.env.NODE_ENV !== 'production');
+const showsGraphiql = (graphiql: unknown): boolean =>
+  Boolean(graphiql ?? process.env.NODE_ENV !== 'production');
 
 export function peersOfApi(graphiql: unknown): PeerName[] {
   return showsGraphiql(graphiql) ? ['graphql-yoga', '@graphql-yoga/render-graphiql'] : ['graphql-yoga'];

@@ -32,7 +32,9 @@ export function readBounds(given: Partial<Bounds> = {}): Bounds {
     if (!Object.hasOwn(defaults, name))
       throw new StartError(`There is no bounds.${name}. The bounds are ${Object.keys(defaults).join(', ')}.`);
     if (!Number.isInteger(value) || value < 1 || value > highest)
-      throw new StartError(`bounds.${name} must be a whole number from 1 to ${highest}, not ${inspect(value)}.`);
+      throw new StartError(
+        `bounds.${name} must be a whole number from 1 to ${highest}, not ${inspect(value)}.`,
+      );
   }
   return { ...defaults, ...Object.fromEntries(entries) };
 }

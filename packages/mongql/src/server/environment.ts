@@ -15,7 +15,11 @@ const loopback = /^(localhost|::1|127(\.\d+){3})$/;
 const localSecret = 'known to everyone, so only for local development';
 
 /** Reads the settings, and names every wrong one at once. An empty variable counts as unset. */
-export function readEnvironment(variables: NodeJS.ProcessEnv, defaultDatabase: string, hasTokens: boolean = true): Environment {
+export function readEnvironment(
+  variables: NodeJS.ProcessEnv,
+  defaultDatabase: string,
+  hasTokens: boolean = true,
+): Environment {
   const { NODE_ENV, HOST, PORT, MONGODB_URI, TOKEN_SECRET } = variables;
   const production = NODE_ENV === 'production';
   const host = HOST || '127.0.0.1';

@@ -26,7 +26,9 @@ function bytesOf(body: unknown, contentType: string = ''): Uint8Array {
 export function readableRequest(request: HostRequest): object {
   const raw = 'socket' in request && 'readableEnded' in request ? request : request.raw;
   const { method, headers, socket } = raw;
-  const body = raw.readableEnded ? Readable.from([bytesOf(request.body, headers['content-type'])]) : undefined;
+  const body = raw.readableEnded
+    ? Readable.from([bytesOf(request.body, headers['content-type'])])
+    : undefined;
   return { raw, method, headers, socket, body };
 }
 

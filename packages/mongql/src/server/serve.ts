@@ -18,7 +18,8 @@ interface ProcessOptions extends Omit<HandlerOptions, 'mongql' | 'context' | 'gr
   /** GraphiQL's title, and the database where `MONGODB_URI` is not set. */
   readonly name?: string | undefined;
   /** Options, or a function of the trial token that gives them. In production it is off unless this is `true`. */
-  readonly graphiql?: boolean | GraphiQLOptions | ((trialToken: string | undefined) => GraphiQLOptions) | undefined;
+  readonly graphiql?:
+    boolean | GraphiQLOptions | ((trialToken: string | undefined) => GraphiQLOptions) | undefined;
   /** graphql-ws on the same path. On by default. */
   readonly webSockets?: boolean | undefined;
 }
@@ -47,7 +48,14 @@ export interface RunningServer {
 
 async function start(options: ServeOptions): Promise<RunningServer> {
   checkOptions('serve', options, ['name', 'webSockets', 'tokens', 'trialViewerId']);
-  const { mongql, name = 'api', cors = { origin: '*' }, graphiql, webSockets = true, trialViewerId } = options;
+  const {
+    mongql,
+    name = 'api',
+    cors = { origin: '*' },
+    graphiql,
+    webSockets = true,
+    trialViewerId,
+  } = options;
   const hasTokens = options.tokens !== false;
   const environment = readEnvironment(process.env, name, hasTokens);
   const hasGraphiql = environment.production ? graphiql === true : graphiql !== false;
@@ -101,6 +109,8 @@ function fail(error: unknown): never {
 /** Runs the API as this process, until a signal ends it. If it cannot start, it says why and exits with 1. */
 export function serve(options: ServeOptions): Promise<RunningServer> {
   // When one item of a list fails, graphql-js stops waiting for the others, and their errors end up here.
-  process.on('unhandledRejection', (error) => (error instanceof GraphQLError ? console.error(error) : fail(error)));
+  process.on('unhandledRejection', (error) =>
+    error instanceof GraphQLError ? console.error(error) : fail(error),
+  );
   return start(options).catch(fail);
 }

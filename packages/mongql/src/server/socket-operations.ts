@@ -87,21 +87,28 @@ function counted(events: Events, connection: Connection): Events {
 }
 
 /** Sends each operation of graphql-ws the way that one over HTTP goes, from its parameters on. */
-export function socketOperations(api: Api<IncomingMessage>): ServerOptions<Record<string, unknown>, Connection> {
+export function socketOperations(
+  api: Api<IncomingMessage>,
+): ServerOptions<Record<string, unknown>, Connection> {
   const { operationsPerSocket } = api.bounds;
-  const resultIn = ({ rootValue }: ExecutionArgs): ExecutionResult | Events => rootValue as ExecutionResult | Events;
+  const resultIn = ({ rootValue }: ExecutionArgs): ExecutionResult | Events =>
+    rootValue as ExecutionResult | Events;
   return {
     onConnect: ({ extra, connectionParams = {} }) => takeAuthorization(extra.raw, connectionParams),
     async onSubscribe({ extra: connection }, _id, payload): Promise<ExecutionArgs | readonly GraphQLError[]> {
       if (connection.operations >= operationsPerSocket)
-        return [limitExceeded(`A socket can have ${operationsPerSocket} operations under way. End one first.`)];
+        return [
+          limitExceeded(`A socket can have ${operationsPerSocket} operations under way. End one first.`),
+        ];
       connection.operations++;
       const result = await run(api, connection, payload);
       const args = { schema: api.schema, document: placeholder };
       if (Symbol.asyncIterator in result) return { ...args, rootValue: counted(result, connection) };
       connection.operations--;
       const errors = failureOf(result);
-      return errors ? [new GraphQLError('', { originalError: new Failure(errors) })] : { ...args, rootValue: result };
+      return errors
+        ? [new GraphQLError('', { originalError: new Failure(errors) })]
+        : { ...args, rootValue: result };
     },
     execute: resultIn,
     onNext: (_context, _id, _payload, _args, result) => formatResult(result),
