@@ -162,6 +162,31 @@ test('a value that is another on every read tells of no hidden write', async () 
   expect((await until(isLast)).map(({ node }) => node.url.slice(0, 3))).toEqual(['two', 'two']);
 });
 
+test('a value of any type tells of its own changes, and of no hidden write', async () => {
+  const { Decimal128, UUID, ObjectId } = mongoose.mongo;
+  const { Types } = mongoose.Schema;
+  const kinds: Record<string, [type: unknown, first: unknown, second: unknown]> = {
+    bytes: [Buffer, Buffer.from('a'), Buffer.from('b')],
+    chunks: [[Buffer], [Buffer.from('a')], [Buffer.from('b')]],
+    files: [{ type: Map, of: Buffer }, { a: Buffer.from('a') }, { a: Buffer.from('b') }],
+    price: [Types.Decimal128, new Decimal128('1.5'), new Decimal128('2.5')],
+    uuid: [Types.UUID, new UUID(), new UUID()],
+    large: [BigInt, 2n ** 60n, 2n ** 60n + 1n],
+    at: [Date, new Date(1), new Date(2)],
+    grid: [[[Number]], [[1]], [[2]]],
+    extra: [Types.Mixed, { id: new ObjectId() }, { id: new ObjectId() }],
+  };
+  const column = (index: number) =>
+    Object.fromEntries(Object.entries(kinds).map(([name, kind]) => [name, kind[index]]));
+  const { watch, posts } = await servePosts(post({ ...column(0), hash: { type: String, select: false } }));
+  await posts.insertOne({ title: 'a', ...column(1) });
+  const { until } = await watch();
+  const changes = Object.entries(column(2)).map(([name, value]) => ({ [name]: value }));
+  for (const values of [{ hash: 'x' }, { title: 'b' }, ...changes, { title: 'last' }])
+    await posts.updateOne({}, { $set: values });
+  expect(told(await until(isLast))).toEqual([...Array<string>(10).fill('CHANGED b'), 'CHANGED last']);
+});
+
 describe('middleware that selects part of a list', () => {
   const all = ['a', 'b', 'c'];
   const items = [1, 2, 3].map((size) => ({ size, tags: all }));

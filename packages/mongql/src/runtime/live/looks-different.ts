@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Field, Row, Shape } from '../../model/resource.js';
 import { canServe, type Sight } from '../../model/sight.js';
 import { innermost, localFieldsOf, shapeIn } from '../../model/traverse.js';
-import { idText } from '../../scalars/plain-value.js';
+import { idText, jsonValue } from '../../scalars/plain-value.js';
 import type { Waits } from '../read/batch.js';
 import type { Follower } from '../read/follower.js';
 import { readerOf } from '../read/read-value.js';
@@ -96,18 +96,23 @@ class Comparison {
 function valuesDiffer(field: Field, [before, after]: Pair): boolean {
   // More than once, since one that reads the clock is steady between two ticks.
   for (let tries = 0; tries < 3; tries++) {
-    const old = valueOf(field, before);
-    if (isDeepStrictEqual(old, valueOf(field, after))) return false;
-    if (isDeepStrictEqual(old, valueOf(field, before))) return true;
+    // As JSON, since a value such as mongoose's buffer also holds its document, hidden paths and all.
+    const old = valueOf(field, before, jsonValue);
+    if (isDeepStrictEqual(old, valueOf(field, after, jsonValue))) return false;
+    if (isDeepStrictEqual(old, valueOf(field, before, jsonValue))) return true;
   }
   const stored = ({ row }: Seen): string => idText(valueAt(row, field.declared.local) ?? null);
   return stored(before) !== stored(after);
 }
 
 /** A getter or a virtual that throws is served as null. */
-function valueOf(field: Field, { row, sight }: Seen): unknown {
+function valueOf(
+  field: Field,
+  { row, sight }: Seen,
+  form: (value: unknown) => unknown = (value) => value,
+): unknown {
   try {
-    return readerOf(field, 'compact', sight)(row);
+    return form(readerOf(field, 'compact', sight)(row));
   } catch {
     return null;
   }
