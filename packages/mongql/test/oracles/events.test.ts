@@ -52,7 +52,10 @@ const step = fc.constantFrom<Step>(
   'goes',
 );
 const cases = record<Case>({
-  traits: roleTraits,
+  // A node is read as one document, and with `findOne` middleware that selects nothing it has more than a list's has.
+  traits: roleTraits.map(({ selects, ...traits }) =>
+    selects && traits.collation !== 'middleware' ? { ...traits, selects } : traits,
+  ),
   first: rowsWith(fc.tuple(twin, step).map(([row, step]) => ({ ...row, step }))),
   second: rowsWith(twin),
   setting: record<Case['setting']>({ visitor: yes(20) }),
