@@ -6,7 +6,7 @@ const BATCH = 10_000;
 const TOPICS = ['mongodb', 'graphql', 'performance', 'hiking', 'baking', 'travel', 'music'];
 
 /** The indexes that the example's schemas declare, so that no side builds one while it is measured. */
-const INDEXES = { posts: ['status', 'author'], comments: ['post', 'author'] };
+const INDEXES = { posts: ['status', 'author'], comments: ['post', 'author'], authors: ['likedPosts'] };
 
 function author(index: number): object {
   return {
@@ -59,6 +59,7 @@ export async function fillDatabase(uri: string, quick: boolean): Promise<void> {
         .db()
         .collection(name)
         .createIndexes(paths.map((path) => ({ key: { [path]: 1 } })));
+    await client.db().collection('posts').createIndex({ slug: 1 }, { unique: true, sparse: true });
     // Now, and not during the first side's turn.
     await client.db('admin').command({ fsync: 1 });
   } finally {

@@ -24,6 +24,9 @@ export async function scaffoldInit(tree: Tree): Promise<Notes> {
   const layout = await readLayout(tree);
   if (layout.usesNx) refuseOldNx(tree);
   writeIfMissing(tree, GLOBAL_CONFIG, readFileSync(CONFIG_TEXT, 'utf8'));
+  // Only in a bare folder: a workspace that another tool made has its own rules, maybe further up.
+  if (!layout.usesNx && !tree.exists('turbo.json'))
+    writeIfMissing(tree, '.gitignore', 'node_modules/\ndist/\n.env\n');
   addRootDependencies(tree);
   ignoreInPrettier(tree);
   if (layout.usesNx) addPlugin(tree);
