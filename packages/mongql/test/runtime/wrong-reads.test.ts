@@ -286,3 +286,25 @@ describe('a transformed schema', () => {
     });
   });
 });
+
+describe('middleware that selects a part of a list', () => {
+  const byRegion = { roles: { local: { where: { region: 'north' } } } };
+  it.each([
+    ['$slice beside other paths', { region: 1, items: { $slice: -1 } }, {}],
+    ['$slice alone', { items: { $slice: -1 } }, {}],
+    ['$elemMatch', { items: { $elemMatch: { size: 2 } } }, {}],
+    ['$slice, under a `where` role', { items: { $slice: -1 } }, byRegion],
+  ])('serves the items whole: %s', async (_name, selection, config) => {
+    const note = { type: String, mongql: { readers: 'private' } };
+    const box = resource('box', { region: String, note, items: [{ size: Number }] }, config);
+    box.pre('find', function () {
+      this.select(selection);
+    });
+    const { value, collection } = await serve({ Schemas: [box], styles: ['compact'], readers: 'anyone' });
+    await collection('Box').insertMany(
+      [1, 2].map(() => ({ region: 'north', items: [{ size: 1 }, { size: 2 }] })),
+    );
+    const { nodes } = await value('{ boxes { nodes { items { size } } } }', newId());
+    expect(nodes).toEqual([{ items: [{ size: 2 }] }, { items: [{ size: 2 }] }]);
+  });
+});

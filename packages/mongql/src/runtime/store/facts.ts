@@ -1,10 +1,12 @@
 import type { Filter } from '../../config/options.js';
+import { isRecord } from '../../config/vocabulary.js';
 import type { Row } from '../../model/resource.js';
 import { NOTHING } from '../conditions.js';
 import type { Facts } from '../policy/source.js';
 import { STORED, storedAt } from './documents.js';
 import { idsIn } from './population.js';
 import { keeping, type Projection } from './projection.js';
+import { projectionStages } from './projection-stages.js';
 
 /** On a stored row: those of its read's tests that it matches. */
 const MATCHED = Symbol('matched');
@@ -36,10 +38,11 @@ export function testStages(tests: readonly Filter[]): object[] {
 
 /** The last stages of a read: the verdicts that it asks for, and then its projection. */
 export function shaping(tests: readonly Filter[] = [], projection: Projection | undefined): object[] {
-  return [
-    ...testStages(tests),
-    ...(projection ? [{ $project: keeping(projection, verdictKeys(tests)) }] : []),
-  ];
+  if (!projection) return testStages(tests);
+  const kept = keeping(projection, verdictKeys(tests));
+  // The stages for `$elemMatch` hold for one document alone, so MongoDB is left to refuse it.
+  const hasElemMatch = Object.values(kept).some((value) => isRecord(value) && '$elemMatch' in value);
+  return [...testStages(tests), ...(hasElemMatch ? [{ $project: kept }] : projectionStages(kept))];
 }
 
 /** Takes the verdicts out of rows that passed `testStages`, and keeps them for `factsOf`. */

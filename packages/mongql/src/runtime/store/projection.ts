@@ -27,6 +27,16 @@ export function namingId(projection: Projection): Projection {
   return isInclusive(projection) ? { _id: 1, ...projection } : projection;
 }
 
+/** mongoose's `hydrate()` would take `$slice` and `$elemMatch` for the paths to keep inside a list. */
+export function withoutOperators(projection: Projection): Projection {
+  const entries = Object.entries(projection);
+  return Object.fromEntries(
+    isInclusive(projection)
+      ? entries.map(([path]) => [path, 1])
+      : entries.filter(([, value]) => !isRecord(value)),
+  );
+}
+
 /** A projection that keeps these keys too. */
 export function keeping(projection: Projection, keys: readonly string[]): Projection {
   return isInclusive(projection) ? { ...projection, ...recordOf(keys, () => 1) } : projection;

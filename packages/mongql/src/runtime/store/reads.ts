@@ -12,7 +12,7 @@ import { Commands, type Collection } from './commands.js';
 import { STORED, restoreId } from './documents.js';
 import { withoutDrift, type OddId } from './drift.js';
 import { takeVerdicts } from './facts.js';
-import { namingId, widen, without, type Projection } from './projection.js';
+import { namingId, widen, without, withoutOperators, type Projection } from './projection.js';
 import { readTraitsOf, throughMiddleware, type DriverOptions } from './query-middleware.js';
 import { unselectedInVariants } from './unselected-in-variants.js';
 
@@ -171,7 +171,10 @@ export class Reads {
     const row = this.model.hydrate(
       this.forMongoose(stored, oddIds),
       projection &&
-        ({ ...namingId(projection), ...unselectedInVariants(this.model, projection) } as Record<string, 1>),
+        ({
+          ...namingId(withoutOperators(projection)),
+          ...unselectedInVariants(this.model, projection),
+        } as Record<string, 1>),
     ) as object as Row;
     linkTo(row, stored, oddIds);
     return row;
