@@ -2,7 +2,7 @@ import type * as Devkit from '@nx/devkit';
 import type { GeneratorCallback, Tree } from '@nx/devkit';
 import { formatChanges } from '../workspace/scaffold/format-changes.js';
 import { installTask } from '../workspace/scaffold/install.js';
-import { loadInstalled } from '../workspace/scaffold/installed-package.js';
+import { loadInstalled } from '../workspace/scaffold/installed-tool.js';
 import type { Notes, Tell } from '../workspace/scaffold/tree.js';
 
 export interface CommonOptions {

@@ -5,7 +5,7 @@ import type { Reporter } from '../diagnostics/reporter.js';
 import type { Field } from '../model/resource.js';
 import { fieldsOf } from '../model/traverse.js';
 import { FragmentPlanner } from './fragment-planner.js';
-import { GENERATED_KINDS, listedName, type Link } from './sketches.js';
+import { GENERATED_KINDS, listedName, type Link } from './fragment-drafts.js';
 import { needsArguments, TypeGraph, type Typedefs } from './type-graph.js';
 
 /** One entry of the `Fragments` option, with every type that it applies to. */
@@ -45,12 +45,12 @@ export function checkFragments(typedefs: Typedefs, reporter: Reporter): void {
 }
 
 /** A compact type's name has no suffix, so `Post` with `AuthorCard` and `PostAuthor` with `Card` spell the same. */
-function checkNames(graph: TypeGraph, { sketches }: FragmentPlanner, reporter: Reporter): void {
+function checkNames(graph: TypeGraph, { drafts }: FragmentPlanner, reporter: Reporter): void {
   const spelt = new Map<string, Link>();
   // In order of names, the shorter type comes first, and its kind is the longer one.
   for (const type of [...graph.homes.keys()].sort()) {
     if (!graph.isSelectable(type) || !graph.hasFragments(type)) continue;
-    for (const kind of sketches.kindsOf(type)) {
+    for (const kind of drafts.kindsOf(type)) {
       const first = spelt.get(type + kind);
       if (!first) spelt.set(type + kind, { type, kind });
       else {
@@ -120,7 +120,7 @@ function checkSelection(
   if (typeof selection !== 'string') {
     return checkList(selection, types, { ...check, fail: (message) => fail(`Under "${field}": ${message}`) });
   }
-  const kinds = types.flatMap((type) => planner.sketches.kindsOf(type));
+  const kinds = types.flatMap((type) => planner.drafts.kindsOf(type));
   if (!kinds.includes(selection)) {
     fail(`"${field}" has no fragment "${selection}".${didYouMean(selection, kinds)}`);
   }

@@ -4,18 +4,18 @@ import type { SelectedField, Selection } from './selection.js';
 import {
   GENERATED_KINDS,
   linksOf,
-  Sketches,
+  FragmentDrafts,
   type Link,
-  type Sketch,
-  type SketchedField,
-} from './sketches.js';
+  type Draft,
+  type DraftedField,
+} from './fragment-drafts.js';
 import type { TypeGraph } from './type-graph.js';
 
 /** Bounds a selection that has no fragment, since writing out shared sub-schemas doubles the text at each level. */
 const MOST_INLINED_FIELDS = 1000;
 
 interface Plan extends Link {
-  readonly sketch: Sketch;
+  readonly draft: Draft;
 }
 
 export interface Fragment extends Selection {
@@ -25,23 +25,23 @@ export interface Fragment extends Selection {
 
 /** Settles what each fragment selects. It plans only those that are asked for, and each once. */
 export class FragmentPlanner {
-  readonly sketches: Sketches;
+  readonly drafts: FragmentDrafts;
   /** By type, then by kind. */
   private readonly plans = new Map<string, Map<string, Plan>>();
   private readonly selections = new Map<Plan, Selection | undefined>();
   private readonly sizes = new Map<Selection, number>();
   private readonly conflicts = new Conflicts();
-  private readonly cycles = new CycleFinder<Plan>(({ sketch }) =>
-    linksOf(sketch).map((link) => this.planOf(link)),
+  private readonly cycles = new CycleFinder<Plan>(({ draft }) =>
+    linksOf(draft).map((link) => this.planOf(link)),
   );
 
   constructor(private readonly graph: TypeGraph) {
-    this.sketches = new Sketches(graph);
+    this.drafts = new FragmentDrafts(graph);
   }
 
   fragmentsOn(type: string): Fragment[] {
     const found: Fragment[] = [];
-    for (const kind of this.graph.isSelectable(type) ? this.sketches.kindsOf(type) : []) {
+    for (const kind of this.graph.isSelectable(type) ? this.drafts.kindsOf(type) : []) {
       const selection = this.select({ type, kind });
       if (!selection?.fragment) continue;
       const { fragment, typename, fields, variants } = selection;
@@ -53,7 +53,7 @@ export class FragmentPlanner {
   /** Whether the fragment, as it was asked for, would come to spread itself. */
   isCyclic(link: Link): boolean {
     const plan = this.planOf(link);
-    return linksOf(plan.sketch).some((next) => this.cycles.closesCycle(plan, this.planOf(next)));
+    return linksOf(plan.draft).some((next) => this.cycles.closesCycle(plan, this.planOf(next)));
   }
 
   private planOf(link: Link): Plan {
@@ -61,7 +61,7 @@ export class FragmentPlanner {
     const ofType = this.plans.get(type) ?? new Map<string, Plan>();
     let plan = ofType.get(kind);
     if (!plan) {
-      plan = { type, kind, sketch: this.sketches.sketch(link) };
+      plan = { type, kind, draft: this.drafts.draft(link) };
       this.plans.set(type, ofType.set(kind, plan));
     }
     return plan;
@@ -78,21 +78,21 @@ export class FragmentPlanner {
     const { type, kind } = plan;
     const always = GENERATED_KINDS.includes(kind) || this.graph.categoryOf(type) === 'foreign';
     const bare: Selection = { type, typename: true, fields: [], variants: [] };
-    const selection = this.settle(plan.sketch, plan) ?? (always ? bare : undefined);
+    const selection = this.settle(plan.draft, plan) ?? (always ? bare : undefined);
     if (!selection || !this.graph.hasFragments(type)) return selection;
     const { typename, fields, variants } = selection;
     return { type, typename, fields, variants, fragment: `${type}${kind}Fragment` };
   }
 
-  private settle(sketch: Sketch, within: Plan): Selection | undefined {
-    const { type } = sketch;
+  private settle(draft: Draft, within: Plan): Selection | undefined {
+    const { type } = draft;
     const fields: SelectedField[] = [];
-    for (const field of sketch.fields) {
+    for (const field of draft.fields) {
       const settled = this.settleField(field, within);
       if (settled) fields.push(settled);
       else if (this.lacksItems(field, within)) return undefined;
     }
-    const variants = sketch.variants.flatMap(
+    const variants = draft.variants.flatMap(
       (variant) => ('kind' in variant ? this.select(variant) : this.settle(variant, within)) ?? [],
     );
     if (fields.length + variants.length === 0) return undefined;
@@ -101,12 +101,12 @@ export class FragmentPlanner {
   }
 
   /** A page has a custom fragment only where its items do. */
-  private lacksItems({ below }: SketchedField, { type, kind }: Plan): boolean {
+  private lacksItems({ below }: DraftedField, { type, kind }: Plan): boolean {
     const passedOn = below !== undefined && 'kind' in below && below.kind === kind;
     return passedOn && !GENERATED_KINDS.includes(kind) && this.graph.outlines.get(type)?.role === 'wrapper';
   }
 
-  private settleField({ definition, below }: SketchedField, within: Plan): SelectedField | undefined {
+  private settleField({ definition, below }: DraftedField, within: Plan): SelectedField | undefined {
     const { name, type } = definition;
     if (!below) return { name: name.value, key: name.value, type };
     const selection = 'kind' in below ? this.follow(below, within) : this.settle(below, within);

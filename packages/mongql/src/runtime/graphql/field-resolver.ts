@@ -3,7 +3,7 @@ import type { Field } from '../../model/resource.js';
 import type { Sight } from '../../model/sight.js';
 import { fieldsOf, innermost, shapeIn, shapesReached } from '../../model/traverse.js';
 import type { Waits } from '../read/batch.js';
-import { documentsIn, type FollowerFactory } from '../read/follower.js';
+import { documentsIn, type LinkLoaderFactory } from '../read/link-loader.js';
 import { readerOf, type Reader } from '../read/read-value.js';
 import { WITHHELD, withheldValue } from '../read/withheld.js';
 import { gated, needsSight } from './gate.js';
@@ -49,7 +49,7 @@ function valueResolver(runtime: Runtime, entry: ObjectEntry, field: Field, sight
   const resolve =
     'read' in route
       ? readingResolver(runtime, entry, field, route.read)
-      : followingResolver(runtime, entry, field, route.followerFor);
+      : followingResolver(runtime, entry, field, route.loaderFor);
   if (field.role === 'key' && entry.shape.kind !== 'entry') {
     // A user's resolver may return what `toJSON()` made of a document.
     return (parent, args, context, info) =>
@@ -77,7 +77,7 @@ function followingResolver(
   runtime: Runtime,
   { resource }: ObjectEntry,
   field: Field,
-  followerFor: FollowerFactory,
+  loaderFor: LinkLoaderFactory,
 ): Resolver {
   const takesArguments = innermost(field.type).kind === 'relation';
   const served = (request: GraphqlRequest, info: GraphQLResolveInfo, value: unknown): unknown => {
@@ -91,13 +91,13 @@ function followingResolver(
     const request = runtime.requestOf(context, info);
     const [node] = info.fieldNodes;
     if (takesArguments && node) request.checkArguments(node);
-    const follower = followerFor(request, args, node ?? field);
+    const loader = loaderFor(request, args, node ?? field);
     const waits: Waits = [];
-    const value = follower.follow(parent, waits);
+    const value = loader.follow(parent, waits);
     if (waits.length === 0) return served(request, info, value);
     // No plan reached this field, as under a user's resolver, so one starts here.
     return Promise.all(waits).then(async () => {
-      const loaded = served(request, info, follower.follow(parent, waits));
+      const loaded = served(request, info, loader.follow(parent, waits));
       await prefetchLoaded(request, request.plan.selectionUnder(info), occurrencesOf(documentsIn(loaded)));
       return loaded;
     });

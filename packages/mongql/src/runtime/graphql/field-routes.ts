@@ -2,14 +2,14 @@ import type { Links } from '../../model/links.js';
 import type { Field } from '../../model/resource.js';
 import { innermost } from '../../model/traverse.js';
 import { idText } from '../../scalars/plain-value.js';
-import type { FollowerFactory } from '../read/follower.js';
+import type { LinkLoaderFactory } from '../read/link-loader.js';
 import { readerOf, type Reader } from '../read/read-value.js';
-import { referenceFollower } from '../read/references.js';
-import { relationFollower } from '../read/relations.js';
+import { referenceLoader } from '../read/references.js';
+import { relationLoader } from '../read/relations.js';
 import type { ObjectEntry } from './type-index.js';
 
 /** How a field gets its value: from its parent, or from other documents. */
-export type Route = { readonly read: Reader } | { readonly followerFor: FollowerFactory };
+export type Route = { readonly read: Reader } | { readonly loaderFor: LinkLoaderFactory };
 
 /** Makes each field's route when it is first asked for, so that a server pays only for what is queried. */
 export class FieldRoutes {
@@ -29,11 +29,10 @@ export class FieldRoutes {
     const type = innermost(field.type);
     if (type.kind === 'relation') {
       const link = links(type.model);
-      if (link?.resource)
-        return { followerFor: relationFollower(field, type, shape, face, link, link.resource) };
+      if (link?.resource) return { loaderFor: relationLoader(field, type, shape, face, link, link.resource) };
     }
     if (type.kind !== 'reference') return { read: readerOf(field, face) };
-    if (type.models.some(links)) return { followerFor: referenceFollower(field, type, face, links) };
+    if (type.models.some(links)) return { loaderFor: referenceLoader(field, type, face, links) };
     const read = readerOf(field, face);
     return { read: (parent) => asIds(read(parent)) };
   }

@@ -8,7 +8,7 @@ import {
   type Sight,
 } from '../../model/sight.js';
 import { shapeIn } from '../../model/traverse.js';
-import { documentsIn } from '../read/follower.js';
+import { documentsIn } from '../read/link-loader.js';
 import type { Request } from '../request/request.js';
 import { factsOfGiven } from '../store/facts.js';
 import type { Resolver } from './resolver.js';

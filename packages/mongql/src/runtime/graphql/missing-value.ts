@@ -1,7 +1,7 @@
 import { isNonNullType, type GraphQLResolveInfo } from 'graphql';
 import type { Field, Row } from '../../model/resource.js';
 import { idText } from '../../scalars/plain-value.js';
-import { documentsIn } from '../read/follower.js';
+import { documentsIn } from '../read/link-loader.js';
 import { isHydrated, rootOf } from '../store/documents.js';
 import type { Plan } from './plan.js';
 import type { ObjectEntry } from './type-index.js';

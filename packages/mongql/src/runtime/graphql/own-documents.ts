@@ -1,6 +1,6 @@
 import { getNamedType, isAbstractType, isObjectType, type GraphQLNamedType } from 'graphql';
 import type { Resource, Row } from '../../model/resource.js';
-import { documentsIn } from '../read/follower.js';
+import { documentsIn } from '../read/link-loader.js';
 import { noteGivenSights, takesJudging } from '../read/given-sights.js';
 import type { GraphqlRequest } from './request.js';
 import type { Resolver } from './resolver.js';

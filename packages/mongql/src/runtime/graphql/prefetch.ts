@@ -4,7 +4,7 @@ import type { Resource, Row, Shape } from '../../model/resource.js';
 import { canServe, isGuarded, type Sight } from '../../model/sight.js';
 import { shapeIn } from '../../model/traverse.js';
 import type { Waits } from '../read/batch.js';
-import { documentsIn, type Arguments, type Follower } from '../read/follower.js';
+import { documentsIn, type Arguments, type LinkLoader } from '../read/link-loader.js';
 import { FACE, RESOURCE } from '../read/target-reader.js';
 import { isHydrated } from '../store/documents.js';
 import { handDown, needsSight, sightOf } from './gate.js';
@@ -91,9 +91,9 @@ function walkObjects(
         ? new Map([...all].filter(([row]) => canServe(shape, field, sightOn(row))))
         : all;
       if (parents.size === 0) continue;
-      if ('followerFor' in route) {
-        const followerOf = (): Follower => route.followerFor(request, argumentsOf(request, type, node), node);
-        work.push(follow(request, followerOf, entry.resource, parents, below));
+      if ('loaderFor' in route) {
+        const loaderOf = (): LinkLoader => route.loaderFor(request, argumentsOf(request, type, node), node);
+        work.push(follow(request, loaderOf, entry.resource, parents, below));
       } else if (inner && below.mayLeadAway) {
         const objects = new Map<Row, number>();
         // A getter needs a mongoose document, which a resolver makes of a lean parent only later.
@@ -111,18 +111,18 @@ function walkObjects(
 
 async function follow(
   request: GraphqlRequest,
-  followerOf: () => Follower,
+  loaderOf: () => LinkLoader,
   resource: Resource,
   parents: Occurrences,
   selection: Selection,
 ): Promise<void> {
-  const follower = followerOf();
+  const loader = loaderOf();
   const waits: Waits = [];
-  for (const parent of parents.keys()) follower.follow(parent, waits);
+  for (const parent of parents.keys()) loader.follow(parent, waits);
   await Promise.all(waits);
   const found = new Map<Row, number>();
   for (const [parent, times] of parents) {
-    const rows = documentsIn(follower.follow(parent, waits));
+    const rows = documentsIn(loader.follow(parent, waits));
     request.budget.count('foreseen', rows.length * times * selection.repeats, resource);
     if (selection.mayLeadAway) occurrencesOf(rows, times, found);
   }

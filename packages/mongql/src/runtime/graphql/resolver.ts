@@ -1,7 +1,7 @@
 import type { GraphQLResolveInfo } from 'graphql';
 import type { Context } from '../../config/context.js';
 import type { Row } from '../../model/resource.js';
-import type { Arguments } from '../read/follower.js';
+import type { Arguments } from '../read/link-loader.js';
 
 export type Resolver = (
   parent: Row,

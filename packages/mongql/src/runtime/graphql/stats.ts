@@ -5,7 +5,7 @@ import { idText, plainValue } from '../../scalars/plain-value.js';
 import { rethrowMasked } from '../database-errors.js';
 import type { Waits } from '../read/batch.js';
 import { leafConverter } from '../read/read-value.js';
-import { referenceFollower } from '../read/references.js';
+import { referenceLoader } from '../read/references.js';
 import { Statistics, type AskedFigure, type GroupArguments, type Groups } from '../read/statistics.js';
 import { ViewReader } from '../read/view-reader.js';
 import type { Figure, GroupKey } from '../store/group-stages.js';
@@ -108,7 +108,7 @@ async function servedKeys(
   if (leaf.kind !== 'reference') return values.map((value) => leafConverter(leaf)(value, true));
   const field = fields.at(-1);
   if (!targets || !field) return values.map((id) => (id === null ? null : idText(id)));
-  const follower = referenceFollower(
+  const loader = referenceLoader(
     { ...field, type: leaf },
     leaf,
     'compact',
@@ -116,7 +116,7 @@ async function servedKeys(
   )(request, {}, field);
   const waits: Waits = [];
   const ids = values.map((position) => (position === null ? null : targets.ids[Number(position)]));
-  const follow = (): unknown[] => ids.map((id) => follower.follow({ [field.key]: id }, waits));
+  const follow = (): unknown[] => ids.map((id) => loader.follow({ [field.key]: id }, waits));
   follow();
   await Promise.all(waits);
   return follow();

@@ -4,10 +4,10 @@ import { canServe, type Sight } from '../../model/sight.js';
 import { innermost, localFieldsOf, shapeIn } from '../../model/traverse.js';
 import { idText, jsonValue } from '../../scalars/plain-value.js';
 import type { Waits } from '../read/batch.js';
-import type { Follower } from '../read/follower.js';
+import type { LinkLoader } from '../read/link-loader.js';
 import { readerOf } from '../read/read-value.js';
-import { referenceFollower } from '../read/references.js';
-import { relationFollower } from '../read/relations.js';
+import { referenceLoader } from '../read/references.js';
+import { relationLoader } from '../read/relations.js';
 import type { Request } from '../request/request.js';
 import { isHydrated, valueAt, type Part } from '../store/documents.js';
 import { variantOf } from '../store/variant-of.js';
@@ -50,7 +50,7 @@ class Comparison {
     const isServed = ({ sight }: Seen): boolean => canServe(shape, field, sight);
     const isServedAlike = isServed(before) === isServed(after);
     if (isServedAlike && !isServed(before)) return false;
-    const follow = this.followerOf(shape, field);
+    const follow = this.loaderOf(shape, field);
     if (follow) {
       if (isServedAlike && isDeepStrictEqual(joinedBy(shape, field, before), joinedBy(shape, field, after)))
         return false;
@@ -78,17 +78,15 @@ class Comparison {
     return differ(old, now);
   }
 
-  private followerOf(shape: Shape, field: Field): (() => Follower) | undefined {
+  private loaderOf(shape: Shape, field: Field): (() => LinkLoader) | undefined {
     const { request } = this;
     const type = innermost(field.type);
     if (type.kind === 'reference' && type.models.some(request.links))
-      return () => referenceFollower(field, type, 'compact', request.links)(request, {}, field);
+      return () => referenceLoader(field, type, 'compact', request.links)(request, {}, field);
     if (type.kind !== 'relation') return undefined;
     const link = request.links(type.model);
     const target = link?.resource;
-    return (
-      target && (() => relationFollower(field, type, shape, 'compact', link, target)(request, {}, field))
-    );
+    return target && (() => relationLoader(field, type, shape, 'compact', link, target)(request, {}, field));
   }
 }
 
@@ -131,11 +129,11 @@ function joinedBy(shape: Shape, field: Field, seen: Seen): unknown {
   return localFieldsOf(shape, field).length > 0 ? idText(valueAt(seen.row, type.localField) ?? null) : null;
 }
 
-async function followed(follower: Follower, parent: Row): Promise<unknown> {
+async function followed(loader: LinkLoader, parent: Row): Promise<unknown> {
   const waits: Waits = [];
-  follower.follow(parent, waits);
+  loader.follow(parent, waits);
   await Promise.all(waits);
-  return follower.follow(parent, []);
+  return loader.follow(parent, []);
 }
 
 function idsOf(value: unknown): unknown {

@@ -7,19 +7,19 @@ import type { Request } from '../request/request.js';
 import { rootOf, valueAt } from '../store/documents.js';
 import { variantOf } from '../store/variant-of.js';
 import { Batch, type Waits } from './batch.js';
-import { viewsThrough, type Follower, type FollowerFactory } from './follower.js';
+import { viewsThrough, type LinkLoader, type LinkLoaderFactory } from './link-loader.js';
 import { readerOf } from './read-value.js';
 import { TargetReader } from './target-reader.js';
 
 type Find = (id: unknown, waits: Waits) => Row | null;
 
 /** Follows a `ref` or a `refPath`. What the viewer may not see is null, and a list leaves it out. */
-export function referenceFollower(
+export function referenceLoader(
   field: Field,
   type: ReferenceType,
   face: Face,
   links: Links,
-): FollowerFactory {
+): LinkLoaderFactory {
   const read = readerOf(field, face);
   const { chooser, models } = type;
   const targets = new Map(models.map((model) => [model, links(model)]));
@@ -31,7 +31,7 @@ export function referenceFollower(
     );
   };
   return (request) =>
-    request.remember(read, '', (): Follower => {
+    request.remember(read, '', (): LinkLoader => {
       const finders = new Map<unknown, Find | undefined>();
       for (const [model, link] of targets)
         finders.set(
@@ -53,15 +53,15 @@ export function referenceFollower(
 }
 
 /** Goes through each stored list once, however often a query serves the document that holds it. */
-function onceForEachList(follower: Follower, listIn: (parent: Row) => unknown): Follower {
+function onceForEachList(loader: LinkLoader, listIn: (parent: Row) => unknown): LinkLoader {
   const known = new Map<unknown, unknown>();
   return {
     follow(parent, waits): unknown {
       const list = listIn(parent);
-      if (!Array.isArray(list)) return follower.follow(parent, waits);
+      if (!Array.isArray(list)) return loader.follow(parent, waits);
       if (known.has(list)) return known.get(list);
       const own: Waits = [];
-      const value = follower.follow(parent, own);
+      const value = loader.follow(parent, own);
       if (own.length === 0) known.set(list, value);
       for (const wait of own) if (waits.at(-1) !== wait) waits.push(wait);
       return value;

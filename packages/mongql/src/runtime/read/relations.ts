@@ -17,7 +17,7 @@ import { isHydrated, valueAt } from '../store/documents.js';
 import { beforePopulation, idsIn } from '../store/population.js';
 import { Batch } from './batch.js';
 import { countRelated } from './count-related.js';
-import { viewsThrough, type Arguments, type Follower, type FollowerFactory } from './follower.js';
+import { viewsThrough, type Arguments, type LinkLoader, type LinkLoaderFactory } from './link-loader.js';
 import type { Join } from './join.js';
 import { Lens } from './lens.js';
 import { reachOfRelation } from './link-reach.js';
@@ -35,14 +35,14 @@ interface Question {
 }
 
 /** Follows a populate virtual, for all parents together. */
-export function relationFollower(
+export function relationLoader(
   field: Field,
   type: RelationType,
   shape: Shape,
   face: Face,
   link: Link,
   target: Resource,
-): FollowerFactory {
+): LinkLoaderFactory {
   const { views: possible, roles } = reachOfRelation(type, target);
   const offered = viewsThrough(link, face, type.result === 'count').filter((each) => possible.includes(each));
   // The only local field that is no path is mongoose's virtual `id`.
@@ -77,7 +77,7 @@ export function relationFollower(
         type.result === 'one' ? 1 : (pageSize('limit', args.limit, target.settings.limits) ?? type.limit),
     };
   };
-  const followerOf = (request: Request, args: Arguments): Follower => {
+  const loaderOf = (request: Request, args: Arguments): LinkLoader => {
     let join: Promise<Join> | undefined;
     const joined = (): Promise<Join> => (join ??= joinOf(request, args).catch(rethrowMasked));
     const batchOf = batchesFor(request, target, field.name, type, joined);
@@ -102,13 +102,13 @@ export function relationFollower(
 
   return (request, args, place) => {
     // A filter may be very large, so it is not looked into again for each parent.
-    const last = request.remember(offered, 'places', () => new Map<object, [Arguments, Follower]>());
+    const last = request.remember(offered, 'places', () => new Map<object, [Arguments, LinkLoader]>());
     const known = last.get(place);
     if (known && isDeepStrictEqual(known[0], args)) return known[1];
     checkConditionSize(args, target.settings.limits);
-    const follower = request.remember(offered, idText(args), () => followerOf(request, args));
-    last.set(place, [args, follower]);
-    return follower;
+    const loader = request.remember(offered, idText(args), () => loaderOf(request, args));
+    last.set(place, [args, loader]);
+    return loader;
   };
 }
 

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type * as Prettier from 'prettier';
-import { loadInstalled } from './installed-package.js';
+import { loadInstalled } from './installed-tool.js';
 import type { Tree } from './tree.js';
 
 /** Formats what a generator wrote with the workspace's own Prettier and its options, if it has one. */

@@ -3,7 +3,7 @@ import { stringAt } from '../projects/json.js';
 import { GENERATED, GLOBAL_CONFIG } from '../projects/project.js';
 import { WorkspaceError } from '../workspace-error.js';
 import { addDependencies, declaredVersion, removeDependency } from './dependencies.js';
-import { installedVersion, isOlder } from './installed-package.js';
+import { installedVersion, isOlder } from './installed-tool.js';
 import { generatorCommand, readLayout } from './layout.js';
 import { appendJson, listAt, readTreeJson } from './tree-json.js';
 import { writeIfMissing, type Notes, type Tree } from './tree.js';

@@ -1,7 +1,7 @@
 import { valueAt } from '../projects/json.js';
 import { GENERATED, GLOBAL_CONFIG } from '../projects/project.js';
 import { declaredVersion, localPath } from './dependencies.js';
-import { installedVersion, isOlder } from './installed-package.js';
+import { installedVersion, isOlder } from './installed-tool.js';
 import { appendJson, readTreeJson, setJson } from './tree-json.js';
 import type { Notes, Tree } from './tree.js';
 

@@ -7,7 +7,7 @@ import {
 } from 'graphql';
 import type { Context } from '../../../config/context.js';
 import type { Row } from '../../../model/resource.js';
-import type { Arguments } from '../../read/follower.js';
+import type { Arguments } from '../../read/link-loader.js';
 import { Later } from '../later.js';
 import type { Operation } from '../plan.js';
 import { SharedWork } from '../shared-work.js';

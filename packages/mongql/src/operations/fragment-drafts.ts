@@ -12,21 +12,21 @@ export interface Link {
 }
 
 /** What a fragment would select, before cycles are cut and conflicts get aliases. */
-export interface Sketch {
+export interface Draft {
   readonly type: string;
-  readonly fields: readonly SketchedField[];
-  readonly variants: readonly (Sketch | Link)[];
+  readonly fields: readonly DraftedField[];
+  readonly variants: readonly (Draft | Link)[];
 }
 
-export interface SketchedField {
+export interface DraftedField {
   readonly definition: FieldDefinitionNode;
-  readonly below?: Sketch | Link;
+  readonly below?: Draft | Link;
 }
 
-type FieldPicker = (type: string, fields: readonly FieldDefinitionNode[]) => SketchedField[];
+type FieldPicker = (type: string, fields: readonly FieldDefinitionNode[]) => DraftedField[];
 
 /** Says what each kind of fragment selects on a type, one level deep. */
-export class Sketches {
+export class FragmentDrafts {
   private readonly kinds = new Map<string, readonly string[]>();
 
   constructor(private readonly graph: TypeGraph) {}
@@ -49,7 +49,7 @@ export class Sketches {
     return kinds;
   }
 
-  sketch({ type, kind }: Link): Sketch {
+  draft({ type, kind }: Link): Draft {
     const { graph } = this;
     if (graph.categoryOf(type) === 'union') return this.spreadVariants(type, kind);
     const outline = graph.outlines.get(type);
@@ -61,16 +61,16 @@ export class Sketches {
       );
     }
     const listed = outline && Object.hasOwn(outline.custom, kind) ? outline.custom[kind] : undefined;
-    return listed ? this.sketchList(type, listed) : this.spreadVariants(type, kind);
+    return listed ? this.draftList(type, listed) : this.spreadVariants(type, kind);
   }
 
-  private spreadVariants(type: string, kind: string): Sketch {
+  private spreadVariants(type: string, kind: string): Draft {
     const variants = this.graph.variantsOf(type).filter((variant) => this.has(variant, kind));
     return { type, fields: [], variants: variants.map((variant) => ({ type: variant, kind })) };
   }
 
   /** An interface's own fields are selected on it, and each variant adds only the rest. */
-  private pick(type: string, picker: FieldPicker): Sketch {
+  private pick(type: string, picker: FieldPicker): Draft {
     const own = this.graph.fieldsOf(type);
     const shared = new Set(own.map(({ name }) => name.value));
     const variants = this.graph.variantsOf(type).map((variant) => {
@@ -84,7 +84,7 @@ export class Sketches {
     parent: string,
     definition: FieldDefinitionNode,
     kind: string,
-  ): SketchedField | undefined {
+  ): DraftedField | undefined {
     const outline = this.graph.outlines.get(parent);
     const type = namedTypeOf(definition.type);
     if (needsArguments(definition) || outline?.omitted.has(definition.name.value)) return undefined;
@@ -101,7 +101,7 @@ export class Sketches {
       : undefined;
   }
 
-  private sketchList(type: string, listed: readonly FragmentField[]): Sketch {
+  private draftList(type: string, listed: readonly FragmentField[]): Draft {
     return this.pick(type, (parent, fields) =>
       listed.flatMap((entry) => {
         const [name, selection] = typeof entry === 'string' ? [entry] : entry;
@@ -118,11 +118,11 @@ export class Sketches {
     parent: string,
     definition: FieldDefinitionNode,
     selection: string | readonly FragmentField[] | undefined,
-  ): SketchedField[] {
+  ): DraftedField[] {
     const type = namedTypeOf(definition.type);
     if (this.graph.categoryOf(type) === 'leaf') return [{ definition }];
     if (!this.graph.isSelectable(type)) return [];
-    if (typeof selection === 'object') return [{ definition, below: this.sketchList(type, selection) }];
+    if (typeof selection === 'object') return [{ definition, below: this.draftList(type, selection) }];
     const kind = selection ?? (this.isReference(parent, definition) ? 'ObjectsNone' : 'RefsNone');
     const exists = this.has(type, kind) || this.graph.categoryOf(type) === 'foreign';
     return exists ? [{ definition, below: { type, kind } }] : [];
@@ -143,8 +143,8 @@ export function listedName(name: string, fields: readonly FieldDefinitionNode[])
   return name === '_id' && !fields.some((field) => field.name.value === name) ? 'id' : name;
 }
 
-/** The fragments that a sketch spreads. */
-export function linksOf(node: Sketch | Link): Link[] {
+/** The fragments that a draft spreads. */
+export function linksOf(node: Draft | Link): Link[] {
   if ('kind' in node) return [node];
   const links: Link[] = [];
   for (const { below } of node.fields) if (below) links.push(...linksOf(below));

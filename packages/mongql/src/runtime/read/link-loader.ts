@@ -7,7 +7,7 @@ import type { Waits } from './batch.js';
 export type Arguments = Readonly<Record<string, unknown>>;
 
 /** Leads from a parent to other documents. Made for one field with its arguments, in one request. */
-export interface Follower {
+export interface LinkLoader {
   /**
    * The field's value. Where that takes a read which has not finished, this adds it to `waits` and the result is
    * incomplete, so it is asked again afterwards.
@@ -16,7 +16,7 @@ export interface Follower {
 }
 
 /** `place` stands for where the query selects the field, whose arguments are mostly the same for every parent. */
-export type FollowerFactory = (request: Request, args: Arguments, place: object) => Follower;
+export type LinkLoaderFactory = (request: Request, args: Arguments, place: object) => LinkLoader;
 
 /** The views that a field of this type can hold. */
 export function viewsThrough(link: Link, parent: Face, isUnion: boolean): readonly View[] {
