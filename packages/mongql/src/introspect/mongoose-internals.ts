@@ -59,7 +59,8 @@ interface SchemaInternals {
   readonly s: { readonly hooks: { readonly _pres: Hooks; readonly _posts: Hooks } };
 }
 
-const MONGOOSE_OWN_HOOK = /^(shardingPlugin|virtualPreInit)/;
+const MONGOOSE_OWN_HOOK =
+  /^(shardingPlugin|virtualPreInit|saveSubdocs|timestampsPreSave|trackTransaction|validateBeforeSave)/;
 
 export function internalsOf(schema: Schema): SchemaInternals {
   return schema as unknown as SchemaInternals;

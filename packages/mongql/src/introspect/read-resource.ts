@@ -23,6 +23,7 @@ import type { ResourceSource } from './read-sources.js';
 import type { Reading } from './reading.js';
 import { rootFieldsOf } from './root-fields.js';
 import { protectSensitive } from './sensitive/protect-sensitive.js';
+import { warnOfPlainPasswords } from './sensitive/warn-of-plain-passwords.js';
 import { warnOfSensitive } from './sensitive/warn-of-sensitive.js';
 import { settleShapes } from './settle-shapes.js';
 
@@ -116,6 +117,7 @@ export function readResource(
     settings,
   };
   warnOfSensitive(findings, resource, reading);
+  warnOfPlainPasswords(resource, reading);
   return resource;
 }
 

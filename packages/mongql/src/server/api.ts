@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events';
-import type { GraphQLSchema } from 'graphql';
+import type { GraphQLError, GraphQLSchema } from 'graphql';
 import type { YogaServerInstance } from 'graphql-yoga';
 import { readBounds, type Bounds } from './bounds.js';
 import { CALLER, contextFor, type CallerContext } from './caller.js';
@@ -31,6 +31,12 @@ export function peersOfApi(graphiql: unknown): PeerName[] {
   return showsGraphiql(graphiql) ? ['graphql-yoga', '@graphql-yoga/render-graphiql'] : ['graphql-yoga'];
 }
 
+/** The engine keeps a fault's reason out of its message and in its `cause`, which a GraphQLError does not print. */
+function logError(error: unknown, ...more: unknown[]): void {
+  const cause = (error as Partial<GraphQLError> | undefined)?.originalError?.cause;
+  console.error(error, ...more, ...(cause === undefined ? [] : ['\nCaused by', cause]));
+}
+
 export async function createApi<Raw>(options: HandlerOptions<Raw>): Promise<Api<Raw>> {
   const { mongql, context, graphiql, maskedErrors = true, cors = false, sse = true, plugins = [] } = options;
   const bounds = readBounds(options.bounds);
@@ -57,6 +63,7 @@ export async function createApi<Raw>(options: HandlerOptions<Raw>): Promise<Api<
     maxRequestBodySize: bounds.bodyBytes,
     // Yoga would unmask errors where NODE_ENV is development.
     maskedErrors: maskedErrors && { isDev: false, ...(maskedErrors === true ? {} : maskedErrors) },
+    logging: { debug: () => undefined, info: console.info, warn: console.warn, error: logError },
     cors: crossSite.cors,
     multipart: false,
     landingPage: false,

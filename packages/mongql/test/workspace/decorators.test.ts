@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { expect, test, vi } from 'vitest';
+import { nestModelNames } from '../../src/workspace/sources/nest-models.js';
 import { createNodes } from '../../src/nx/plugin.js';
 import { findMarkers } from '../../src/workspace/projects/workspace.js';
 import { PACKAGES, Sandbox } from './sandbox.js';
@@ -138,6 +139,19 @@ test('adopt takes the schemas that a Nest module registers, by the names that it
   });
   expect(await box.succeeds('adopt', SHOP)).toContain('"NoteSchema" is a schema with no model');
   expect(box.read('packages/resources/purchase/src/purchase.config.ts')).toContain("resource: 'Purchase'");
+});
+
+test("adopt takes a model's name from forFeatureAsync too, and from no other registration", () => {
+  const text = `MongooseModule.forFeatureAsync([
+    { name: Review.name, imports: [ConfigModule], useFactory: () => { const schema = ReviewSchema; return schema; } },
+    { name: 'Made', useFactory: () => new Schema({}) },
+    { useFactory: () => { return LateSchema; }, name: 'Late' },
+    { name: 'Purchase', useFactory: () => OrderSchema },
+  ])`;
+  expect(Object.fromEntries(nestModelNames([text]))).toEqual({
+    ReviewSchema: 'Review',
+    OrderSchema: 'Purchase',
+  });
 });
 
 test.each([

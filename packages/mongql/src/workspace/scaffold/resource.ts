@@ -89,9 +89,12 @@ async function writeSources(
     signUpStyles: ownership.isViewer ? (config.styles ?? ['classic']) : [],
   });
   const schema = found && schemaOf(found.value);
-  if (!schema || ownership.path === undefined || ownership.path in schema.paths) return [];
+  if (!schema) return [];
+  const writers = `Unless its options say otherwise, anyone signed in can create a ${resource}, and its owner can change and delete it. access.md will show the rules.`;
+  if (ownership.path === undefined || ownership.path in schema.paths) return [writers];
   const likely = likelyOwnerPaths(schema, ownership.viewer).map((path) => `'${path}'`);
   return [
+    writers,
     `The schema has no "${ownership.path}" path. Unless it has the option already, set "owner" in ${resourceFile(project, 'config.ts')} to the path that holds the owner's id${likely.length > 0 ? `, probably ${likely.join(' or ')}` : ''}, or to false for shared data.`,
   ];
 }

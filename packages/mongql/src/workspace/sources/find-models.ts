@@ -70,11 +70,10 @@ export async function findModels(folder: string, search: Search): Promise<Folder
       const known = found.size;
       for (const [exportName, value] of values)
         if (!found.has(identityOf(value))) found.set(identityOf(value), { value, file: path, exportName });
-      const added = [...found.values()]
-        .slice(known)
-        .map(({ value }) => value)
-        .filter(isModel);
-      outcome = added.map(({ modelName }) => modelName).join(', ') || outcome;
+      const added = [...found.values()].slice(known);
+      const models = added.flatMap(({ value }) => (isModel(value) ? value.modelName : []));
+      outcome =
+        models.join(', ') || added.map(({ exportName }) => `the schema ${exportName}`).join(', ') || outcome;
     } catch (error) {
       const reason = messageOf(error);
       failures.push(reason.includes(path) ? reason : `${path}: ${reason}`);
