@@ -9,14 +9,18 @@ const newerGraphql = [
   { find: /^graphql$/, replacement: `${graphql17}/index.mjs` },
   { find: /^graphql\/(.*)\.js$/, replacement: `${graphql17}/$1.mjs` },
 ];
+const withNewerGraphql = ['--import', new URL('tools/graphql17/resolve-hook.js', import.meta.url).href];
+const onDatabase = 'packages/mongql/test/{model,oracles,runtime}/*.test.ts';
 const olderMongoose = { find: /^mongoose$/, replacement: 'mongoose8' };
 const buildExample = 'apps/api/test/build-example.ts';
 const packPlugin = 'tools/e2e/pack-plugin.ts';
 // Each starts processes and waits for them, which would take `npm test` past five minutes.
 const slow = [
   'packages/mongql/test/{release/workspace,library/package}.test.ts',
-  'packages/mongql/test/runtime/{failover,live-convergence}.test.ts',
-  'apps/api/test/{live,outage,peers,query-caches}.test.ts',
+  'packages/mongql/test/runtime/{failover,lagging-secondaries,live-convergence}.test.ts',
+  'packages/mongql/test/{workspace/attach,workspace/decorators,cli/watch}.test.ts',
+  'tools/database/*.test.ts',
+  'apps/api/test/{lifecycle,live,outage,peers,query-caches}.test.ts',
 ];
 
 interface Suite {
@@ -29,16 +33,20 @@ interface Suite {
 
 const suites: Record<string, Suite> = {
   engine: { include: ['packages/mongql/test/**/*.test.ts'] },
-  mongoose8: { include: ['packages/mongql/test/{model,oracles,runtime}/*.test.ts'], alias: [olderMongoose] },
+  mongoose8: { include: [onDatabase], alias: [olderMongoose] },
+  // In CI the newer graphql and the older mongoose share one run, since a run for each would take too long.
+  'graphql17-mongoose8': {
+    include: [onDatabase],
+    alias: [...newerGraphql, olderMongoose],
+    execArgv: withNewerGraphql,
+  },
   graphql17: {
-    include: [
-      'packages/mongql/test/{ast,library,model,operations,oracles,runtime,server,typescript}/*.test.ts',
-    ],
+    include: ['packages/mongql/test/{ast,library,operations,server,typescript}/*.test.ts'],
     alias: newerGraphql,
-    execArgv: ['--import', new URL('tools/graphql17/resolve-hook.js', import.meta.url).href],
+    execArgv: withNewerGraphql,
   },
   example: {
-    include: ['{apps/api,packages/api-client}/test/**/*.test.ts', 'tools/{bench,database,docs}/*.test.ts'],
+    include: ['{apps/api,packages/api-client}/test/**/*.test.ts', 'tools/{bench,docs}/*.test.ts'],
     globalSetup: buildExample,
   },
   slow: { include: slow, globalSetup: buildExample },
@@ -57,7 +65,7 @@ const projects = Object.entries(suites).map(
     test: {
       name,
       include,
-      exclude: [...defaultExclude, ...(name === 'slow' || name === 'mongoose8' ? [] : slow)],
+      exclude: [...defaultExclude, ...(name === 'slow' || name.endsWith('mongoose8') ? [] : slow)],
       globalSetup,
       testTimeout,
       hookTimeout: 2 * testTimeout,

@@ -84,7 +84,7 @@ const commands = new Map([
   ['setup', () => undefined],
   ['start', start],
   ['test', () => test(['engine', 'example'], args)],
-  ['test:slow', () => test(['mongoose8', 'slow'], args)],
+  ['test:slow', () => test(['slow'], args)],
   ['test:long', () => testLong(args)],
   ['test:e2e', () => test(['e2e'], args)],
   ['test:workspaces', () => test(['workspaces'], args)],

@@ -1,4 +1,4 @@
-// Runs the engine's tests with graphql 17, on Node 24.
+// Runs the engine's tests with graphql 17, on Node 24. Those of the model and the runtime get mongoose 8 as well.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, dirname, resolve } from 'node:path';
@@ -18,6 +18,6 @@ function findNode() {
 }
 
 const node = findNode();
-const vitest = ['node_modules/vitest/vitest.mjs', 'run', '--project=graphql17', ...process.argv.slice(2)];
+const vitest = ['node_modules/vitest/vitest.mjs', 'run', '--project=graphql17*', ...process.argv.slice(2)];
 const env = { ...process.env, PATH: `${dirname(node)}${delimiter}${process.env.PATH}` };
 process.exitCode = spawnSync(node, vitest, { stdio: 'inherit', env }).status ?? 1;

@@ -189,13 +189,15 @@ describe('sensitive paths, with readers', () => {
   test.each([undefined, 'anyone'] as const)(
     'with readers %s, one warning, whose line settles it',
     (readers) => {
-      const { warnings } = generated({ Schemas: [account({ readers })] });
+      // With no hook to hash it, the password would get a warning of its own.
+      const hashing = (config: Parameters<typeof account>[0]) => account(config).pre('save', () => undefined);
+      const { warnings } = generated({ Schemas: [hashing({ readers })] });
       expect(warnings).toHaveLength(1);
       for (const path of ['password', 'token', 'role', 'billing.plan', 'devices.refreshToken', '__enc_memo'])
         expect(warnings[0]).toContain(`"${path}"`);
       const line = /"fields: (\{.*\})"/.exec(warnings[0]!)![1]!;
       const json = line.replace(/'/g, '"').replace(/([{,] )(\w+):/g, '$1"$2":');
-      expect(generated({ Schemas: [account({ readers, fields: JSON.parse(json) })] }).warnings).toEqual([]);
+      expect(generated({ Schemas: [hashing({ readers, fields: JSON.parse(json) })] }).warnings).toEqual([]);
     },
   );
 

@@ -161,7 +161,7 @@ function emptyObject(): Row {
 function serialize(type: GraphQLLeafType, value: unknown): unknown {
   const served = IS_17
     ? (type as unknown as { coerceOutputValue(value: unknown): unknown }).coerceOutputValue(value)
-    : (type.serialize(value) as unknown);
+    : type.serialize(value);
   if (served === null || served === undefined) throw UNUSUAL;
   return served;
 }

@@ -6,7 +6,10 @@ export function isPlainDocument(document: DocumentNode): boolean {
     node.kind === Kind.OPERATION_DEFINITION ? [node.name?.value] : [],
   );
   let isPlain = new Set(names).size === names.length;
-  const need = (holds: boolean): unknown => ((isPlain &&= holds) ? undefined : BREAK);
+  const need = (holds: boolean): unknown => {
+    isPlain &&= holds;
+    return isPlain ? undefined : BREAK;
+  };
   visit(document, {
     Directive: ({ name, arguments: [first, second] = [] }) =>
       need(
