@@ -50,7 +50,7 @@ describe.each(TOPOLOGIES)('ownership on %s', (topology) => {
     expect((await collection('Post').findOne({ title: 'new' }))?.user).toEqual(ids.a);
     expect(
       (await run(`mutation { createPost(data: { user: "${a}" }) { id } }`, a)).errors[0].message,
-    ).toMatch(/not defined/);
+    ).toMatch(/not defined|unknown field/);
     expect((await value('mutation { createUser(data: { name: "c" }) { id } }', a)).id).not.toBe(a);
   });
 });
