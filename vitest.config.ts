@@ -10,7 +10,6 @@ const newerGraphql = [
   { find: /^graphql\/(.*)\.js$/, replacement: `${graphql17}/$1.mjs` },
 ];
 const withNewerGraphql = ['--import', new URL('tools/graphql17/resolve-hook.js', import.meta.url).href];
-const onDatabase = 'packages/mongql/test/{model,oracles,runtime}/*.test.ts';
 const olderMongoose = { find: /^mongoose$/, replacement: 'mongoose8' };
 const buildExample = 'apps/api/test/build-example.ts';
 const packPlugin = 'tools/e2e/pack-plugin.ts';
@@ -33,10 +32,10 @@ interface Suite {
 
 const suites: Record<string, Suite> = {
   engine: { include: ['packages/mongql/test/**/*.test.ts'] },
-  mongoose8: { include: [onDatabase], alias: [olderMongoose] },
-  // In CI the newer graphql and the older mongoose share one run, since a run for each would take too long.
+  mongoose8: { include: ['packages/mongql/test/{model,oracles,runtime}/*.test.ts'], alias: [olderMongoose] },
+  // In CI the newer graphql and the older mongoose share one run, with the oracles that depend on them most. A run for each would take too long.
   'graphql17-mongoose8': {
-    include: [onDatabase],
+    include: ['packages/mongql/test/{model/*,runtime/*,oracles/mongoose,oracles/execute*}.test.ts'],
     alias: [...newerGraphql, olderMongoose],
     execArgv: withNewerGraphql,
   },
@@ -50,7 +49,7 @@ const suites: Record<string, Suite> = {
     globalSetup: buildExample,
   },
   slow: { include: slow, globalSetup: buildExample },
-  e2e: { include: ['tools/e2e/*.test.ts'], globalSetup: packPlugin, testTimeout: 300_000 },
+  e2e: { include: ['tools/{e2e,workspaces}/*.test.ts'], globalSetup: packPlugin, testTimeout: 300_000 },
   workspaces: { include: ['tools/workspaces/*.test.ts'], globalSetup: packPlugin, testTimeout: 300_000 },
   browser: { include: ['tools/browser/*.test.ts'], globalSetup: buildExample },
 };
@@ -65,7 +64,7 @@ const projects = Object.entries(suites).map(
     test: {
       name,
       include,
-      exclude: [...defaultExclude, ...(name === 'slow' || name.endsWith('mongoose8') ? [] : slow)],
+      exclude: [...defaultExclude, ...(name === 'slow' || name === 'mongoose8' ? [] : slow)],
       globalSetup,
       testTimeout,
       hookTimeout: 2 * testTimeout,

@@ -19,5 +19,9 @@ function findNode() {
 
 const node = findNode();
 const vitest = ['node_modules/vitest/vitest.mjs', 'run', '--project=graphql17*', ...process.argv.slice(2)];
-const env = { ...process.env, PATH: `${dirname(node)}${delimiter}${process.env.PATH}` };
+const env = {
+  ...process.env,
+  PATH: `${dirname(node)}${delimiter}${process.env.PATH}`,
+  NODE_COMPILE_CACHE: resolve('.cache', 'compiled'),
+};
 process.exitCode = spawnSync(node, vitest, { stdio: 'inherit', env }).status ?? 1;
