@@ -5,6 +5,8 @@ import { newId, resource, serve, type Topology } from '../support/serve.js';
 import { applied, open, ready } from '../support/subscribe.js';
 
 const POSTS = 'subscription { postChanges { kind id node { id title } } }';
+/** Only MongoDB can say what this matches. */
+const TITLED = POSTS.replace('postChanges', 'postChanges(where: { title: { gte: "" } })');
 const LIVE: MongqlOptions = { styles: ['compact'], readers: 'anyone', live: true };
 const schemas = () => ['post', 'tag'].map((name) => resource(name, { title: String, body: String }));
 
@@ -67,9 +69,9 @@ describe('the stream', () => {
     judged();
     await posts.insertOne({ user: viewers[0] });
     await first!.next();
-    expect(judged()).toHaveLength(1);
+    expect(judged()).toHaveLength(0);
 
-    const all = await Promise.all(viewers.map((viewer) => watch(viewer)));
+    const all = await Promise.all(viewers.map((viewer) => watch(viewer, TITLED)));
     judged();
     await posts.insertOne({ title: 'a' });
     await Promise.all(all.map(({ next }) => next()));
@@ -111,7 +113,7 @@ describe('the stream', () => {
 describe('RESET', () => {
   test('takes the place of what a reader has left unread, which then costs nothing', async () => {
     const { watch, posts, reads } = await servePosts();
-    const [stalled, other] = [await watch(), await watch()];
+    const [stalled, other] = [await watch(undefined, TITLED), await watch()];
     for (let round = 0; round < 12; round++) {
       await posts.insertOne({ title: 'large', body: 'x'.repeat(500_000) });
       expect((await other.next()).kind).toBe('ADDED');
@@ -124,7 +126,7 @@ describe('RESET', () => {
     reads.length = 0;
     await posts.insertMany([{ title: 'a' }, { title: 'b' }, { title: 'last' }]);
     await own.next();
-    expect(reads.filter(({ name }) => name === 'aggregate')).toHaveLength(1);
+    expect(reads.filter(({ name }) => name === 'aggregate')).toHaveLength(0);
 
     expect(await stalled.next()).toEqual({ kind: 'RESET', id: null, node: null });
     await posts.insertOne({ title: 'new' });

@@ -6,6 +6,7 @@ import { literalStages } from './facts.js';
 import type { Projection } from './projection.js';
 import { projectionStages } from './projection-stages.js';
 import type { DriverOptions } from './query-middleware.js';
+import { surelyMatches } from './surely-matches.js';
 
 interface Question {
   readonly pipeline: readonly object[];
@@ -21,7 +22,7 @@ const COMMAND_BYTES = 4_000_000;
 
 /**
  * A document as it was just before or after one write. A store reads it as a collection of one, so an event passes the
- * same bounds and middleware as a query, and MongoDB judges them. All subscribers' reads of it share a few commands.
+ * same bounds and middleware as a query, and MongoDB judges all but the plainest. All subscribers' reads of it share a few commands.
  */
 export class Image {
   readonly collection: Collection;
@@ -40,6 +41,7 @@ export class Image {
       const projection = options.projection as Projection | undefined;
       if (projection) return this.read([{ $match: filter }, ...projectionStages(projection)], options);
       // The whole document is here already, and a copy for each subscriber would multiply a large one.
+      if (this.values && surelyMatches(filter, this.values)) return [bytes];
       return (await this.read([{ $match: filter }, { $count: 'n' }], options)).map(() => bytes);
     };
     this.collection = {
@@ -54,7 +56,7 @@ export class Image {
     return this.bytes.length;
   }
 
-  /** The stored values, to tell whom a write cannot concern. Nothing is served from here. */
+  /** The stored values, to settle what needs no command. Nothing is served from here. */
   get values(): Row | null {
     if (this.decoded !== undefined) return this.decoded;
     try {
