@@ -26,6 +26,8 @@ const ON_DELETE_REMARKS: Readonly<Record<OnDelete, string>> = {
 /** The fields of a resource whose readers or writers are not those of its documents, as one line. */
 export function differingFields(resource: Resource): string | undefined {
   const groups = new Map<string, string[]>();
+  const add = (remark: string, path: string): void =>
+    void groups.set(remark, [...(groups.get(remark) ?? []), code(path)]);
   const visit = (shape: Shape, prefix: string, allowed: Allowed, around: readonly Shape[]): void => {
     for (const field of fieldsOf(shape)) {
       if (field.role === 'key') continue;
@@ -34,14 +36,12 @@ export function differingFields(resource: Resource): string | undefined {
         views: allowed.views.filter((view) => isReadable(field, view)),
         inputs: allowed.inputs.filter((input) => field.inputs[input]),
       };
-      for (const remark of remarksOn(field, own, allowed, resource))
-        groups.set(remark, [...(groups.get(remark) ?? []), code(path)]);
+      for (const remark of remarksOn(field, own, allowed, resource)) add(remark, path);
       const inner = shapeIn(field);
       // A sub-schema that is used again says the same again, and may be used very often.
       if (inner && !around.includes(inner) && (inner.path === field.path || shape.kind === 'entry'))
         visit(inner, `${path}.`, own, [...around, inner]);
-      else if (inner && isMixed(inner, own))
-        groups.set(`as ${code(inner.path)}:`, [...(groups.get(`as ${code(inner.path)}:`) ?? []), code(path)]);
+      else if (inner && hasDifferingField(inner, own)) add(`as ${code(inner.path)}:`, path);
     }
   };
   const inputs = INPUTS.filter((input) => resource.mutations.some(({ action }) => action === input));
@@ -80,7 +80,7 @@ function readBy(widest: View, { readRoles }: Field, resource: Resource): string 
   return widest === 'self' && hasRoles(resource) ? 'only those with a role read' : READ_BY[widest];
 }
 
-function isMixed(shape: Shape, { views, inputs }: Allowed): boolean {
+function hasDifferingField(shape: Shape, { views, inputs }: Allowed): boolean {
   return fieldsOf(shape).some(
     (field) =>
       field.role === 'stored' &&

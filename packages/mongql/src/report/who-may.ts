@@ -67,8 +67,10 @@ function whoReads(resource: Resource): string {
 
 function whoWrites(resource: Resource, action: Action, open: ReadonlySet<string>): string {
   const own = resource.mutations.filter((mutation) => mutation.action === action);
-  if (own.length === 0) return 'nobody';
   const able = resource.roles.filter(({ can }) => can.includes(action)).map(({ name }) => name);
+  // With the generated mutations off, a resolver or a hook can still write through `access()`, if the rules allow it.
+  if (own.length === 0)
+    return able.length > 0 || isGrantedByAuthorize(resource) ? 'only your code' : 'nobody';
   // Anyone can be the owner of a new document.
   const needsNoRole = isGrantedByAuthorize(resource) || (action === 'create' && able.includes(OWNER));
   const isOpen =

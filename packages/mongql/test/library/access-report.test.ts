@@ -48,9 +48,9 @@ test('it says who may do what, under which scope, and which fields differ', () =
     | --- | --- | --- | --- | --- | --- | --- |
     | Log | none | nobody | nobody | nobody | nobody |  |
     | Post | \`author\` | **anyone** | signed in | owner | owner | owner: a function; signed in, anyone: \`{ status: 'live' }\` |
-    | Stat | \`user\` (added) | owner, signed in (counts), **anyone** (counts) | nobody | nobody | nobody |  |
+    | Stat | \`user\` (added) | owner, signed in (counts), **anyone** (counts) | only your code | only your code | only your code |  |
     | Tag | none | **anyone** | signed in, if \`authorize\` agrees | signed in, if \`authorize\` agrees | signed in, if \`authorize\` agrees | signed in: \`{ name: /a\\|b/ }\`; anyone: none |
-    | User | \`_id\` | signed in | **anyone** | owner | nobody |  |
+    | User | \`_id\` | signed in | **anyone** | owner | only your code |  |
 
     ## Fields that differ
 
@@ -104,6 +104,16 @@ test('it says which roles may do what, and who holds them', () => {
     - User: only those with a role read \`email\`; set only by admin: \`role\`
     "
   `);
+});
+
+test('with its mutations off, nobody writes only where `access()` would refuse too', () => {
+  const off = { readers: 'private', generate: { mutation: false } } as const;
+  const text = report(
+    resource('note', { text: String }, { ...off, roles: { owner: { can: ['create'] } } }),
+    resource('tag', { name: String }, { ...off, owner: false, authorize: () => true }),
+  );
+  expect(text).toContain('| Note | `user` (added) | owner | only your code | nobody | nobody |');
+  expect(text).toContain('| Tag | none | nobody | only your code | only your code | only your code |');
 });
 
 test('a path that is closed both ways is named once', () => {
