@@ -1,6 +1,7 @@
 import type { DocumentNode } from 'graphql';
 import type { Document } from 'mongoose';
 import type { Context, ViewerContext } from './context.js';
+import type { DocumentOf, StoredOf } from './schema-types.js';
 import type { Action, Input, OnDelete, Part, Range, Readers, Style, Target, View } from './vocabulary.js';
 
 type Switches<Key extends string, Below = never> = { readonly [K in Key]?: boolean | Below };
@@ -114,6 +115,26 @@ export interface WriteRequest {
   readonly document: Document<unknown> | undefined;
 }
 
+/** The strings, numbers, booleans and dates of an input. Its other values have other types than the stored ones. */
+type PlainValues<Stored> = {
+  readonly [Key in keyof Stored]?: NonNullable<Stored[Key]> extends string | number | boolean | Date
+    ? Stored[Key] | null
+    : unknown;
+};
+
+/** What `authorize` gets, where `Source` is the type of the resource's schema or model. */
+type WriteRequestOf<Source> = unknown extends Source
+  ? WriteRequest
+  : WriteRequest & {
+      readonly data: PlainValues<StoredOf<Source>> | undefined;
+      readonly document: DocumentOf<Source> | undefined;
+    };
+
+/** As a method, one that is typed for a schema also fits where the options of any schema do. */
+interface Authorizer<Request> {
+  authorize(request: Request): boolean | Promise<boolean>;
+}
+
 /** Booleans from the innermost type outwards: `[false, true]` is `[T!]`. */
 export type Nullability = readonly boolean[];
 
@@ -186,7 +207,7 @@ export interface SubSchemaConfig extends TypeDefaults, PathOptions {
 }
 
 /** Options of a resource that the global level may set for all of them. */
-export interface ResourceDefaults extends TypeDefaults {
+export interface ResourceDefaults<Source = unknown> extends TypeDefaults {
   /** Who may read the documents. It also closes the paths that look like secrets or privileges. */
   readonly readers?: Readers;
   /** Who stands in for the owner, by name. It needs `readers`. A schema's keys win over those of the global role. */
@@ -219,7 +240,7 @@ export interface ResourceDefaults extends TypeDefaults {
   /** Bounds every read in a view. `self` also bounds updates and deletes. */
   readonly scope?: { readonly [V in View]?: Scope };
   /** Runs before each write, which goes ahead only on `true`. */
-  readonly authorize?: (request: WriteRequest) => boolean | Promise<boolean>;
+  readonly authorize?: Authorizer<WriteRequestOf<Source>>['authorize'];
   /** Mutations that need no viewer, such as `'Mutation.createUser'`. */
   readonly unAuthOpsList?: readonly string[];
   /** Paths that together are unique among one owner's documents. */
@@ -236,8 +257,8 @@ export type Typedefs = string | DocumentNode | { readonly body: string; readonly
 /** A resolver map or a list of them, as `makeExecutableSchema` takes it. */
 export type ResolverMap = object;
 
-/** `schema.mongql`. */
-export interface SchemaConfig extends ResourceDefaults, PathOptions {
+/** `schema.mongql`. `satisfies SchemaConfig<typeof postSchema>` also types what `authorize` gets. */
+export interface SchemaConfig<Source = unknown> extends ResourceDefaults<Source>, PathOptions {
   /** The resource's name. A compiled model gives its own. */
   readonly resource?: string;
   /** The plural in generated names, where the English rule is wrong. */

@@ -1,14 +1,9 @@
 import type { GraphQLResolveInfo } from 'graphql';
-import type {
-  HydratedDocument,
-  HydratedDocumentFromSchema,
-  InferSchemaType,
-  Model,
-  ObtainSchemaGeneric,
-  Schema,
-  Types,
-} from 'mongoose';
+import type { HydratedDocument, InferSchemaType, Model, ObtainSchemaGeneric, Schema, Types } from 'mongoose';
 import type { Context } from '../config/context.js';
+import type { DocumentOf, StoredOf } from '../config/schema-types.js';
+
+export type { DocumentOf, StoredOf };
 
 // What a library's generated `types.ts` is written with. `Source` is the type of a schema or of a compiled model.
 
@@ -31,20 +26,6 @@ export type ModelOf<Source> = Source extends Schema
     > &
       ObtainSchemaGeneric<Source, 'TStaticMethods'>
   : Source;
-
-/** The hydrated document of a schema or a model. */
-export type DocumentOf<Source> = Source extends Schema
-  ? HydratedDocumentFromSchema<Source>
-  : Source extends { hydrate(...stored: never[]): infer Hydrated }
-    ? Hydrated
-    : never;
-
-/** What a schema or a model stores. */
-export type StoredOf<Source> = Source extends Schema
-  ? InferSchemaType<Source>
-  : Source extends { readonly schema: infer Inner }
-    ? InferSchemaType<Inner>
-    : never;
 
 /**
  * A lean object. Its plain paths are checked. The rest need only be there, since mongoose types them in one way

@@ -141,6 +141,42 @@ export const resolvers: Resolvers[] = [
 ];
 `;
 
+const CONFIG_USES = `
+import { model, Schema, type Model } from 'mongoose';
+import type { ResourceDefinition, SchemaConfig, WriteRequest } from 'mongql';
+import event, { postSchema } from './schemas.js';
+
+const post = {
+  authorize: ({ data, document }) => (data?.title ?? document?.shout() ?? '').length > 0 && data?.status !== 'draft',
+} satisfies SchemaConfig<typeof postSchema>;
+const ofModel = {
+  authorize: ({ data, document }) => data?.at?.getTime() === document?.at.getTime() && !data?.url,
+} satisfies SchemaConfig<typeof event>;
+const bare = new Schema();
+const ofBare = { authorize: ({ data, document }) => data?.a === document?.get('a') } satisfies SchemaConfig<typeof bare>;
+const loose: Model<any> = model('Loose', bare);
+const ofLoose = { authorize: ({ data, document }) => data?.a === document?.a } satisfies SchemaConfig<typeof loose>;
+const untyped = ({ data, document }: WriteRequest) => data?.a === document?.get('a');
+const shared = { authorize: untyped } satisfies SchemaConfig<typeof postSchema>;
+const annotated: SchemaConfig<typeof postSchema> = post;
+
+// As a library's index.ts has them.
+export const definitions: ResourceDefinition[] = [
+  { schema: postSchema, config: { ...post } },
+  { schema: postSchema, config: { ...annotated } },
+  { schema: event, config: { ...ofModel } },
+  { schema: bare, config: { ...ofBare } },
+  { schema: loose, config: { ...ofLoose } },
+  { schema: postSchema, config: { ...shared } },
+];
+export const wrong: SchemaConfig<typeof postSchema>[] = [
+  { authorize: ({ document }) => document?.titel === 'a' }, // wrong
+  { authorize: ({ document }) => document.title === 'a' }, // wrong
+  { authorize: ({ data }) => data?.status === 'DRAFT' }, // wrong
+  { authorize: ({ data }) => data?.title.length === 1 }, // wrong
+];
+`;
+
 it('types resolvers from a schema or a model, in both styles, so that wrong ones fail at their line', async () => {
   const file = join(writeProject({ 'schemas.ts': SCHEMAS }), 'schemas.ts');
   const sources = await createJiti(import.meta.url, { fsCache: false }).import<Record<string, AnySchema>>(
@@ -156,6 +192,7 @@ it('types resolvers from a schema or a model, in both styles, so that wrong ones
     'post-uses.ts': POST_USES,
     'event.ts': typesOf('default', {}),
     'event-uses.ts': EVENT_USES,
+    'config-uses.ts': CONFIG_USES,
     // In the same program, since most of the time goes into mongoose's own types.
     ...(await compactProject()),
   };
