@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { createTokens } from '../../src/server/index.js';
+import { createTokens, issueToken } from '../../src/server/index.js';
 import { readFixture } from '../release/read-fixture.js';
 
 const released = JSON.parse(readFixture('tokens.json'));
@@ -15,6 +15,12 @@ test('a new token lasts seven days', async () => {
   const viewer = await tokens.viewerOf(await tokens.issue('ann'));
   expect(viewer?.id).toBe('ann');
   expect((Number(viewer?.expiresAt) - Date.now()) / 86_400_000).toBeCloseTo(7);
+});
+
+test("a resolver gets a token from its context, or is told what the app's context lacks", async () => {
+  const context = { user: null, issueToken: tokens.issue };
+  expect(await tokens.verify(await issueToken(context, 'ann'))).toBe('ann');
+  await expect(issueToken({ user: null }, 'ann')).rejects.toThrow('needs "issueToken: tokens.issue"');
 });
 
 test("an expired, damaged or unsigned token, or another server's, gives no one", async () => {
