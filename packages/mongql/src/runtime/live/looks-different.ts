@@ -5,7 +5,7 @@ import { innermost, localFieldsOf, shapeIn } from '../../model/traverse.js';
 import { idText, jsonValue } from '../../scalars/plain-value.js';
 import type { Waits } from '../read/batch.js';
 import type { LinkLoader } from '../read/link-loader.js';
-import { readerOf } from '../read/read-value.js';
+import { readerOf, type Reader } from '../read/read-value.js';
 import { referenceLoader } from '../read/references.js';
 import { relationLoader } from '../read/relations.js';
 import type { Request } from '../request/request.js';
@@ -19,6 +19,9 @@ export interface Seen {
 }
 
 type Pair = readonly [before: Seen, after: Seen];
+
+/** By field, and then by a sight's view and roles. */
+const READERS = new WeakMap<Field, Map<string, Reader>>();
 
 /**
  * Whether a viewer can tell two states of a document apart by its generated fields. A write that they cannot see must
@@ -110,10 +113,19 @@ function valueOf(
   form: (value: unknown) => unknown = (value) => value,
 ): unknown {
   try {
-    return form(readerOf(field, 'compact', sight)(row));
+    return form(cachedReaderOf(field, sight)(row));
   } catch {
     return null;
   }
+}
+
+function cachedReaderOf(field: Field, sight: Sight): Reader {
+  let readers = READERS.get(field);
+  if (!readers) READERS.set(field, (readers = new Map<string, Reader>()));
+  const key = sight.roles.length === 0 ? sight.view : `${sight.view} ${sight.roles.join()}`;
+  let reader = readers.get(key);
+  if (!reader) readers.set(key, (reader = readerOf(field, 'compact', sight)));
+  return reader;
 }
 
 function isDefault(row: Row, { role, declared }: Field): boolean {
