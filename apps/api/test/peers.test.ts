@@ -80,6 +80,12 @@ test('one error names all that are missing or too old', async () => {
   ]);
 });
 
+test('it names the package manager that started the server', async () => {
+  const env = { npm_config_user_agent: 'pnpm/10.0.0 npm/? node/v20.19.0' };
+  const { exited, output } = run("require('mongql/server').createTokens('x'.repeat(32));", {}, env);
+  expect([await exited, output()]).toEqual([1, expect.stringContaining('  pnpm add jose@6')]);
+});
+
 test('in production, the handler needs Yoga alone, and so does serve without tokens and sockets', async () => {
   const program = `const { createHandler, serve } = require('mongql/server');
     createHandler({ mongql }).then(() => serve({ mongql, tokens: false, webSockets: false }));`;

@@ -2,6 +2,7 @@ import { didYouMean } from '../diagnostics/did-you-mean.js';
 import { develop } from '../workspace/dev/develop.js';
 import { Generation } from '../workspace/outputs/generation.js';
 import type { Project } from '../workspace/projects/project.js';
+import { runnerIn } from '../workspace/projects/runner.js';
 import { findWorkspaceRoot, readWorkspace, type Workspace } from '../workspace/projects/workspace.js';
 import { build } from '../workspace/tasks/build.js';
 import { check } from '../workspace/tasks/check.js';
@@ -50,7 +51,11 @@ export async function runCheck(names: readonly string[], flags: Flags, terminal:
   const generation = new Generation(workspace);
   const base = flags.base ?? process.env.NX_BASE;
   const task: Task = (project) =>
-    check(generation, project, { strict: flags.strict, base, mend: `npx mongql generate ${project.name}` });
+    check(generation, project, {
+      strict: flags.strict,
+      base,
+      mend: `${runnerIn(workspace.root)} mongql generate ${project.name}`,
+    });
   // A stale resource does not stop its app's check, which has the breaking changes to tell.
   throwOnFailures(await runEach(undefined, select(workspace, names, flags), terminal, task));
 }
@@ -75,7 +80,9 @@ export function runDev(app: string, { port }: Flags, terminal: Terminal): Promis
 function select(workspace: Workspace, names: readonly string[], { only }: Flags): Project[] {
   const { projects } = workspace;
   if (projects.length === 0)
-    throw new WorkspaceError('There is no project yet. Run "npx mongql resource user".');
+    throw new WorkspaceError(
+      `There is no project yet. Run "${runnerIn(workspace.root)} mongql resource user".`,
+    );
   const chosen = new Set(
     names.map((name) => {
       const project = workspace.find(name);

@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { kebabCase } from '../naming/words.js';
 import { objectAt, readJson, stringAt } from '../workspace/projects/json.js';
 import { findWorkspaceRoot } from '../workspace/projects/workspace.js';
-import type { Notes, Tell, Tree } from '../workspace/scaffold/tree.js';
+import { dryRunNotes, type Notes, type Tell, type Tree } from '../workspace/scaffold/tree.js';
 import type { Terminal } from './terminal.js';
 
 interface Flags {
@@ -53,7 +53,10 @@ async function scaffold(step: Scaffold, root: string, flags: Flags, terminal: Te
   const notes = await step(tree, flags, (line) => terminal.out(line));
   if (!flags.skipFormat) await formatChanges(tree);
   for (const { type, path } of tree.listChanges()) terminal.out(`${type} ${path}`);
-  if (flags.dryRun) return terminal.out('This was a dry run: nothing was changed.');
+  if (flags.dryRun) {
+    for (const note of dryRunNotes(notes)) terminal.out(note);
+    return terminal.out('This was a dry run: nothing was changed.');
+  }
   const install = await installTask(tree);
   tree.commit();
   if (!flags.skipInstall) install();

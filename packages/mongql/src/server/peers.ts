@@ -55,6 +55,12 @@ async function problemWith(name: PeerName): Promise<string | undefined> {
   return isOld ? `${name} is ${version}, and must be ${peer.oldest} or later${otherwise}` : undefined;
 }
 
+/** In the package manager that started this process, if one did. */
+function installCommand(): string {
+  const manager = /^(yarn|pnpm|bun)\//.exec(process.env.npm_config_user_agent ?? '')?.[1];
+  return manager ? `${manager} add` : 'npm install';
+}
+
 /** Names every package that is missing or too old, in one error. */
 export async function requirePeers(names: readonly PeerName[]): Promise<void> {
   const problems = await Promise.all(names.map(problemWith));
@@ -65,7 +71,7 @@ export async function requirePeers(names: readonly PeerName[]): Promise<void> {
       'mongql/server lacks packages:',
       ...problems.filter(Boolean).map((problem) => `- ${problem}`),
       'Install them where mongql is installed:',
-      `  npm install ${wanted.map((name) => `${name}@${peers[name].oldest.split('.', 1)[0]}`).join(' ')}`,
+      `  ${installCommand()} ${wanted.map((name) => `${name}@${peers[name].oldest.split('.', 1)[0]}`).join(' ')}`,
     ].join('\n'),
   );
 }

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-import { API, blog, POST, Sandbox, USER } from '../workspace/sandbox.js';
+import { API, blog, PACKAGES, POST, Sandbox, USER } from '../workspace/sandbox.js';
 
 test('--help lists the commands, and a command its options', async () => {
   const box = new Sandbox();
@@ -24,6 +24,27 @@ test('says how to begin', async () => {
   expect(await box.fails('generate')).toContain('Run "npx mongql init"');
   await box.succeeds('init');
   expect(await box.fails('generate')).toContain('Run "npx mongql resource user"');
+});
+
+test.each([
+  ['yarn.lock', 'yarn'],
+  ['pnpm-lock.yaml', 'pnpm'],
+  ['bun.lock', 'bunx'],
+])('beside %s, what it says to type starts with %s', async (lockFile, runner) => {
+  const box = new Sandbox({ ...PACKAGES, [lockFile]: '' });
+  expect(await box.fails('generate')).toContain(`Run "${runner} mongql init"`);
+  expect(await box.succeeds('init')).toContain(`Next: ${runner} mongql resource user`);
+  expect(await box.fails('generate')).toContain(`Run "${runner} mongql resource user"`);
+  await box.succeeds('resource', 'user');
+  expect(await box.fails('check')).toContain(`${runner} mongql generate user`);
+});
+
+test('the copies that `turbo prune` leaves are no projects', async () => {
+  const box = await blog({ ...PACKAGES, 'turbo.json': { tasks: {} } });
+  box.write({ 'out/apps/api/mongql.json': box.read('apps/api/mongql.json') });
+  await box.succeeds('generate');
+  expect(box.has(`${API}/generated`)).toBe(true);
+  expect(box.has('out/apps/api/src')).toBe(false);
 });
 
 test('a named project brings those that it is made from, unless --only', async () => {

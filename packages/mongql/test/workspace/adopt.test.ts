@@ -100,6 +100,25 @@ describe('adopt', () => {
     await box.succeeds('generate');
   });
 
+  test('a dry run says who could read what, and writes nothing', async () => {
+    const box = new Sandbox({ ...PACKAGES, ...MODELS });
+    await box.succeeds('init');
+    const before = box.snapshot();
+    expect(await box.succeeds('adopt', 'server/models', '--dry-run')).toMatch(
+      /A real run would say:[^]*Article +its owner, in "author"[^]*nothing was changed\.$/,
+    );
+    expect(box.snapshot()).toEqual(before);
+  });
+
+  test('names a file whose extension is in upper case, and the mending', async () => {
+    const files = { 'server/models/Note.JS': commonJs('Note', 'text: String') };
+    const told = 'server/models/Note.JS: it was not read. Rename it to end in ".js"';
+    expect((await adopted({ ...MODELS, ...files })).output).toContain(told);
+    const alone = new Sandbox({ ...PACKAGES, ...files });
+    await alone.succeeds('init');
+    expect(await alone.fails('adopt', 'server/models')).toContain(told);
+  });
+
   test('of two models with one name it adopts neither, and names both files', async () => {
     const { box, output } = await adopted({
       'server/models/user.js': MODELS['server/models/user.js'],

@@ -53,7 +53,7 @@ async function serve(options: DevOptions, signal: AbortSignal, defer: Defer): Pr
   const { root, reporter, local } = options;
   const workspace = readWorkspace(root);
   const app = workspace.get('app', options.app);
-  refuseAttached(app, 'serve');
+  refuseAttached(app, 'serve', root);
   // A copy, since a schema that is loaded here may change the environment.
   const env = { ...process.env };
   if (env.NODE_ENV === 'production' && !env.MONGODB_URI) {
@@ -82,9 +82,9 @@ async function serve(options: DevOptions, signal: AbortSignal, defer: Defer): Pr
   const rebuilder = new Rebuilder(servers, { app: app.name, folder, reporter, prepare });
 
   // Schemas run in this process, and one may throw long after it was loaded.
-  const tellStray = (error: unknown): void => reporter.error(`error: ${messageOf(error)}`);
-  process.on('uncaughtException', tellStray);
-  defer(() => process.off('uncaughtException', tellStray));
+  const reportUncaught = (error: unknown): void => reporter.error(`error: ${messageOf(error)}`);
+  process.on('uncaughtException', reportUncaught);
+  defer(() => process.off('uncaughtException', reportUncaught));
 
   const watcher = new Watcher(root, rebuilder);
   // A schema that never finishes loading must not keep Ctrl+C waiting.

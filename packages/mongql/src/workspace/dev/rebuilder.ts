@@ -49,7 +49,7 @@ export class Rebuilder implements WatchHandlers {
   ): Promise<Set<Project>> {
     const { workspace } = generation;
     const app = workspace.get('app', this.settings.app);
-    refuseAttached(app, 'serve');
+    refuseAttached(app, 'serve', workspace.root);
     if (generation !== this.generation) {
       this.servers.dropSpare();
       this.started = undefined;

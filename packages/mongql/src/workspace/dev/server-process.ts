@@ -36,7 +36,7 @@ export class ServerProcess {
   constructor({ folder, cwd, env, reporter }: ServerSettings, imports: readonly string[]) {
     const launcher = join(folder, 'launch.mjs');
     writeFileSync(launcher, LAUNCHER);
-    const ofServer = serverPackages();
+    const ofServer = Object.keys(serverPackages());
     const early = [...ENGINE, ...ofServer, ...OF_RELEASED_APPS].filter(
       (name) => imports.includes(name) || (ofServer.includes(name) && imports.includes('mongql/server')),
     );

@@ -6,6 +6,8 @@ import { parseJson } from './json.js';
 export const MARKER = 'mongql.json';
 export const GLOBAL_CONFIG = 'mongql.config.ts';
 export const GENERATED = 'src/generated';
+/** What mongql writes in an app's `GENERATED`. An attached app may have files of its own there too. */
+export const APP_OUTPUTS: readonly string[] = ['access.md', 'index.ts', 'schema.graphql'];
 
 interface Place {
   readonly name: string;

@@ -6,6 +6,7 @@ import { readText } from '../../files/read-text.js';
 import { WorkspaceError } from '../workspace-error.js';
 import { GLOBAL_CONFIG, MARKER, parseProject } from './project.js';
 import type { AppProject, ClientProject, Kind, Project, ProjectOf, ResourceProject } from './project.js';
+import { runnerIn } from './runner.js';
 
 /** The projects under one root, and how they name one another. */
 export class Workspace {
@@ -75,6 +76,8 @@ export function readWorkspace(root: string, markers: readonly string[] = findMar
 
 export function findMarkers(root: string): string[] {
   const ignore = ['**/node_modules/**', 'dist/**', 'tmp/**'];
+  // `turbo prune` copies projects there, and each copy would be a second project of its name.
+  if (existsSync(join(root, 'turbo.json'))) ignore.push('out/**');
   return globSync(`*/**/${MARKER}`, { cwd: root, ignore, followSymbolicLinks: false });
 }
 
@@ -84,7 +87,7 @@ export function findWorkspaceRoot(start: string): string {
     if (existsSync(join(folder, GLOBAL_CONFIG))) return folder;
     if (folder === dirname(folder)) {
       throw new WorkspaceError(
-        `There is no ${GLOBAL_CONFIG} in ${start} or above it. Run "npx mongql init" in the root of your workspace.`,
+        `There is no ${GLOBAL_CONFIG} in ${start} or above it. Run "${runnerIn(start)} mongql init" in the root of your workspace.`,
       );
     }
   }

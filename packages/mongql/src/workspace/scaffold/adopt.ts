@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { join, posix } from 'node:path';
+import { globSync } from 'tinyglobby';
 import type { GlobalConfig } from '../../config/options.js';
 import { compileLibrary } from '../../engine/compile.js';
 import type { Resource } from '../../model/resource.js';
@@ -7,14 +8,14 @@ import { kebabCase } from '../../naming/words.js';
 import { resourceFile, type ResourceProject } from '../projects/project.js';
 import type { Workspace } from '../projects/workspace.js';
 import { findModels, type FoundModel } from '../sources/find-models.js';
-import { ImportGraph } from '../sources/import-graph.js';
+import { CODE_FILE, CODE_FILES, ImportGraph, NO_SOURCES } from '../sources/import-graph.js';
 import { ModuleLoader } from '../sources/module-loader.js';
 import { WorkspaceError, messageOf } from '../workspace-error.js';
 import { adoptionNotes } from './adoption-notes.js';
 import { planAdoptions, type Adoption } from './adoption-plan.js';
-import { checkDecorators, decoratorOptionsOf } from './check-decorators.js';
+import { allowDecorators, decoratorOptionsOf } from './allow-decorators.js';
 import { ensureInit } from './init.js';
-import { generateCommand, generatorCommand, readLayout, workspaceOf } from './layout.js';
+import { commandAfterResource, readLayout, workspaceOf } from './layout.js';
 import { pathInWorkspace, placeProject } from './place-project.js';
 import { addProject } from './project-files.js';
 import { readGlobalConfig, renderResource } from './resource-files.js';
@@ -48,7 +49,11 @@ export async function adoptModels(tree: Tree, options: AdoptOptions, tell: Tell)
   const { models, looseSchemas, failures } = await findModels(join(tree.root, folder), search);
   // Some frameworks compile the models themselves, and the files export only schemas.
   const plan = planAdoptions(models.length > 0 ? models : looseSchemas, global);
-  const left = [...failures, ...(models.length > 0 ? looseSchemas.map(describeLooseSchema) : [])];
+  const left = [
+    ...failures,
+    ...describeUpperCaseFiles(tree, folder),
+    ...(models.length > 0 ? looseSchemas.map(describeLooseSchema) : []),
+  ];
 
   const adopted = new Map<ResourceProject, Resource>();
   const kept = new Set<string>();
@@ -63,7 +68,7 @@ export async function adoptModels(tree: Tree, options: AdoptOptions, tell: Tell)
         renderResource(tree, project, { resource: adoption.name, source, options: adoption.options });
       }
       addProject(tree, layout, project);
-      checkDecorators(tree, project, decoratorOptionsOf(tree, graph, adoption.found.file));
+      allowDecorators(tree, project, decoratorOptionsOf(tree, graph, adoption.found.file));
       for (const app of apps) serveResource(tree, layout, app, project);
     } catch (error) {
       left.push(`${adoption.found.file}: ${messageOf(error)}`);
@@ -71,7 +76,7 @@ export async function adoptModels(tree: Tree, options: AdoptOptions, tell: Tell)
   }
   if (adopted.size + kept.size === 0)
     throw new WorkspaceError([`No model in ${folder} could be adopted.`, ...left].join('\n- '));
-  const next = apps[0] ? generateCommand(layout, apps[0].name) : `${generatorCommand(layout, 'app')} api`;
+  const next = commandAfterResource(layout, apps);
   return adoptionNotes({ adopted, kept: [...kept], left, otherViewer: plan.otherViewer, next });
 }
 
@@ -111,6 +116,17 @@ function compileAdoption({ name, found, options }: Adoption, global: GlobalConfi
   ).resources;
   if (!resource) throw new WorkspaceError('its options say "skip".');
   return resource;
+}
+
+/** Node's `require` loads `User.JS`, but TypeScript and esbuild do not, so an app could not be built with it. */
+function describeUpperCaseFiles(tree: Tree, folder: string): string[] {
+  return globSync(CODE_FILES, { cwd: join(tree.root, folder), ignore: NO_SOURCES, caseSensitiveMatch: false })
+    .filter((file) => !CODE_FILE.test(file))
+    .sort()
+    .map(
+      (file) =>
+        `${folder}/${file}: it was not read. Rename it to end in "${posix.extname(file).toLowerCase()}", as TypeScript and esbuild need.`,
+    );
 }
 
 function describeLooseSchema({ file, exportName }: FoundModel): string {

@@ -35,9 +35,9 @@ export function planAdoptions(models: readonly FoundModel[], global: GlobalConfi
     const [likely, ...others] = likelyOwnerPaths(schema, viewer);
     const { owner: own } = Object(optionsOn(schema)) as SchemaConfig;
     const isGlobal = typeof global.owner === 'string' && schema.pathType(global.owner) === 'real';
-    const told = name === viewer ? '_id' : isGlobal ? global.owner : others.length === 0 && likely;
+    const guessed = name === viewer ? '_id' : isGlobal ? global.owner : others.length === 0 && likely;
     const options = {
-      owner: own ?? told ?? false,
+      owner: own ?? guessed ?? false,
       readers: 'private',
       roles: { owner: { can: [] } },
     } as const;

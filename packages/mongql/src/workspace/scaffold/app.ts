@@ -1,15 +1,14 @@
-import { join } from 'node:path';
-import { readJson } from '../projects/json.js';
 import type { AppProject } from '../projects/project.js';
+import { serverPackages } from '../shipping/needed-packages.js';
 import { attach, findAppToAttach, shortName } from './attach.js';
 import { addDependencies, declareOwnImports } from './dependencies.js';
 import { ensureInit } from './init.js';
-import { generatorCommand, readLayout, runner, workspaceOf, type Layout } from './layout.js';
+import { generatorCommand, readLayout, workspaceOf, type Layout } from './layout.js';
 import { mountLines } from './mount-lines.js';
 import { placeProject, type ProjectOptions } from './place-project.js';
 import { addProject } from './project-files.js';
 import { namesIn, serveResource } from './serve-resource.js';
-import { renderTemplates, TEMPLATES } from './templates.js';
+import { renderTemplates } from './templates.js';
 import type { Notes, Tree } from './tree.js';
 
 export interface AppOptions extends ProjectOptions {
@@ -52,14 +51,13 @@ export async function scaffoldApp(tree: Tree, options: AppOptions): Promise<Note
     ];
   if (!isNew) return [`${app.root} is already there, and its sources were kept as they are.`];
   if (resources.length === 0) return [addResource];
-  return [`Next: ${runner(layout)} ${layout.usesNx ? `nx run ${app.name}:dev` : `mongql dev ${app.name}`}`];
+  return [`Next: ${layout.runner} ${layout.usesNx ? `nx run ${app.name}:dev` : `mongql dev ${app.name}`}`];
 }
 
 /** They are peers of mongql, so each package.json that serves with it has them beside it. */
 function addServerPackages(tree: Tree, layout: Layout, app: AppProject): void {
-  const all = readJson(join(TEMPLATES, 'app', 'dependencies.json')) as Record<string, string>;
   const versions = Object.fromEntries(
-    Object.entries(all).filter(([name]) => !app.attached || HANDLER_PACKAGES.includes(name)),
+    Object.entries(serverPackages()).filter(([name]) => !app.attached || HANDLER_PACKAGES.includes(name)),
   );
   addDependencies(tree, 'package.json', 'dependencies', versions);
   addDependencies(tree, 'package.json', 'devDependencies', { esbuild: '^0.28.0' });

@@ -1,18 +1,16 @@
 import { kebabCase } from '../../naming/words.js';
 import { hasBanner } from '../outputs/banner.js';
 import { stringAt } from '../projects/json.js';
-import { GENERATED, MARKER, type AppProject } from '../projects/project.js';
+import { APP_OUTPUTS, GENERATED, MARKER, type AppProject } from '../projects/project.js';
 import type { Workspace } from '../projects/workspace.js';
 import { WorkspaceError } from '../workspace-error.js';
 import { foreignProjects, type ForeignProject } from './foreign-projects.js';
 import { joinTargets } from './join-targets.js';
-import { runner, type Layout } from './layout.js';
+import type { Layout } from './layout.js';
 import { pathInWorkspace, type ProjectOptions } from './place-project.js';
 import { taskScripts } from './project-files.js';
 import { createJson, readTreeJson, setJson } from './tree-json.js';
 import type { Notes, Tree } from './tree.js';
-
-const APP_FILES = ['access.md', 'index.ts', 'schema.graphql'];
 
 /** `@acme/shop` gives `shop`. */
 export function shortName(name: string): string {
@@ -50,7 +48,7 @@ export function findAppToAttach(
 /** Makes a project of an app that exists. Its sources stay as they are. */
 export function attach(tree: Tree, layout: Layout, app: AppProject, existing: ForeignProject): Notes {
   const { root, ...marker } = app;
-  const taken = APP_FILES.map((file) => `${root}/${GENERATED}/${file}`).find(
+  const taken = APP_OUTPUTS.map((file) => `${root}/${GENERATED}/${file}`).find(
     (file) => tree.exists(file) && !hasBanner(tree.read(file, 'utf-8') ?? ''),
   );
   if (taken !== undefined)
@@ -66,6 +64,6 @@ export function attach(tree: Tree, layout: Layout, app: AppProject, existing: Fo
   return tree.exists('turbo.json')
     ? []
     : [
-        `Run "${runner(layout)} mongql generate ${app.name}" before each build, or add --watch to keep it running.`,
+        `Run "${layout.runner} mongql generate ${app.name}" before each build, or add --watch to keep it running.`,
       ];
 }

@@ -13,7 +13,7 @@ export interface ForeignProject {
   readonly isLibrary: boolean;
 }
 
-export const BUILT_FOLDERS = ['**/node_modules/**', '**/{dist,out-tsc}/**', '{tmp,coverage}/**'];
+export const BUILT_FOLDERS = ['**/node_modules/**', '**/{dist,out-tsc}/**', '{tmp,coverage,out}/**'];
 
 export function foreignProjects(tree: Tree): ForeignProject[] {
   const files = globSync('*/**/{package,project}.json', { cwd: tree.root, ignore: BUILT_FOLDERS });
@@ -33,11 +33,12 @@ export function foreignProjects(tree: Tree): ForeignProject[] {
 function describe(tree: Tree, root: string): ForeignProject {
   const project = readTreeJson(tree, `${root}/project.json`);
   const manifest = readTreeJson(tree, `${root}/package.json`);
-  const told = (key: string): string | undefined => stringAt(project, key) ?? stringAt(manifest, 'nx', key);
-  const type = told('projectType');
+  const nxSetting = (key: string): string | undefined =>
+    stringAt(project, key) ?? stringAt(manifest, 'nx', key);
+  const type = nxSetting('projectType');
   return {
     root,
-    name: told('name') ?? stringAt(manifest, 'name') ?? root,
+    name: nxSetting('name') ?? stringAt(manifest, 'name') ?? root,
     isLibrary: type === undefined ? 'exports' in manifest || 'types' in manifest : type === 'library',
   };
 }

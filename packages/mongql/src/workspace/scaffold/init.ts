@@ -6,7 +6,7 @@ import { addDependencies, declaredVersion, removeDependency } from './dependenci
 import { installedVersion, isOlder } from './installed-tool.js';
 import { generatorCommand, readLayout } from './layout.js';
 import { appendJson, listAt, readTreeJson } from './tree-json.js';
-import { writeIfMissing, type Notes, type Tree } from './tree.js';
+import { appendLines, writeIfMissing, type Notes, type Tree } from './tree.js';
 import { addTurboTasks } from './turbo-tasks.js';
 
 const PLUGIN = 'mongql/plugin';
@@ -28,7 +28,7 @@ export async function scaffoldInit(tree: Tree): Promise<Notes> {
   if (!layout.usesNx && !tree.exists('turbo.json'))
     writeIfMissing(tree, '.gitignore', 'node_modules/\ndist/\n.env\n');
   addRootDependencies(tree);
-  ignoreInPrettier(tree);
+  appendLines(tree, '.prettierignore', [`**/${GENERATED}/`]);
   if (layout.usesNx) addPlugin(tree);
   const notes = tree.exists('turbo.json') ? addTurboTasks(tree) : [];
   return [
@@ -65,13 +65,6 @@ function addRootDependencies(tree: Tree): void {
     '@types/node': '^20.19.0',
     typescript: '~6.0.3',
   });
-}
-
-function ignoreInPrettier(tree: Tree): void {
-  const pattern = `**/${GENERATED}/`;
-  const text = tree.read('.prettierignore', 'utf-8') ?? '';
-  if (text.split(/\r?\n/).includes(pattern)) return;
-  tree.write('.prettierignore', `${text}${/[^\n]$/.test(text) ? '\n' : ''}${pattern}\n`);
 }
 
 function addPlugin(tree: Tree): void {

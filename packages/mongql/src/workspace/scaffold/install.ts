@@ -14,7 +14,7 @@ export async function installTask(tree: Tree): Promise<() => void> {
   const changes = tree.listChanges();
   const { packageManager } = await readLayout(tree);
   // In CI pnpm and Yarn would refuse to change their lock files, and changing them is the point.
-  const flags = /^pnpm/.test(packageManager) ? ['--no-frozen-lockfile'] : [];
+  const flags = packageManager.startsWith('pnpm') ? ['--no-frozen-lockfile'] : [];
   const env = { ...process.env, YARN_ENABLE_IMMUTABLE_INSTALLS: 'false' };
   const install = resolveCommand(packageManager, 'install', flags);
   if (!install || !changes.some(({ path }) => posix.basename(path) === 'package.json'))
@@ -23,7 +23,7 @@ export async function installTask(tree: Tree): Promise<() => void> {
   // What a removal leaves is whole without the install.
   const undo = changes.some(({ type }) => type === 'DELETE')
     ? undefined
-    : remember(tree.root, [...changes.map(({ path }) => path), ...Object.keys(LOCKS)]);
+    : undoOf(tree.root, [...changes.map(({ path }) => path), ...Object.keys(LOCKS)]);
   return () => {
     const command = [install.command, ...install.args].join(' ');
     // Through a shell, since on Windows package managers are batch files.
@@ -38,7 +38,7 @@ export async function installTask(tree: Tree): Promise<() => void> {
 }
 
 /** Gives the function that puts these files back as they are now. */
-function remember(root: string, paths: readonly string[]): () => void {
+function undoOf(root: string, paths: readonly string[]): () => void {
   const steps = paths.map((path) => {
     const file = join(root, path);
     if (existsSync(file)) {

@@ -1,18 +1,18 @@
 import { spawnSync } from 'node:child_process';
-import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { objectAt, parseJson, readJson, stringAt, valueAt, type Json } from '../projects/json.js';
-import { GENERATED } from '../projects/project.js';
+import { APP_OUTPUTS, GENERATED } from '../projects/project.js';
 import { WorkspaceError } from '../workspace-error.js';
 import type { ForeignProject } from './foreign-projects.js';
+import { resolveInstalled } from './installed-tool.js';
 import { appendJson, listAt, readTreeJson, setJson } from './tree-json.js';
-import type { Notes, Tree } from './tree.js';
+import { appendLines, type Notes, type Tree } from './tree.js';
 
 const GENERATE = 'mongql-generate';
 // Nx hashes no file that git ignores, unless it is named as the output of an earlier task.
 const GENERATED_INPUT = { dependentTasksOutputFiles: `**/${GENERATED}/*` };
 // As a source it is hashed before it is written, and the next run would miss the cache once more.
-const NOT_AS_SOURCE = `!{projectRoot}/${GENERATED}/{access.md,index.ts,schema.graphql}`;
+const NOT_AS_SOURCE = `!{projectRoot}/${GENERATED}/{${APP_OUTPUTS.join()}}`;
 const COMPILING = ['build', 'typecheck', 'test'];
 /** What a target has when nothing sets the key. */
 const UNSET = { dependsOn: [], inputs: ['default', '^default'] } as const;
@@ -59,14 +59,14 @@ export function joinTargets(tree: Tree, project: ForeignProject): Notes {
 /** Nx restarts a server for a change in a project, unless git ignores the file. The global config is in no project. */
 function showToNx(tree: Tree, root: string): void {
   const folder = `!/${root.replace(/[\\[\]*?]/g, '\\$&')}/${GENERATED}/`;
-  const text = tree.read('.nxignore', 'utf-8') ?? '';
-  if (text.split(/\r?\n/).includes(folder)) return;
-  tree.write('.nxignore', `${text}${/[^\n]$/.test(text) ? '\n' : ''}${folder}\n${folder}index.ts\n`);
+  appendLines(tree, '.nxignore', [folder, `${folder}index.ts`]);
 }
 
 /** Only Nx knows which targets its plugins infer. */
 function askNx(root: string, name: string): { targets: Json; version: number } {
-  const manifestFile = locateNx(root);
+  const manifestFile = resolveInstalled(root, 'nx/package.json');
+  if (manifestFile === undefined)
+    throw new WorkspaceError('Nx is not installed here. Install your packages, and try again.');
   const manifest = readJson(manifestFile);
   const program = join(dirname(manifestFile), stringAt(manifest, 'bin', 'nx') ?? '');
   const { status, stdout, stderr } = spawnSync(
@@ -88,12 +88,4 @@ function askNx(root: string, name: string): { targets: Json; version: number } {
     targets: objectAt(parseJson(`nx show project ${name}`, json), 'targets'),
     version: parseInt(stringAt(manifest, 'version') ?? ''),
   };
-}
-
-function locateNx(root: string): string {
-  try {
-    return createRequire(join(root, 'package.json')).resolve('nx/package.json');
-  } catch (cause) {
-    throw new WorkspaceError('Nx is not installed here. Install your packages, and try again.', { cause });
-  }
 }

@@ -4,7 +4,8 @@ import { kebabCase } from '../../naming/words.js';
 import { BASE_TSCONFIG } from '../projects/import-name.js';
 import { objectAt, stringAt } from '../projects/json.js';
 import { packageGlobs, PNPM_WORKSPACE } from '../projects/package-globs.js';
-import { MARKER, parseProject } from '../projects/project.js';
+import { MARKER, parseProject, type AppProject } from '../projects/project.js';
+import { runnerIn } from '../projects/runner.js';
 import { findMarkers, Workspace } from '../projects/workspace.js';
 import { readTreeJson } from './tree-json.js';
 import type { Tree } from './tree.js';
@@ -17,6 +18,8 @@ export interface Layout {
   /** `@acme` */
   readonly scope: string;
   readonly packageManager: Agent;
+  /** What runs an installed tool, such as `npx`. */
+  readonly runner: string;
   readonly packageGlobs: readonly string[];
 }
 
@@ -35,6 +38,7 @@ export async function readLayout(tree: Tree): Promise<Layout> {
     scope:
       /^@[^/]+/.exec(name)?.[0] ?? `@${/^[a-z\d][a-z\d._-]*$/.test(name) ? name : kebabCase(name) || 'app'}`,
     packageManager: detected?.agent ?? (tree.exists(PNPM_WORKSPACE) ? 'pnpm' : 'npm'),
+    runner: runnerIn(tree.root),
     packageGlobs: globs,
   };
 }
@@ -55,14 +59,14 @@ export function workspaceOf(tree: Tree): Workspace {
 
 /** A generator as the user would type it here. */
 export function generatorCommand(layout: Layout, generator: string): string {
-  return `${runner(layout)} ${layout.usesNx ? `nx g mongql:${generator}` : `mongql ${generator}`}`;
+  return `${layout.runner} ${layout.usesNx ? `nx g mongql:${generator}` : `mongql ${generator}`}`;
 }
 
 export function generateCommand(layout: Layout, project: string): string {
-  return `${runner(layout)} ${layout.usesNx ? `nx run ${project}:mongql-generate` : `mongql generate ${project}`}`;
+  return `${layout.runner} ${layout.usesNx ? `nx run ${project}:mongql-generate` : `mongql generate ${project}`}`;
 }
 
-/** Under Plug'n'Play, npx finds nothing of the workspace's. */
-export function runner({ packageManager }: Layout): string {
-  return packageManager.startsWith('yarn') ? 'yarn' : 'npx';
+/** What to run after adding a resource: generate its first app, or make one. */
+export function commandAfterResource(layout: Layout, [app]: readonly AppProject[]): string {
+  return app ? generateCommand(layout, app.name) : `${generatorCommand(layout, 'app')} api`;
 }

@@ -34,6 +34,7 @@ export function declarationOf({ options, depth, required }: FieldSpec): string {
     return `{ ${pairs.join(', ')} }`;
   };
   const mandatory: FieldSpec['options'] = required ? { required: 'true' } : {};
+  // The empty `type` only takes the first place, and `options` gives its value.
   if (depth === 0) return print({ type: '', ...mandatory, ...options });
   const item = Object.keys(options).length === 1 ? options.type : print(options);
   const list = `${'['.repeat(depth)}${item}${']'.repeat(depth)}`;

@@ -7,10 +7,10 @@ import { resourceFile, type ResourceProject } from '../projects/project.js';
 import { schemaOf, type FoundModel } from '../sources/find-models.js';
 import { ImportGraph } from '../sources/import-graph.js';
 import { WorkspaceError } from '../workspace-error.js';
-import { checkDecorators, decoratorOptionsOf } from './check-decorators.js';
+import { allowDecorators, decoratorOptionsOf } from './allow-decorators.js';
 import { addDependencies, declaredVersion } from './dependencies.js';
 import { ensureInit } from './init.js';
-import { generateCommand, generatorCommand, readLayout, workspaceOf } from './layout.js';
+import { commandAfterResource, readLayout, workspaceOf } from './layout.js';
 import { placeProject, type ProjectOptions } from './place-project.js';
 import { addProject } from './project-files.js';
 import { readGlobalConfig, renderResource } from './resource-files.js';
@@ -56,13 +56,13 @@ export async function scaffoldResource(tree: Tree, options: ResourceOptions): Pr
     writes && options.from ? await findInFile(tree, graph, options.from, project.name) : undefined;
   const notes = writes ? await writeSources(tree, project, options, { others, graph, found }) : [];
   addProject(tree, layout, project);
-  if (found) checkDecorators(tree, project, decoratorOptionsOf(tree, graph, found.file));
+  if (found) allowDecorators(tree, project, decoratorOptionsOf(tree, graph, found.file));
   if (found?.builder) declareImport(tree, project, found.builder.from);
   for (const app of apps) serveResource(tree, layout, app, project);
   return [
     ...notes,
     ...(isNew ? [] : [`${resourceFile(project, 'schema.ts')} is already there, and was kept as it is.`]),
-    `Next: ${apps[0] ? generateCommand(layout, apps[0].name) : `${generatorCommand(layout, 'app')} api`}`,
+    `Next: ${commandAfterResource(layout, apps)}`,
   ];
 }
 
@@ -99,7 +99,10 @@ async function writeSources(
   ];
 }
 
-/** An existing schema brings real data with it, and neither the compact style nor roles go without `readers`. */
+/**
+ * Where the global config has `readers`, an existing schema starts private, since it brings real data with it. Where it
+ * has none, the resource needs its own if there is the compact style or a role.
+ */
 function defaultReaders({ readers, styles, roles }: GlobalConfig, isExisting: boolean): Readers | undefined {
   const isClosed = readers ? isExisting : styles?.includes('compact') || Object.keys(roles ?? {}).length > 0;
   return isClosed ? 'private' : undefined;

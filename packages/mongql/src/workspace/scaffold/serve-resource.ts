@@ -3,7 +3,7 @@ import { objectAt } from '../projects/json.js';
 import { MARKER, type AppProject, type ResourceProject } from '../projects/project.js';
 import type { Workspace } from '../projects/workspace.js';
 import { WorkspaceError } from '../workspace-error.js';
-import { checkDecorators } from './check-decorators.js';
+import { allowDecorators } from './allow-decorators.js';
 import { dependOn } from './dependencies.js';
 import type { Layout } from './layout.js';
 import { listAt, readTreeJson, setJson } from './tree-json.js';
@@ -18,7 +18,7 @@ export function serveResource(tree: Tree, layout: Layout, app: AppProject, resou
   // An attached app holds a copy. Nx would take a dependency for an import, and make the app's tsconfig refer to it.
   if (!app.attached || !layout.usesNx) dependOn(tree, layout, app, 'dependencies', resource);
   if (!app.attached)
-    checkDecorators(
+    allowDecorators(
       tree,
       app,
       objectAt(readTreeJson(tree, `${resource.root}/tsconfig.json`), 'compilerOptions'),

@@ -7,7 +7,7 @@ import { literal } from '../../typescript/type-text.js';
 import { propertyKey } from '../outputs/source-text.js';
 import { writeIfMissing, type Tree } from './tree.js';
 
-export const TEMPLATES = fileURLToPath(new URL('../../../templates', import.meta.url));
+const TEMPLATES = fileURLToPath(new URL('../../../templates', import.meta.url));
 
 /** Renders a folder of templates into `root`, and keeps every file that is already there. */
 export function renderTemplates(

@@ -3,6 +3,7 @@ import { dirname, resolve } from 'node:path';
 import type { Message, Plugin } from 'esbuild';
 import type { Warning } from '../../diagnostics/group-warnings.js';
 import { MARKER, type AppProject } from '../projects/project.js';
+import { runnerIn } from '../projects/runner.js';
 import type { Workspace } from '../projects/workspace.js';
 import { ImportResolver, packageName } from '../sources/import-resolver.js';
 import { WorkspaceError } from '../workspace-error.js';
@@ -18,12 +19,17 @@ export interface Bundle {
 }
 
 /** An app that was there before mongql has a build of its own, which knows what this one does not. */
-export function refuseAttached({ name, root, attached }: AppProject, task: 'build' | 'serve'): void {
+export function refuseAttached(
+  { name, root, attached }: AppProject,
+  task: 'build' | 'serve',
+  workspaceRoot: string = process.cwd(),
+): void {
   if (!attached) return;
+  const runner = runnerIn(workspaceRoot);
   throw new WorkspaceError(
     `${name} keeps its own build and serve ("attached" in ${root}/${MARKER}), so mongql does not bundle it. ` +
-      `Run its own task, such as "npx nx run ${name}:${task}"` +
-      (task === 'serve' ? ', beside "npx mongql generate --watch".' : '.'),
+      `Run its own task, such as "${runner} nx run ${name}:${task}"` +
+      (task === 'serve' ? `, beside "${runner} mongql generate --watch".` : '.'),
   );
 }
 

@@ -9,11 +9,10 @@ export interface InstalledPackage {
   readonly manifest: Json;
 }
 
-/** What `mongql/server` loads. They are optional peers, so that the engine's users do without them. */
-export function serverPackages(): string[] {
-  return Object.keys(
-    readJson(fileURLToPath(new URL('../../../templates/app/dependencies.json', import.meta.url))),
-  );
+/** What `mongql/server` loads, with the range that a new app gets. They are optional peers, which the engine does without. */
+export function serverPackages(): Readonly<Record<string, string>> {
+  const file = fileURLToPath(new URL('../../../templates/app/dependencies.json', import.meta.url));
+  return readJson(file) as Record<string, string>;
 }
 
 /** The installed packages behind a bundle's imports, and the peers that those expect the app to bring, by name. */
@@ -30,7 +29,8 @@ export function neededPackages(imports: readonly string[], appFolder: string): M
     const peers = Object.keys(objectAt(manifest, 'peerDependencies')).filter(
       (peer) => !valueAt(manifest, 'peerDependenciesMeta', peer, 'optional'),
     );
-    const loaded = name === 'mongql' && imports.includes('mongql/server') ? serverPackages() : [];
+    const loaded =
+      name === 'mongql' && imports.includes('mongql/server') ? Object.keys(serverPackages()) : [];
     for (const peer of [...peers, ...loaded]) add(peer, folder);
   }
   return new Map([...needed].sort(([a], [b]) => (a < b ? -1 : 1)));

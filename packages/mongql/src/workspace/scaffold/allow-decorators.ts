@@ -20,8 +20,8 @@ export function decoratorOptionsOf(tree: Tree, graph: ImportGraph, file: string)
   };
 }
 
-/** A project's `typecheck` reads the sources that it imports with its own options. */
-export function checkDecorators(tree: Tree, { root }: Project, options: Json): void {
+/** Adds those options to a project's tsconfig, since its `typecheck` reads what it imports with its own options. */
+export function allowDecorators(tree: Tree, { root }: Project, options: Json): void {
   const file = `${root}/tsconfig.json`;
   if (options.experimentalDecorators !== true || !tree.exists(file)) return;
   const own = objectAt(readTreeJson(tree, file), 'compilerOptions');
