@@ -5,7 +5,7 @@ import type { Reporter } from '../diagnostics/reporter.js';
 import type { Field } from '../model/resource.js';
 import { fieldsOf } from '../model/traverse.js';
 import { FragmentPlanner } from './fragment-planner.js';
-import { GENERATED_KINDS, listedName, type Link } from './fragment-drafts.js';
+import { GENERATED_KINDS, listedName, type FragmentKey } from './fragment-drafts.js';
 import { needsArguments, TypeGraph, type Typedefs } from './type-graph.js';
 
 /** One entry of the `Fragments` option, with every type that it applies to. */
@@ -46,7 +46,7 @@ export function checkFragments(typedefs: Typedefs, reporter: Reporter): void {
 
 /** A compact type's name has no suffix, so `Post` with `AuthorCard` and `PostAuthor` with `Card` spell the same. */
 function checkNames(graph: TypeGraph, { drafts }: FragmentPlanner, reporter: Reporter): void {
-  const spelt = new Map<string, Link>();
+  const spelt = new Map<string, FragmentKey>();
   // In order of names, the shorter type comes first, and its kind is the longer one.
   for (const type of [...graph.homes.keys()].sort()) {
     if (!graph.isSelectable(type) || !graph.hasFragments(type)) continue;

@@ -6,7 +6,7 @@ import { needsArguments, type TypeGraph } from './type-graph.js';
 export const GENERATED_KINDS: readonly string[] = ['ObjectsNone', 'RefsNone', 'ScalarsOnly'];
 
 /** One kind of fragment on one type. */
-export interface Link {
+export interface FragmentKey {
   readonly type: string;
   readonly kind: string;
 }
@@ -15,12 +15,12 @@ export interface Link {
 export interface Draft {
   readonly type: string;
   readonly fields: readonly DraftedField[];
-  readonly variants: readonly (Draft | Link)[];
+  readonly variants: readonly (Draft | FragmentKey)[];
 }
 
 export interface DraftedField {
   readonly definition: FieldDefinitionNode;
-  readonly below?: Draft | Link;
+  readonly below?: Draft | FragmentKey;
 }
 
 type FieldPicker = (type: string, fields: readonly FieldDefinitionNode[]) => DraftedField[];
@@ -49,7 +49,7 @@ export class FragmentDrafts {
     return kinds;
   }
 
-  draft({ type, kind }: Link): Draft {
+  draft({ type, kind }: FragmentKey): Draft {
     const { graph } = this;
     if (graph.categoryOf(type) === 'union') return this.spreadVariants(type, kind);
     const outline = graph.outlines.get(type);
@@ -144,10 +144,10 @@ export function listedName(name: string, fields: readonly FieldDefinitionNode[])
 }
 
 /** The fragments that a draft spreads. */
-export function linksOf(node: Draft | Link): Link[] {
+export function spreadsOf(node: Draft | FragmentKey): FragmentKey[] {
   if ('kind' in node) return [node];
-  const links: Link[] = [];
-  for (const { below } of node.fields) if (below) links.push(...linksOf(below));
-  for (const variant of node.variants) links.push(...linksOf(variant));
-  return links;
+  const spreads: FragmentKey[] = [];
+  for (const { below } of node.fields) if (below) spreads.push(...spreadsOf(below));
+  for (const variant of node.variants) spreads.push(...spreadsOf(variant));
+  return spreads;
 }

@@ -3,9 +3,9 @@ import { CycleFinder } from './cycle-finder.js';
 import type { SelectedField, Selection } from './selection.js';
 import {
   GENERATED_KINDS,
-  linksOf,
+  spreadsOf,
   FragmentDrafts,
-  type Link,
+  type FragmentKey,
   type Draft,
   type DraftedField,
 } from './fragment-drafts.js';
@@ -14,7 +14,7 @@ import type { TypeGraph } from './type-graph.js';
 /** Bounds a selection that has no fragment, since writing out shared sub-schemas doubles the text at each level. */
 const MOST_INLINED_FIELDS = 1000;
 
-interface Plan extends Link {
+interface Plan extends FragmentKey {
   readonly draft: Draft;
 }
 
@@ -32,7 +32,7 @@ export class FragmentPlanner {
   private readonly sizes = new Map<Selection, number>();
   private readonly conflicts = new Conflicts();
   private readonly cycles = new CycleFinder<Plan>(({ draft }) =>
-    linksOf(draft).map((link) => this.planOf(link)),
+    spreadsOf(draft).map((key) => this.planOf(key)),
   );
 
   constructor(private readonly graph: TypeGraph) {
@@ -51,24 +51,24 @@ export class FragmentPlanner {
   }
 
   /** Whether the fragment, as it was asked for, would come to spread itself. */
-  isCyclic(link: Link): boolean {
-    const plan = this.planOf(link);
-    return linksOf(plan.draft).some((next) => this.cycles.closesCycle(plan, this.planOf(next)));
+  isCyclic(key: FragmentKey): boolean {
+    const plan = this.planOf(key);
+    return spreadsOf(plan.draft).some((next) => this.cycles.closesCycle(plan, this.planOf(next)));
   }
 
-  private planOf(link: Link): Plan {
-    const { type, kind } = link;
+  private planOf(key: FragmentKey): Plan {
+    const { type, kind } = key;
     const ofType = this.plans.get(type) ?? new Map<string, Plan>();
     let plan = ofType.get(kind);
     if (!plan) {
-      plan = { type, kind, draft: this.drafts.draft(link) };
+      plan = { type, kind, draft: this.drafts.draft(key) };
       this.plans.set(type, ofType.set(kind, plan));
     }
     return plan;
   }
 
-  private select(link: Link): Selection | undefined {
-    const plan = this.planOf(link);
+  private select(key: FragmentKey): Selection | undefined {
+    const plan = this.planOf(key);
     if (!this.selections.has(plan)) this.selections.set(plan, this.settlePlan(plan));
     return this.selections.get(plan);
   }
@@ -114,12 +114,12 @@ export class FragmentPlanner {
   }
 
   /** Where a fragment cannot go on, it ends on the scalars of the next object. */
-  private follow(link: Link, within: Plan): Selection | undefined {
-    const scalars = { type: link.type, kind: 'ObjectsNone' };
-    if (this.cycles.closesCycle(within, this.planOf(link))) {
-      return link.kind === scalars.kind ? undefined : this.select(scalars);
+  private follow(key: FragmentKey, within: Plan): Selection | undefined {
+    const scalars = { type: key.type, kind: 'ObjectsNone' };
+    if (this.cycles.closesCycle(within, this.planOf(key))) {
+      return key.kind === scalars.kind ? undefined : this.select(scalars);
     }
-    const selection = this.select(link);
+    const selection = this.select(key);
     return this.inlinedSize(selection) > MOST_INLINED_FIELDS ? this.select(scalars) : selection;
   }
 

@@ -5,7 +5,7 @@ import { StartError } from './start-error.js';
 export interface Database {
   /** By capitalised resource, as resolvers find them in their context. */
   readonly models: ReturnType<Mongql['generateModels']>;
-  readonly answers: () => Promise<boolean>;
+  readonly isReachable: () => Promise<boolean>;
   readonly close: () => Promise<void>;
 }
 
@@ -26,7 +26,7 @@ async function connect(uri: string): Promise<void> {
   }
 }
 
-async function answers(): Promise<boolean> {
+async function isReachable(): Promise<boolean> {
   try {
     return (await mongoose.connection.db?.admin().ping()) !== undefined;
   } catch {
@@ -39,5 +39,5 @@ export async function connectDatabase(uri: string, mongql: Mongql): Promise<Data
   const models = mongql.generateModels();
   // A unique index has to exist before the first write that relies on it.
   await Promise.all(mongoose.modelNames().map((name) => mongoose.model(name).init()));
-  return { models, answers, close: () => mongoose.disconnect() };
+  return { models, isReachable, close: () => mongoose.disconnect() };
 }

@@ -86,7 +86,7 @@ async function start(options: ServeOptions): Promise<RunningServer> {
   const upgrade = webSockets ? await createUpgrade(api) : undefined;
   const database = await connectDatabase(environment.databaseUri, mongql);
   const graphql = handlerOf(api);
-  const listener = await listen(environment, { graphql, upgrade, isHealthy: database.answers });
+  const listener = await listen(environment, { graphql, upgrade, isHealthy: database.isReachable });
 
   let closing: Promise<void> | undefined;
   function close(): Promise<void> {

@@ -13,7 +13,7 @@ const graceMs = 1000;
 const closeCodes = { goingAway: 1001, internalError: 4500 };
 
 /** Hangs up on a peer that has not answered one ping by the time of the next. */
-function watchPulse(socket: WebSocket): void {
+function closeWhenSilent(socket: WebSocket): void {
   let hasAnswered = true;
   socket.on('pong', () => (hasAnswered = true));
   const heartbeat = setInterval(() => {
@@ -31,7 +31,7 @@ function holdBackWhileFull(socket: WebSocket, wire: Duplex): void {
   wire.on('drain', () => socket.resume());
 }
 
-function converse(
+function serveSocket(
   protocol: Server<Connection>,
   socket: WebSocket,
   raw: IncomingMessage,
@@ -104,9 +104,9 @@ export async function createUpgrade(api: Api<IncomingMessage>): Promise<Upgrade>
     if (trust === 'anonymous') dropAmbientCredentials(request.headers);
     if (api.closing.signal.aborted) return refuseUpgrade(wire, 503);
     sockets.handleUpgrade(request, wire, head, (socket) => {
-      watchPulse(socket);
+      closeWhenSilent(socket);
       holdBackWhileFull(socket, wire);
-      converse(protocol, socket, request, api.closing.signal);
+      serveSocket(protocol, socket, request, api.closing.signal);
     });
   };
 }

@@ -16,7 +16,7 @@ const BY_ENDING = [
 ] as const;
 
 /** A few types are named by thousands of fields. */
-function remembering(named: Notation['named']): Notation['named'] {
+function cached(named: Notation['named']): Notation['named'] {
   const texts = new Map<string, string>();
   return (type) => {
     let text = texts.get(type);
@@ -29,10 +29,10 @@ function remembering(named: Notation['named']): Notation['named'] {
 export class LibraryScope {
   readonly graph: TypeGraph;
   /** Arguments, and the fields of views. */
-  readonly values: Notation = { named: remembering((type) => this.valueOf(type)), absent: 'null', list: '' };
+  readonly values: Notation = { named: cached((type) => this.valueOf(type)), absent: 'null', list: '' };
   /** What resolvers return. */
   readonly results: Notation = {
-    named: remembering((type) => this.resultOf(type)),
+    named: cached((type) => this.resultOf(type)),
     absent: 'null | undefined',
     list: 'readonly ',
   };

@@ -13,7 +13,7 @@ import {
   type Source,
 } from 'graphql';
 import { withFragments } from '../ast/fragment-spreads.js';
-import { type DocumentIndex } from '../ast/index-document.js';
+import type { DocumentIndex } from '../ast/index-document.js';
 import { didYouMean } from '../diagnostics/did-you-mean.js';
 import { Reporter } from '../diagnostics/reporter.js';
 

@@ -12,8 +12,8 @@ export function deletedByToJson(schema: Schema): ReadonlySet<string> {
   const { options, paths } = internalsOf(schema);
   const { transform } = Object(options.toJSON) as { transform?: unknown };
   const method: unknown = Object.hasOwn(schema.methods, 'toJSON') ? schema.methods.toJSON : undefined;
-  const shape = method ?? transform;
-  if (typeof shape !== 'function') return new Set();
+  const toJson = method ?? transform;
+  if (typeof toJson !== 'function') return new Set();
 
   const values = new Map(
     Object.entries(paths).map(([path, { instance }]) => [path, sampleOf(path, instance)]),
@@ -22,10 +22,10 @@ export function deletedByToJson(schema: Schema): ReadonlySet<string> {
   const document = { ...probeOf(values), _doc: probe, schema, id: '', toObject: (): Probe => probe };
   let result: unknown;
   try {
-    result = method ? shape.call(document) : shape.call(undefined, document, probe, {});
+    result = method ? toJson.call(document) : toJson.call(undefined, document, probe, {});
   } catch {
     // It needs a real document. What it deletes is then known from its text, and from how far it came.
-    const named = [...String(shape).matchAll(/\bdelete\s+\w+(?:\??\.([\w.$]+)|\[['"]([^'"]+)['"]\])/g)];
+    const named = [...String(toJson).matchAll(/\bdelete\s+\w+(?:\??\.([\w.$]+)|\[['"]([^'"]+)['"]\])/g)];
     for (const [, dotted, quoted] of named) deleteAt(probe, (dotted ?? quoted ?? '').replace(/^_doc\./, ''));
   }
   const json = isRecord(result) ? result : probe;
@@ -63,7 +63,8 @@ function deleteAt(probe: Probe, path: string): void {
 }
 
 function valuesIn(value: unknown, found: Set<unknown>): Set<unknown> {
-  if (found.size === found.add(value).size) return found;
+  if (found.has(value)) return found;
+  found.add(value);
   if (isRecord(value) || Array.isArray(value)) for (const each of Object.values(value)) valuesIn(each, found);
   return found;
 }

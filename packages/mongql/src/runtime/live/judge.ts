@@ -83,7 +83,7 @@ export class Judge {
   }
 
   /** Fails now on what would fail for every event, such as a scope that only a stored collection can answer. */
-  async rehearse(): Promise<{ isCollated: boolean }> {
+  async tryOnEmptyDocument(): Promise<{ isCollated: boolean }> {
     try {
       await this.reader.at(new Image(this.model, EMPTY_DOCUMENT)).findOne(NOTHING, WHOLE_DOCUMENTS);
     } catch (error) {

@@ -40,7 +40,7 @@ export class Subscriber implements Listener {
   ) {
     this.queue = new EventQueue(() => {
       this.state = 'ended';
-      this.giveUp();
+      this.dropBacklog();
       this.leave?.();
       onEnd();
     });
@@ -53,7 +53,7 @@ export class Subscriber implements Listener {
       const judge = await Judge.open(this.interest);
       const outer = judge.outerFilter();
       // This also waits for a connection that is not open yet.
-      const { isCollated } = await judge.rehearse();
+      const { isCollated } = await judge.tryOnEmptyDocument();
       this.source = judge.source;
       this.mayConcern = { collated: mayMatch(outer, true), plain: mayMatch(outer, isCollated) };
       await new Promise<void>((resolve, reject) => {
@@ -80,7 +80,7 @@ export class Subscriber implements Listener {
     const { before, after, isCollated } = change;
     if (this.queue.isResetting || this.state === 'leftBehind') {
       // An older write, if it were sent after the RESET, would undo this one.
-      this.giveUp();
+      this.dropBacklog();
       return undefined;
     }
     const mayConcern = this.mayConcern[isCollated ? 'collated' : 'plain'];
@@ -93,7 +93,7 @@ export class Subscriber implements Listener {
   }
 
   reset(): void {
-    this.giveUp();
+    this.dropBacklog();
     this.queue.reset();
   }
 
@@ -108,7 +108,7 @@ export class Subscriber implements Listener {
     return this.backlog.length >= BACKLOG.changes || this.backlogBytes >= BACKLOG.bytes;
   }
 
-  private giveUp(): void {
+  private dropBacklog(): void {
     this.backlog = [];
     this.backlogBytes = 0;
     this.round++;
@@ -139,7 +139,7 @@ export class Subscriber implements Listener {
 
   private fallBehind(): void {
     this.state = 'leftBehind';
-    this.giveUp();
+    this.dropBacklog();
   }
 
   private async judgeAll(): Promise<void> {
@@ -184,7 +184,7 @@ export class Subscriber implements Listener {
       return await Promise.all(changes.map((change) => judge.eventOf(change)));
     } catch (error) {
       // What fails for one document alone must not let its writer end everyone's subscriptions.
-      if (!databaseErrorIn(error)) await (await this.openJudge()).rehearse();
+      if (!databaseErrorIn(error)) await (await this.openJudge()).tryOnEmptyDocument();
       this.resetFor(error);
       return [];
     }

@@ -1,11 +1,11 @@
-/** The rest that each subscriber's turn earns the process, and the longest. */
-const REST_MS = { each: 0.25, most: 1000 };
+/** The pause after a round: so long for each subscriber in it, and so long at most. */
+const PAUSE_MS = { each: 0.25, most: 1000 };
 
 let waiting: (() => void)[] = [];
 let isBusy = false;
 
 /**
- * Runs subscribers' work in rounds. Those of one round share their commands. After a round with many there is a rest, so
+ * Runs subscribers' work in rounds. Those of one round share their commands. After a round with many there is a pause, so
  * that a flow of writes makes batches larger, and does not take the process from its queries.
  */
 export async function inTurn(work: () => Promise<void>): Promise<void> {
@@ -21,6 +21,6 @@ function runRound(): void {
   const round = waiting;
   waiting = [];
   isBusy = round.length > 0;
-  if (isBusy) setTimeout(runRound, Math.min(round.length * REST_MS.each, REST_MS.most));
+  if (isBusy) setTimeout(runRound, Math.min(round.length * PAUSE_MS.each, PAUSE_MS.most));
   for (const start of round) start();
 }

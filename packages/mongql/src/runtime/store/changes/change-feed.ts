@@ -28,8 +28,10 @@ export interface Listener {
 interface Watched {
   readonly model: RowModel;
   readonly listeners: Set<Listener>;
+  /** Resolves once MongoDB keeps the collection's images. There is none when that has to be checked again. */
   keeping: Promise<void> | undefined;
   isCollated: boolean;
+  /** When the images were turned on, if this process did that. */
   since: mongo.Timestamp | undefined;
 }
 
@@ -88,7 +90,7 @@ export class ChangeFeed implements StreamReader {
     if (!watched?.listeners.size || (watched.since && clusterTime.lessThanOrEqual(watched.since)))
       return undefined;
     if ((!before && operationType !== 'insert') || (!after && operationType !== 'delete'))
-      return this.mend(watched);
+      return this.restoreImages(watched);
     const imageOf = (bytes: Buffer | null): Image | undefined =>
       // A copy, or one waiting change would hold its whole batch.
       bytes ? new Image(watched.model, Buffer.from(bytes)) : undefined;
@@ -127,7 +129,7 @@ export class ChangeFeed implements StreamReader {
     this.stream.cover(name);
     this.stream.opened
       .then(async () => {
-        await this.keep(watched);
+        await this.ensureImages(watched);
         if (!this.members.has(listener)) return;
         watched.listeners.add(listener);
         listener.start();
@@ -141,7 +143,7 @@ export class ChangeFeed implements StreamReader {
     };
   }
 
-  private keep(watched: Watched): Promise<void> {
+  private ensureImages(watched: Watched): Promise<void> {
     return (watched.keeping ??= keepImages(watched.model, this.db).then(
       ({ isCollated, since }) => {
         watched.isCollated = isCollated;
@@ -166,10 +168,10 @@ export class ChangeFeed implements StreamReader {
   }
 
   /** Nothing is guessed about a write that has no images. They have expired, or were turned off. */
-  private async mend(watched: Watched): Promise<void> {
+  private async restoreImages(watched: Watched): Promise<void> {
     try {
       watched.keeping = undefined;
-      await this.keep(watched);
+      await this.ensureImages(watched);
       for (const listener of watched.listeners) listener.reset();
     } catch (error) {
       for (const listener of [...watched.listeners]) listener.fail(error);

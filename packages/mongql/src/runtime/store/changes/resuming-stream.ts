@@ -22,8 +22,8 @@ export interface StreamReader {
 }
 
 const RETRY_MS = 250;
-/** After this many refusals in a row the place is given up, and after that many the stream. */
-const REFUSALS = { place: 2, stream: 5 };
+/** How many refusals in a row make it give up its resume token, and how many the whole stream. */
+const REFUSALS = { resumeToken: 2, stream: 5 };
 const NO_REPLICA_SET = 40573;
 const UNAUTHORIZED = 13;
 /** Under a connection's `timeoutMS`, a stream with nothing to tell times out too. */
@@ -37,7 +37,7 @@ export class ResumingStream {
   private onOpen: () => void = () => undefined;
   private collections: readonly string[] = [];
   private current: mongo.ChangeStream | undefined;
-  private place: unknown;
+  private resumeToken: unknown;
   private hasGap = false;
   private refusals = 0;
   private isClosed = false;
@@ -69,7 +69,7 @@ export class ResumingStream {
 
   private open(): void {
     if (this.isClosed) return;
-    this.place = this.current?.resumeToken ?? this.place;
+    this.resumeToken = this.current?.resumeToken ?? this.resumeToken;
     this.drop();
     const stream = this.db.watch(this.pipeline(), {
       fullDocument: 'whenAvailable',
@@ -78,7 +78,7 @@ export class ResumingStream {
       readPreference: 'primary',
       // The only one that a change stream takes, whatever the connection's is.
       readConcern: { level: 'majority' },
-      ...(this.place ? { startAfter: this.place } : {}),
+      ...(this.resumeToken ? { startAfter: this.resumeToken } : {}),
     });
     this.current = stream;
     stream.once('resumeTokenChanged', () => this.noteOpen(stream));
@@ -114,7 +114,7 @@ export class ResumingStream {
         const event = (await stream.next()) as unknown as StreamEvent;
         if (stream !== this.current) break;
         if (event.operationType === 'invalidate') {
-          this.forgetPlace();
+          this.forgetResumeToken();
           this.open();
         } else await this.reader.take(event);
       }
@@ -126,15 +126,15 @@ export class ResumingStream {
     }
   }
 
-  private forgetPlace(): void {
+  private forgetResumeToken(): void {
     this.drop();
-    this.place = undefined;
+    this.resumeToken = undefined;
     this.hasGap = true;
   }
 
   private async recover(error: Error & { code?: unknown }, stream: mongo.ChangeStream): Promise<void> {
-    const reached = stream.resumeToken ?? this.place;
-    if (JSON.stringify(reached) !== JSON.stringify(this.place)) this.refusals = 0;
+    const reached = stream.resumeToken ?? this.resumeToken;
+    if (JSON.stringify(reached) !== JSON.stringify(this.resumeToken)) this.refusals = 0;
     // An outage is waited out, however long. Only what the server answers counts as a refusal.
     if (!NO_ANSWER.test(error.name)) this.refusals++;
     const isHopeless =
@@ -143,9 +143,9 @@ export class ResumingStream {
       this.close();
       return this.reader.fail(error);
     }
-    this.place = reached;
+    this.resumeToken = reached;
     this.drop();
-    if (reached && this.refusals >= REFUSALS.place) this.forgetPlace();
+    if (reached && this.refusals >= REFUSALS.resumeToken) this.forgetResumeToken();
     await sleep(RETRY_MS);
     if (!this.current) this.open();
   }
