@@ -239,7 +239,7 @@ export interface ResourceDefaults<Source = unknown> extends TypeDefaults {
   readonly owner?: string | false;
   /** Bounds every read in a view. `self` also bounds updates and deletes. */
   readonly scope?: { readonly [V in View]?: Scope };
-  /** Runs before each write, which goes ahead only on `true`. */
+  /** Runs before each write, which goes ahead only on a truthy result. */
   readonly authorize?: Authorizer<WriteRequestOf<Source>>['authorize'];
   /** Mutations that need no viewer, such as `'Mutation.createUser'`. */
   readonly unAuthOpsList?: readonly string[];
