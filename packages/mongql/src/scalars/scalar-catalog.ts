@@ -1,7 +1,8 @@
 import { GraphQLError, type GraphQLScalarType, specifiedScalarTypes, type ValueNode } from 'graphql';
 import { resolvers } from 'graphql-scalars';
-import { OWN_SCALARS } from './own-scalars.js';
 import { deriveScalar } from './derive-scalar.js';
+import { isoText } from './iso-text.js';
+import { OWN_SCALARS } from './own-scalars.js';
 
 /** Every scalar that needs no definition from the user, by name. Our exact `BigInt` replaces graphql-scalars'. */
 export const SCALAR_CATALOG: ReadonlyMap<string, GraphQLScalarType> = new Map([
@@ -44,7 +45,7 @@ function adapted(name: string, scalar: GraphQLScalarType): GraphQLScalarType {
     name,
     serialize: (value): unknown => {
       const result = scalar.serialize(value);
-      return result instanceof Date ? result.toISOString() : result;
+      return result instanceof Date ? isoText(result) : result;
     },
     parseValue: (value) => coded(() => scalar.parseValue(value)),
     parseLiteral: (node, variables) => coded(() => scalar.parseLiteral(node, variables), node),

@@ -2,9 +2,11 @@ import type { ClientSession } from 'mongoose';
 import type { Filter } from '../../config/options.js';
 import type { Row, RowModel } from '../../model/resource.js';
 import { rethrowOverrun } from '../database-errors.js';
+import { merged } from '../merged.js';
 import { decodeRow } from './decode.js';
 import { CommonDecoder } from './decode-common.js';
 import type { DriverOptions } from './query-middleware.js';
+import { readCursor, type Cursor } from './read-cursor.js';
 
 /** The driver's collection behind mongoose's wrapper, which answers with a promise while it is connecting. */
 export interface Collection {
@@ -14,9 +16,7 @@ export interface Collection {
   countDocuments(filter: Filter, options: DriverOptions): Promise<number>;
 }
 
-interface Cursor {
-  toArray(): Promise<Buffer[]>;
-}
+const RAW = { raw: true };
 
 const lastCommands = new WeakMap<ClientSession, Promise<unknown>>();
 
@@ -28,23 +28,21 @@ export class Commands {
   ) {}
 
   find(filter: Filter, options: DriverOptions): Promise<Buffer[]> {
-    return send(options, async () =>
-      (await this.collection.find(filter, { ...options, raw: true })).toArray(),
-    );
+    return send(options, async () => readCursor(await this.collection.find(filter, merged(options, RAW))));
   }
 
   findOne(filter: Filter, options: DriverOptions): Promise<Buffer[]> {
     return send(options, async () => {
-      const found = await this.collection.findOne(filter, { ...options, raw: true });
+      const found = await this.collection.findOne(filter, merged(options, RAW));
       return found ? [found] : [];
     });
   }
 
   /** One batch holds the whole answer, so that a read is one round trip. */
   aggregate(pipeline: readonly object[], limit: number, options: DriverOptions): Promise<Buffer[]> {
-    const inOneBatch = { ...options, batchSize: limit + 1, raw: true };
+    const inOneBatch = merged(options, { batchSize: limit + 1, raw: true });
     return send(options, async () =>
-      (await this.collection.aggregate([...pipeline, { $limit: limit }], inOneBatch)).toArray(),
+      readCursor(await this.collection.aggregate([...pipeline, { $limit: limit }], inOneBatch)),
     );
   }
 
