@@ -9,16 +9,21 @@ export const EVERYTHING: Filter = Object.freeze({});
 export const NOTHING: Filter = Object.freeze({ _id: { $in: [] } });
 
 export function isEverything(filter: Filter): boolean {
-  return Object.keys(filter).length === 0;
+  return filter === EVERYTHING || Object.keys(filter).length === 0;
 }
 
 export function allOf(...filters: readonly Filter[]): Filter {
-  const real = filters.filter((filter) => !isEverything(filter));
+  const real: Filter[] = [];
+  for (const filter of filters) if (!isEverything(filter)) real.push(filter);
   if (real.length < 2) return real[0] ?? EVERYTHING;
   // One flat filter is quicker to send and to plan, where no condition would take another's key.
-  const flat = real.reduce((all, filter) => ({ ...all, ...filter }));
-  const keys = real.reduce((sum, filter) => sum + Object.keys(filter).length, 0);
-  return Object.keys(flat).length === keys ? flat : { $and: real };
+  const flat: Record<string, unknown> = {};
+  for (const filter of real)
+    for (const key of Object.keys(filter)) {
+      if (key in flat) return { $and: real };
+      flat[key] = filter[key];
+    }
+  return flat;
 }
 
 export function anyOf(filters: readonly Filter[]): Filter {

@@ -51,9 +51,10 @@ export function jsonValue(stored: unknown): unknown {
 
 interface ObjectId {
   toHexString(): string;
+  equals(other: ObjectId): boolean;
 }
 
-function isObjectId(value: unknown): value is ObjectId {
+export function isObjectId(value: unknown): value is ObjectId {
   return typeof value === 'object' && (value as BsonValue | null)?._bsontype === 'ObjectId';
 }
 

@@ -1,6 +1,6 @@
 import type { Filter } from '../../config/options.js';
 import type { IdPath, Resource } from '../../model/resource.js';
-import { idText } from '../../scalars/plain-value.js';
+import { idText, isObjectId } from '../../scalars/plain-value.js';
 import { EVERYTHING, NOTHING } from '../conditions.js';
 import { idSetOf, isAmong, isNotAmong, kindOf, type IdSet } from '../ids.js';
 import type { Facts } from './source.js';
@@ -26,6 +26,9 @@ export class IdTest {
   }
 
   has(id: unknown): boolean {
+    const { forms } = this.ids;
+    // Mostly this is the one viewer against each row's owner, which needs no text.
+    if (forms.length <= 2 && isObjectId(id)) return forms.some((form) => isObjectId(form) && form.equals(id));
     return (this.texts ??= textsByKind(this.ids.forms)).get(kindOf(id))?.has(idText(id)) ?? false;
   }
 

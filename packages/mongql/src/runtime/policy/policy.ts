@@ -27,11 +27,9 @@ export interface Policies {
 /** The roles that one viewer holds in one resource, and what they may read. Every read takes its bound from here. */
 export class Policy {
   readonly isSignedIn: boolean;
-  /** The viewer's id as the owner path stores it, when it can. */
-  readonly ownerId: unknown;
-  /** The viewer's standing if there were no role but the owner. It takes no read and calls no function. */
-  readonly asOwner: Standing;
-  private readonly claims: Claims | undefined;
+  private readonly viewerId: unknown;
+  private ownerStanding: Standing | undefined;
+  private knownClaims: Claims | undefined;
   private whole: Promise<Standing> | undefined;
   private readonly scopes: Partial<Record<View, Promise<Filter>>> = {};
 
@@ -41,18 +39,36 @@ export class Policy {
     private readonly source: Source,
     private readonly policies: Policies,
   ) {
-    const viewerId = viewerIdOf(context);
-    this.isSignedIn = viewerId !== undefined;
-    const owner = this.isSignedIn ? resource.owner : undefined;
-    const [role] = resource.roles;
-    this.ownerId = owner && castId(owner.storage, viewerId);
-    this.asOwner = new Standing(
-      owner && role ? [{ role, listed: new IdTest(resource, owner, [viewerId]) }] : [],
-    );
-    if (this.isSignedIn && hasRoles(resource))
-      this.claims = new Claims(resource, context as ViewerContext, source, policies.links, (hop, roles) =>
-        this.readHop(hop, roles),
-      );
+    this.viewerId = viewerIdOf(context);
+    this.isSignedIn = this.viewerId !== undefined;
+  }
+
+  /** The viewer's id as the owner path stores it, when it can. */
+  get ownerId(): unknown {
+    const { owner } = this.resource;
+    return owner && this.isSignedIn ? castId(owner.storage, this.viewerId) : undefined;
+  }
+
+  /** The viewer's standing if there were no role but the owner. It takes no read and calls no function. */
+  get asOwner(): Standing {
+    const { resource, isSignedIn, viewerId } = this;
+    const { owner, roles } = resource;
+    const [role] = roles;
+    return (this.ownerStanding ??= new Standing(
+      isSignedIn && owner && role ? [{ role, listed: new IdTest(resource, owner, [viewerId]) }] : [],
+    ));
+  }
+
+  private get claims(): Claims | undefined {
+    const { resource, context, source, policies } = this;
+    if (!this.isSignedIn || !hasRoles(resource)) return undefined;
+    return (this.knownClaims ??= new Claims(
+      resource,
+      context as ViewerContext,
+      source,
+      policies.links,
+      (hop, roles) => this.readHop(hop, roles),
+    ));
   }
 
   /** Every role that the viewer can hold here. */
@@ -82,7 +98,10 @@ export class Policy {
     if (isWhole('mixed') || (isWhole('self') && isWhole('others') && roles.length === 0))
       return new Bound(EVERYTHING);
     const filters: Filter[] = [];
+    const { scope } = this.resource.settings;
     for (const view of views) {
+      // Under one scope, Mixed holds all that another view does.
+      if (view !== 'mixed' && views.includes('mixed') && scope[view] === scope.mixed) continue;
       const standing = view === 'mixed' ? undefined : await this.standing();
       const held = roles.length > 0 ? roles : [undefined];
       const whose =
@@ -126,7 +145,8 @@ export class Policy {
 
   /** Whether a document that is in one of two views must be in the richer one, so that no read need tell. */
   async isAlwaysIn(richer: View, poorer: View): Promise<boolean> {
-    if (!this.resource.settings.scope[richer]) return true;
+    const { scope } = this.resource.settings;
+    if (!scope[richer] || scope[richer] === scope[poorer]) return true;
     return isDeepStrictEqual(await this.scope(richer), await this.scope(poorer));
   }
 

@@ -7,6 +7,7 @@ import { rethrowMasked, withoutDriverText } from '../database-errors.js';
 import { limitExceeded, notSignedIn } from '../errors.js';
 import type { ClientConditions } from '../filter/client-conditions.js';
 import { hasId } from '../ids.js';
+import { merged } from '../merged.js';
 import type { Bound } from '../policy/bound.js';
 import { narrowedTo, type Reach } from '../policy/reach.js';
 import type { Questions } from '../policy/source.js';
@@ -71,7 +72,7 @@ export class ViewReader {
         const limit = Math.min(slice.limit, room);
         const found = await store.find(
           this.bound,
-          { ...slice, limit, position },
+          merged(slice, { limit, position }),
           asking(fetch, this.questions),
         );
         if (this.questions) await this.noteSights(found.rows);
@@ -83,7 +84,7 @@ export class ViewReader {
   /** Every match, unless there are more than `limits.rows`. */
   async findAll(slice: Pick<Slice, 'order' | 'skip'>, fetch: Fetch): Promise<Row[]> {
     const { rows: most } = this.lens.door.resource.settings.limits;
-    const { rows, stored } = await this.find({ ...slice, limit: most + 1 }, fetch);
+    const { rows, stored } = await this.find(merged(slice, { limit: most + 1 }), fetch);
     if (stored.length <= most) return rows;
     throw limitExceeded(
       `More than ${most} documents match. Narrow the query, or use its Paginated or Cursor range.`,

@@ -53,9 +53,16 @@ export function callOn(
 
 /** A document's values as they would be stored, whatever its schema's `toObject` options are. */
 export function plainCopyOf(document: Row): Row {
-  const off = { getters: false, virtuals: false, transform: false, minimize: false, flattenObjectIds: false };
   const prototype = Object.getPrototypeOf(document) as { toObject(options: object): Row };
-  return prototype.toObject.call(document, { ...off, depopulate: true, flattenMaps: true });
+  return prototype.toObject.call(document, {
+    getters: false,
+    virtuals: false,
+    transform: false,
+    minimize: false,
+    flattenObjectIds: false,
+    depopulate: true,
+    flattenMaps: true,
+  });
 }
 
 /** The top-level document that a hydrated object belongs to. */

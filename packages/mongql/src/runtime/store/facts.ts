@@ -59,7 +59,7 @@ export function takeVerdicts(rows: Row[], tests: readonly Filter[] = []): Row[] 
 export function factsOf(row: Row, matched?: readonly Filter[]): Facts {
   const stored = (row[STORED] as Row | undefined) ?? row;
   return {
-    idsAt: (path) => valuesAt(stored, path.split('.'), 0, []),
+    idsAt: (path) => valuesAt(stored, path.includes('.') ? path.split('.') : [path], 0, []),
     matches: (test) => (matched ?? (stored[MATCHED] as Filter[] | undefined))?.includes(test) ?? false,
   };
 }

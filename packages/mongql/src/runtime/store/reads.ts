@@ -6,6 +6,7 @@ import { topKey } from '../../model/traverse.js';
 import { idText } from '../../scalars/plain-value.js';
 import { EVERYTHING, allOf } from '../conditions.js';
 import { copyOf } from '../copy-of.js';
+import { merged } from '../merged.js';
 import type { Bound } from '../policy/bound.js';
 import type { Questions } from '../policy/source.js';
 import { Commands, type Collection } from './commands.js';
@@ -52,11 +53,13 @@ export const IDS_ONLY: Fetch = { projection: { _id: 1 }, hydrate: false };
 /** A fetch that brings these paths along, and these verdicts. */
 export function asking(fetch: Fetch, { paths = [], tests = [] }: Partial<Questions> = {}): Fetch {
   if (paths.length === 0 && tests.length === 0) return fetch;
-  const projection = fetch.projection && {
-    ...fetch.projection,
-    ...recordOf(paths.map(topKey), () => 1 as const),
-  };
-  return { ...fetch, projection, paths: [...(fetch.paths ?? []), ...paths], tests };
+  const projection =
+    fetch.projection &&
+    merged(
+      fetch.projection,
+      recordOf(paths.map(topKey), () => 1 as const),
+    );
+  return merged(fetch, { projection, paths: [...(fetch.paths ?? []), ...paths], tests });
 }
 
 /** Runs reads as the schema wants them run: through its middleware, with its options, and into its documents. */
@@ -73,7 +76,7 @@ export class Reads {
     collection?: Collection,
   ) {
     this.commands = new Commands(model, collection);
-    this.plain = { filter: EVERYTHING, options: this.inherit({}) };
+    this.plain = { filter: EVERYTHING, options: this.inherit(NO_OPTIONS) };
   }
 
   async rows(operation: 'find' | 'findOne', fetch: Fetch, send: Send): Promise<Found> {
@@ -196,21 +199,24 @@ export class Reads {
   private inherit(given: DriverOptions): DriverOptions {
     const { collation, comment } = given;
     const session = this.session ?? (given.session as ClientSession | undefined);
-    const fresh = { readPreference: 'primary', readConcern: { level: 'local' } };
     // A transaction sets both of these itself.
     const { readPreference, readConcern } = session?.inTransaction()
       ? NO_OPTIONS
       : this.isFresh
-        ? fresh
+        ? FRESH
         : given;
     const options: Record<string, unknown> = { maxTimeMS: this.resource.settings.limits.timeMs };
-    for (const [name, value] of Object.entries({ session, collation, comment, readPreference, readConcern }))
-      if (value !== undefined && value !== null) options[name] = value;
+    if (session) options.session = session;
+    if (collation) options.collation = collation;
+    if (comment !== undefined && comment !== null) options.comment = comment;
+    if (readPreference) options.readPreference = readPreference;
+    if (readConcern) options.readConcern = readConcern;
     return options;
   }
 }
 
 const NO_OPTIONS: DriverOptions = {};
+const FRESH: DriverOptions = { readPreference: 'primary', readConcern: { level: 'local' } };
 
 function linkTo(row: Row, stored: Row | undefined, oddIds: readonly OddId[]): void {
   row[STORED] = stored;

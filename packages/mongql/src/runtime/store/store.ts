@@ -5,6 +5,7 @@ import type { Resource, Row, RowModel } from '../../model/resource.js';
 import { EVERYTHING, NOTHING, allOf } from '../conditions.js';
 import { badInput } from '../errors.js';
 import { idSetOf, isAmong, isExactly } from '../ids.js';
+import { merged } from '../merged.js';
 import type { Bound } from '../policy/bound.js';
 import type { Permit } from '../policy/permit.js';
 import type { Facts, Questions, Source } from '../policy/source.js';
@@ -31,6 +32,8 @@ export const NO_INDEX = 'mongqlUnindexed';
 
 /** A path to start an order on, which holds how well a document matches a search. */
 export const SCORE = 'mongqlScore';
+
+const TO_WRITE: Fetch = { ...WHOLE_DOCUMENTS, forWrite: true };
 
 export interface Slice {
   /** Conditions on the values that it is sorted by. */
@@ -121,7 +124,7 @@ export class Store implements Source {
       }
       // One batch holds the whole answer, so that a read is one round trip.
       const slice = { projection, sort: order && new Map(order), skip, limit, batchSize: limit + 1 };
-      return this.reads.commands.find(match, { ...options, ...slice });
+      return this.reads.commands.find(match, merged(options, slice));
     });
   }
 
@@ -207,7 +210,7 @@ export class Store implements Source {
 
   /** Reads a document whole, to update or delete it. */
   async load(bound: Bound, { tests }: Questions): Promise<LoadedDocument | undefined> {
-    const read = await this.readOne(bound, { ...WHOLE_DOCUMENTS, forWrite: true, tests });
+    const read = await this.readOne(bound, merged(TO_WRITE, { tests }));
     if (!read) return undefined;
     const { row, bytes, added } = read;
     const decode = (): Row => this.reads.decode([bytes], { tests })[0] ?? {};
@@ -223,7 +226,7 @@ export class Store implements Source {
   async readAgain(permit: Permit, id: unknown, after: 'created' | 'updated'): Promise<Row | undefined> {
     const { decodes, changesListsOnly } = readTraitsOf(this.model);
     if (!decodes && !(changesListsOnly && after === 'updated')) return undefined;
-    const row = await this.findOne(permit.resultBound(id), { ...WHOLE_DOCUMENTS, forWrite: true });
+    const row = await this.findOne(permit.resultBound(id), TO_WRITE);
     if (row && this.session && isHydrated(row)) asDocument(row).$session(this.session);
     return row;
   }
@@ -251,12 +254,12 @@ export class Store implements Source {
   ): Promise<{ row: Row; bytes: Buffer; added: Added } | undefined> {
     const { reads } = this;
     const isIntercepted = readTraitsOf(this.model).intercepts.findOne;
-    const ofFind = isIntercepted ? await reads.addedToFind() : { filter: EVERYTHING, options: {} };
+    const ofFind = isIntercepted ? await reads.addedToFind() : undefined;
     let sent: { bytes: Buffer; added: Added } | undefined;
     const { rows } = await reads.rows(isIntercepted ? 'findOne' : 'find', fetch, async (own, projection) => {
       const added = {
-        filter: allOf(own.filter, ofFind.filter),
-        options: { ...ofFind.options, ...own.options },
+        filter: allOf(own.filter, ofFind?.filter ?? EVERYTHING),
+        options: ofFind ? merged(ofFind.options, own.options) : own.options,
       };
       const filter = allOf(added.filter, bound.filter);
       const found = fetch.tests?.length
@@ -265,11 +268,11 @@ export class Store implements Source {
             1,
             added.options,
           )
-        : await reads.commands.findOne(filter, { projection, ...added.options });
+        : await reads.commands.findOne(filter, merged({ projection }, added.options));
       sent = found[0] && { bytes: found[0], added };
       return found;
     });
     const [row] = rows;
-    return row && sent && { row, ...sent };
+    return row && sent && { row, bytes: sent.bytes, added: sent.added };
   }
 }

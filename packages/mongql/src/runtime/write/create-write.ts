@@ -1,6 +1,7 @@
 import type { Row } from '../../model/resource.js';
 import { idText } from '../../scalars/plain-value.js';
 import { copyOf } from '../copy-of.js';
+import { merged } from '../merged.js';
 import type { Door } from '../request/door.js';
 import { callOn, plainCopyOf, valueAt } from '../store/documents.js';
 import { runHook, type Change, type DocumentWrite, type Written } from './change.js';
@@ -37,7 +38,7 @@ export async function admitCreate(
       const owned = path
         ? { [path]: (permit.setsOwner ? valueAt(stored, path) : null) ?? policy.ownerId }
         : {};
-      document = store.build({ ...owned, ...stored });
+      document = store.build(merged(owned, stored));
       if (!permit.setsOwner) assignOwner(door, document);
       await callOn(document, 'validate');
       await checkReferences?.(document);
@@ -55,7 +56,7 @@ export async function admitCreate(
     async finish(): Promise<Written> {
       const id = valueAt(document, '_id');
       const ids = { ...('_id' in data && { _id: id }), [resource.key.name]: idText(id) };
-      await runHook(door, 'postcreate', { ...data, ...ids }, info);
+      await runHook(door, 'postcreate', merged(data, ids), info);
       return { row: (await store.readAgain(permit, id, 'created')) ?? document, sight };
     },
   };

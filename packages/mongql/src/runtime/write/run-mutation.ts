@@ -4,6 +4,7 @@ import { EVERYTHING } from '../conditions.js';
 import { withoutDriverText } from '../database-errors.js';
 import { badInput, limitExceeded } from '../errors.js';
 import { readKey } from '../filter/compile-key.js';
+import { merged } from '../merged.js';
 import { atLeast } from '../read/page-size.js';
 import type { Reading } from '../read/resolve-conditions.js';
 import type { Budget } from '../request/budget.js';
@@ -51,7 +52,7 @@ async function write(
   { door, mutation, info, isOpen, expect }: MutationCall,
   given: readonly Change[],
 ): Promise<Written[]> {
-  const changes = given.map((change) => ({ ...change, isOpen }));
+  const changes = given.map((change) => merged(change, { isOpen }));
   const [only] = changes;
   expect(changes.length);
   return mutation.target === 'single' && only
