@@ -38,6 +38,8 @@ const CONTESTS: readonly Contest[] = [
   { name: 'nested', sides: [...STYLES, 'peer tuned'] },
 ];
 const BODIES = 2000;
+/** On two cores a server's rate still doubles between its fourth second and its tenth, as V8 compiles. */
+const WARM_UP_SECONDS = 10;
 
 export async function httpSuite(run: Run): Promise<Section> {
   requireWrk();
@@ -74,7 +76,7 @@ export async function httpSuite(run: Run): Promise<Section> {
       };
 
     await requireSameAnswers(name, sides, ask);
-    if (!quick) await inTurns(sides, 1, turnOf(4));
+    if (!quick) await inTurns(sides, 1, turnOf(WARM_UP_SECONDS));
     const turns = await inTurns(sides, quick ? 1 : 8, turnOf(1));
     // The example keeps the plans of a query that repeats, so its answer now comes by another way.
     await requireSameAnswers(name, sides, ask);

@@ -15,6 +15,7 @@ import { WORKLOADS, postOf, titleOf, type WorkloadName } from './workloads.js';
 type Children = Readonly<Record<Side, Child<ServingApi>>>;
 
 const CHECKED_REQUESTS = [0, 3, 19];
+const WARM_UP_MS = 5000;
 const MOST_REQUESTS_A_TURN = 30_000;
 
 export async function servingSuite({ quick, database, defer }: Run): Promise<Section> {
@@ -44,8 +45,8 @@ export async function servingSuite({ quick, database, defer }: Run): Promise<Sec
       };
     // The first answer makes the plan, and the others come by it.
     await checkAnswers(name, children, stored, posts);
-    await inTurns(sides, 1, turnOf(quick ? 50 : 2000));
-    results.push({ name, turns: await inTurns(sides, quick ? 2 : 14, turnOf(quick ? 50 : 200)) });
+    await inTurns(sides, 1, turnOf(quick ? 50 : WARM_UP_MS));
+    results.push({ name, turns: await inTurns(sides, quick ? 2 : 21, turnOf(quick ? 50 : 200)) });
   }
   return report(results, await inTurns(SIDES, 1, (side) => children[side].call('peakMegabytes')));
 }
