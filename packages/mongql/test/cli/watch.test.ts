@@ -53,6 +53,16 @@ test.each(["m.model('Post', schema)", "m.models.Post ?? m.model('Post', schema)"
   },
 );
 
+test('sees a missing import come, in a new folder whose name ends in a digit', async () => {
+  const box = await blog();
+  const { lines, serves } = await watch(box);
+  box.replace(schema, 'import {', "import { extra } from './v2/extra.js';\nimport {");
+  box.replace(schema, 'body:', '...extra, body:');
+  await eventually(() => expect(lines.join()).toContain('error'));
+  box.write({ [`${POST}/v2/extra.ts`]: 'export const extra = { later: String };' });
+  await serves('later: String');
+});
+
 test('goes on after an error, and finds a new resource', async () => {
   const box = await blog();
   const { lines, serves } = await watch(box);

@@ -111,7 +111,8 @@ export class Watcher {
   }
 
   private notice(file: string): void {
-    const isFolder = !/\.[^\\/]*$|~$|\d$/.test(file);
+    // Editors name their temporary files with a last `~`, or with digits alone.
+    const isFolder = !/\.[^\\/]*$|~$|[\\/]\d+$/.test(file);
     if (/[\\/](generated|dist|node_modules)$/.test(file) || !(isFolder || SOURCE_FILE.test(file))) return;
     this.changed.add(file);
     clearTimeout(this.timer);
