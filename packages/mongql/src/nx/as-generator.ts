@@ -3,7 +3,7 @@ import type { GeneratorCallback, Tree } from '@nx/devkit';
 import { formatChanges } from '../workspace/scaffold/format-changes.js';
 import { installTask } from '../workspace/scaffold/install.js';
 import { loadInstalled } from '../workspace/scaffold/installed-tool.js';
-import type { Notes, Tell } from '../workspace/scaffold/tree.js';
+import { dryRunNotes, type Notes, type Tell } from '../workspace/scaffold/tree.js';
 
 export interface CommonOptions {
   readonly skipFormat?: boolean;
@@ -18,6 +18,8 @@ export function asGenerator<Options>(scaffold: Scaffold<Options>): Generator<Opt
   return async (tree, options) => {
     const notes = await scaffold(tree, options, console.log);
     if (!options.skipFormat) await format(tree);
+    // Nx does not run the callback in a dry run.
+    if (process.env.NX_DRY_RUN === 'true') for (const note of dryRunNotes(notes)) console.log(note);
     const install = await installTask(tree);
     return () => {
       if (!options.skipInstall) install();

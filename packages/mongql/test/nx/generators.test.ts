@@ -1,6 +1,6 @@
 import { getProjects, readJson } from '@nx/devkit';
 import { createTreeWithEmptyWorkspace } from '@nx/devkit/testing';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { app, client, resource } from '../../src/nx/generators.js';
 import { PATHS, Sandbox } from '../workspace/sandbox.js';
 
@@ -19,6 +19,17 @@ test("the generators run on Nx's tree, and set the workspace up on the way", asy
     'blog-post.schema.ts',
     'index.ts',
   ]);
+});
+
+test('a dry run tells its notes, though Nx runs no callback then', async () => {
+  const log = vi.spyOn(console, 'log').mockImplementation(() => undefined);
+  vi.stubEnv('NX_DRY_RUN', 'true');
+  onTestFinished(() => {
+    log.mockRestore();
+    vi.unstubAllEnvs();
+  });
+  await app(createTreeWithEmptyWorkspace(), { name: 'api' });
+  expect(log.mock.calls.flat()).toContain('A real run would say:');
 });
 
 test('a name that another Nx project has is refused', async () => {
