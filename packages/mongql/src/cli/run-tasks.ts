@@ -54,7 +54,7 @@ export async function runCheck(names: readonly string[], flags: Flags, terminal:
     check(generation, project, {
       strict: flags.strict,
       base,
-      mend: `${runnerIn(workspace.root)} mongql generate ${project.name}`,
+      regenerateCommand: `${runnerIn(workspace.root)} mongql generate ${project.name}`,
     });
   // A stale resource does not stop its app's check, which has the breaking changes to tell.
   throwOnFailures(await runEach(undefined, select(workspace, names, flags), terminal, task));

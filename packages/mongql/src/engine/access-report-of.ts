@@ -1,7 +1,6 @@
+import { ROOT_TYPE_NAMES } from '../naming/generated-names.js';
 import { printAccessReport } from '../report/access-report.js';
 import type { LinkedApi } from './compile.js';
-
-const ROOT_TYPES = ['Query', 'Mutation', 'Subscription'];
 
 /** A workspace does not load resolvers to generate, so the user's own root fields are told by their typedefs. */
 export function accessReportOf({ resources, openMutations, types }: LinkedApi): string {
@@ -10,7 +9,7 @@ export function accessReportOf({ resources, openMutations, types }: LinkedApi): 
       [...queries, ...mutations, ...subscriptions].map(({ name }) => name),
     ),
   );
-  const ownRootFields = ROOT_TYPES.flatMap((root) => {
+  const ownRootFields = ROOT_TYPE_NAMES.flatMap((root) => {
     const type = types.get(root);
     const fields = type && 'fields' in type ? (type.fields ?? []) : [];
     return fields

@@ -4,12 +4,12 @@ import type { Nouns } from './resource-names.js';
 import { camelCase, guardDigit, pascalCase } from './words.js';
 
 const VIEW_WORDS: Readonly<Record<View, string>> = { self: 'Self', others: 'Others', mixed: 'Mixed' };
-const ROOT_TYPES = ['Query', 'Mutation', 'Subscription'];
+export const ROOT_TYPE_NAMES: readonly string[] = ['Query', 'Mutation', 'Subscription'];
 
 /** What the names of a face's types start with. */
 function headOf(face: Face, stem: string): string {
   if (face !== 'compact') return VIEW_WORDS[face] + stem;
-  return SCALAR_CATALOG.has(stem) || ROOT_TYPES.includes(stem) ? `${stem}Object` : stem;
+  return SCALAR_CATALOG.has(stem) || ROOT_TYPE_NAMES.includes(stem) ? `${stem}Object` : stem;
 }
 
 /** Type names. A stem is a resource (`User`), an embedded type (`UserAddress`) or a variant (`EventClick`). */

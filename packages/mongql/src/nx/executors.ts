@@ -1,14 +1,13 @@
 import type { PromiseExecutor } from '@nx/devkit';
-import { develop } from '../workspace/dev/develop.js';
 import { stopRequest } from '../workspace/processes/stop-request.js';
-import { build as buildApp } from '../workspace/tasks/build.js';
+import { runnerIn } from '../workspace/projects/runner.js';
 import { check as checkProject, type CheckOptions } from '../workspace/tasks/check.js';
 import { generate as generateProject, type GenerateOptions } from '../workspace/tasks/generate.js';
 import type { Reporter } from '../workspace/tasks/run-each.js';
 import { runTask } from '../workspace/tasks/task.js';
 import { asBatchExecutor, asExecutor, type BatchExecutor, type Task } from './as-executor.js';
 
-type CheckSchema = Omit<CheckOptions, 'mend'>;
+type CheckSchema = Omit<CheckOptions, 'regenerateCommand'>;
 
 interface DevSchema {
   readonly port?: number;
@@ -24,18 +23,20 @@ const checkTask: Task<CheckSchema> = (generation, project, { base, strict }, nxN
   checkProject(generation, project, {
     strict,
     base: base ?? process.env.NX_BASE,
-    mend: `npx nx run ${nxName}:mongql-generate`,
+    regenerateCommand: `${runnerIn(generation.workspace.root)} nx run ${nxName}:mongql-generate`,
   });
 
 export const generate: PromiseExecutor<GenerateOptions> = asExecutor(generateProject);
 export const generateBatch: BatchExecutor<GenerateOptions> = asBatchExecutor(generateProject);
 export const check: PromiseExecutor<CheckSchema> = asExecutor(checkTask);
 export const checkBatch: BatchExecutor<CheckSchema> = asBatchExecutor(checkTask);
-export const build: PromiseExecutor<object> = asExecutor(({ workspace }, { name }) =>
-  buildApp(workspace, workspace.get('app', name)),
+// These two load their code when they run, so that generating does not wait for it.
+export const build: PromiseExecutor<object> = asExecutor(async ({ workspace }, { name }) =>
+  (await import('../workspace/tasks/build.js')).build(workspace, workspace.get('app', name)),
 );
 export const dev: PromiseExecutor<DevSchema> = asExecutor(({ workspace: { root } }, { name }, { port }) =>
   runTask(root, async () => {
+    const { develop } = await import('../workspace/dev/develop.js');
     await develop({ root, app: name, port: port?.toString(), reporter, stopped: stopRequest() });
     return { success: true, report: 'Stopped.', warnings: [] };
   }),

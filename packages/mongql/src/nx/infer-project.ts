@@ -1,5 +1,5 @@
 import type { NxJsonConfiguration, ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
-import { GENERATED, type Kind, type Project } from '../workspace/projects/project.js';
+import { APP_OUTPUTS, GENERATED, type Kind, type Project } from '../workspace/projects/project.js';
 import { SOURCES, type Input, type InputFinder } from './input-finder.js';
 import { serverTargets } from './server-targets.js';
 
@@ -8,7 +8,7 @@ type Targets = Record<string, TargetConfiguration>;
 /** By name, not the folder: Nx empties an output folder when it restores it, and the user may keep files there. */
 const OUTPUTS: Readonly<Record<Kind, readonly string[]>> = {
   resource: ['index.ts', 'operations.graphql', 'schema.graphql', 'types.ts'],
-  app: ['access.md', 'index.ts', 'schema.graphql'],
+  app: APP_OUTPUTS,
   client: ['document.ts', 'fragments.ts', 'index.ts', 'inputs.ts', 'operations.ts', 'own.ts'],
 };
 

@@ -6,6 +6,7 @@ import {
   type ExecutableDefinitionNode,
 } from 'graphql';
 import { dependenciesFirst, spreadNames } from '../ast/fragment-spreads.js';
+import { templateLiteral } from '../ast/template-literal.js';
 import { identifierOf } from './identifier.js';
 
 export interface ModuleOptions {
@@ -33,7 +34,7 @@ export function printOperationsModule(document: DocumentNode, options: ModuleOpt
   const fragments = new Set(definitions.filter(isFragment).map(nameOf));
   const textsOf = (node: ExecutableDefinitionNode): string => {
     const parts = [...spreadNames(node)].filter((name) => fragments.has(name)).map((name) => `$$${name}`);
-    return `$texts(${templateOf(print(node))}, [${parts.join(', ')}])`;
+    return `$texts(${templateLiteral(print(node))}, [${parts.join(', ')}])`;
   };
   const statements = definitions.flatMap((node) => {
     const name = nameOf(node);
@@ -59,8 +60,4 @@ function isFragment(node: ExecutableDefinitionNode): boolean {
 
 function nameOf(node: ExecutableDefinitionNode): string {
   return node.name?.value ?? '';
-}
-
-function templateOf(text: string): string {
-  return `\`${text.replace(/[\\`]|\$\{/g, '\\$&')}\``;
 }

@@ -51,7 +51,7 @@ interface Scopes {
   readonly withoutRole: Filter;
 }
 
-/** Leave for one write. The store writes nothing without one. Making it throws unless some role allows the write. */
+/** Permission for one write. The store writes nothing without one. Making it throws unless some role allows the write. */
 export class Permit {
   /** What the stored document must match. */
   readonly bound: Bound;

@@ -12,6 +12,7 @@ import {
   type Project,
   type ResourceProject,
 } from '../projects/project.js';
+import { runnerIn } from '../projects/runner.js';
 import type { Workspace } from '../projects/workspace.js';
 import { readClientOperations } from '../sources/client-operations.js';
 import { ImportGraph } from '../sources/import-graph.js';
@@ -109,7 +110,9 @@ export class Generation {
   private async globalConfig(): Promise<GlobalConfig> {
     const file = this.workspace.path(GLOBAL_CONFIG);
     if (!existsSync(file))
-      throw new WorkspaceError(`${GLOBAL_CONFIG} is missing. "npx mongql init" writes one.`);
+      throw new WorkspaceError(
+        `${GLOBAL_CONFIG} is missing. "${runnerIn(this.workspace.root)} mongql init" writes one.`,
+      );
     return globalConfigOf(await this.loader.load(file));
   }
 

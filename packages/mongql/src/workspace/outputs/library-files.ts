@@ -1,10 +1,11 @@
+import { templateLiteral } from '../../ast/template-literal.js';
 import type { Compilation } from '../../engine/compilation.js';
 import { printOperations } from '../../operations/print-operations.js';
 import { printLibraryTypes } from '../../typescript/library-types.js';
 import { literal } from '../../typescript/type-text.js';
 import type { LoadedResource } from '../sources/load-resource.js';
 import { printSdl } from './print-sdl.js';
-import { backquote, propertyKey } from './source-text.js';
+import { propertyKey } from './source-text.js';
 
 /** A resource's src/generated/, by file name. `stem` is what its source files are named after. */
 export function libraryFiles(
@@ -35,7 +36,7 @@ export function libraryIndex(stem: string, loaded: LoadedResource): string {
     '',
     'export type ResourceModel = ModelOf<typeof schema>;',
     '',
-    typedefs !== undefined && `const typedefs = ${backquote(typedefs)};\n`,
+    typedefs !== undefined && `const typedefs = ${templateLiteral(typedefs)};\n`,
     'export const definition: ResourceDefinition = {',
     '  schema,',
     '  config: {',

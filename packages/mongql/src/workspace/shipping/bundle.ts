@@ -22,7 +22,7 @@ export interface Bundle {
 export function refuseAttached(
   { name, root, attached }: AppProject,
   task: 'build' | 'serve',
-  workspaceRoot: string = process.cwd(),
+  workspaceRoot: string,
 ): void {
   if (!attached) return;
   const runner = runnerIn(workspaceRoot);

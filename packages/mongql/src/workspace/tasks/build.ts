@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync }
 import { join } from 'node:path';
 import { writeTexts } from '../../files/write-text.js';
 import { GENERATED, type AppProject } from '../projects/project.js';
+import { runnerIn } from '../projects/runner.js';
 import type { Workspace } from '../projects/workspace.js';
 import { bundleApp, refuseAttached } from '../shipping/bundle.js';
 import { PACKED, shipmentOf, VENDOR } from '../shipping/manifest.js';
@@ -11,10 +12,10 @@ import { runTask, type TaskResult } from './task.js';
 /** Writes an app's dist/: a bundle that plain `node` runs, and a package.json of the packages that it imports. */
 export function build(workspace: Workspace, app: AppProject): Promise<TaskResult> {
   return runTask(workspace.root, async () => {
-    refuseAttached(app, 'build');
+    refuseAttached(app, 'build', workspace.root);
     if (!existsSync(workspace.path(app.root, GENERATED))) {
       throw new WorkspaceError(
-        `${app.root}/${GENERATED} is missing. Run "npx mongql generate ${app.name}" first.`,
+        `${app.root}/${GENERATED} is missing. Run "${runnerIn(workspace.root)} mongql generate ${app.name}" first.`,
       );
     }
     const dist = workspace.path(app.root, 'dist');

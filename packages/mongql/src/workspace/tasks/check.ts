@@ -15,13 +15,13 @@ export interface CheckOptions {
   /** The git ref whose API must not be broken. */
   readonly base?: string | undefined;
   /** The command that regenerates this project, as the user would type it. */
-  readonly mend: string;
+  readonly regenerateCommand: string;
 }
 
 /** Compares one project's src/generated/ with what generating would give. It writes nothing. */
 export function check(generation: Generation, project: Project, options: CheckOptions): Promise<TaskResult> {
   const { workspace } = generation;
-  const { base, mend, strict } = options;
+  const { base, regenerateCommand, strict } = options;
   return runTask(workspace.root, async () => {
     const output = await generation.outputOf(project);
     const { warnings } = output;
@@ -33,7 +33,8 @@ export function check(generation: Generation, project: Project, options: CheckOp
     const compares = isAnApi(workspace, project) && base;
     const broken = compares ? await breakingChanges(workspace, project, output, base) : [];
     const problems = [
-      diffs.length > 0 && [`error: ${folder} is stale or was edited.`, ...diffs, `Run: ${mend}`].join('\n'),
+      diffs.length > 0 &&
+        [`error: ${folder} is stale or was edited.`, ...diffs, `Run: ${regenerateCommand}`].join('\n'),
       broken.length > 0 && [`error: ${project.name} breaks the API of ${base}:`, ...broken].join('\n- '),
       strict === true && warnings.length > 0 && STRICT_FAILURE,
     ].filter(Boolean);
