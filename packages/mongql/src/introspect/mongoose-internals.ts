@@ -92,6 +92,18 @@ export function layersOf(path: Path): [Path, ...Path[]] {
   return inner ? [path, ...layersOf(inner)] : [path];
 }
 
+export function layersIn(schema: Schema): Path[] {
+  return Object.values(internalsOf(schema).paths).flatMap(layersOf);
+}
+
+/** These schemas and all that they embed, at any depth. */
+export function withSubSchemas(roots: readonly Schema[]): Set<Schema> {
+  const schemas = new Set(roots);
+  for (const schema of schemas)
+    for (const layer of layersIn(schema)) if (layer.schema) schemas.add(layer.schema);
+  return schemas;
+}
+
 /** The sub-schema as the user wrote it. `_id: false` beside it makes mongoose keep a clone, without `mongql`. */
 export function declaredSchemaOf(parent: Schema, layers: readonly Path[]): Schema | undefined {
   const typeKey = String(internalsOf(parent).options.typeKey);

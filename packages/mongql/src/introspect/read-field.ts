@@ -7,7 +7,8 @@ import { innermost, listDepth, type Draft } from '../model/traverse.js';
 import { fieldName } from '../naming/member-names.js';
 import { pascalCase } from '../naming/words.js';
 import { resolveFieldOptions, type Traits } from './field-options.js';
-import { hiddenElsewhere, hidesUnionMember, keysInsideJson } from './hidden-paths.js';
+import { declaredElsewhere, hiddenElsewhere, hidesUnionMember, keysInsideJson } from './hidden-paths.js';
+import { closedByMisplacedOptions } from './misplaced-options.js';
 import { hasMiddleware, internalsOf, layersOf, seesDocument, type Path } from './mongoose-internals.js';
 import type { Place, Site } from './reading.js';
 import { readsDifferently } from './redeclared-paths.js';
@@ -140,6 +141,8 @@ function traitsOf(
   const [path] = layers;
   const local = place.prefix + key;
   const unselected = layers.some(({ selected }) => selected === false) || hiddenElsewhere(site, key, type);
+  const elsewhere = declaredElsewhere(site, key, layers);
+  const { isHidden, isReadOnly } = closedByMisplacedOptions(site, key, layers, elsewhere);
   const timestamps = Object.values(internalsOf(place.schema).$timestamps ?? {});
   const isOwnerPath = site.path === place.reading.ownerPath;
   const isSetByServer = timestamps.includes(local) || isOwnerPath || place.discriminated === local;
@@ -149,12 +152,14 @@ function traitsOf(
   const certain = layers.slice(0, depth + 1).map(isAlwaysRequired);
   certain[0] ||= alwaysList;
   return {
-    secret: unselected || isPassword || hidesUnionMember(site, layers),
-    guarded: unselected && !path.isRequired && !isPassword,
+    secret: unselected || isHidden || isPassword || hidesUnionMember(site, layers),
+    guarded: isReadOnly || ((unselected || isHidden) && !path.isRequired && !isPassword),
     readOnly: isSetByServer && !(isOwnerPath && site.own.some(({ writers }) => writers)),
     isSetByServer,
     immutable: layers.some(({ options }) => options?.immutable),
-    isPrivate: layers.some(({ options }) => options?.private === true || options?.hide === true),
+    isPrivate: [...layers, ...elsewhere].some(
+      ({ options }) => options?.private === true || options?.hide === true,
+    ),
     inside: keysInsideJson(site, key, layers),
     certain: place.isOptional ? [] : certain.reverse(),
     requiredOnCreate:

@@ -22,7 +22,7 @@ import { plainScalar, readLeaf } from './read-leaf.js';
 import { namesResource } from './read-sources.js';
 import { readGetterVirtuals, readRelations } from './read-virtuals.js';
 import type { Place, Reading, Site } from './reading.js';
-import { warnOfRedeclaredPaths } from './redeclared-paths.js';
+import { warnOfRedeclaredPaths, warnOfVariantOptions } from './redeclared-paths.js';
 
 const MAX_DEPTH = 100;
 
@@ -126,6 +126,7 @@ export class ShapeReader {
     shape.fields = shape.key ? [shape.key, ...fields] : fields;
     checkPathOptions(place);
     warnOfRedeclaredPaths(place);
+    warnOfVariantOptions(place);
   }
 
   private readVariant(base: Place, { name, value, schema, options }: Discriminator): Variant {

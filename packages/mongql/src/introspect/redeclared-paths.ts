@@ -1,3 +1,5 @@
+import { isRecord } from '../config/vocabulary.js';
+import { entriesIn, switchesOff } from './misplaced-options.js';
 import { internalsOf, layersOf, type Path } from './mongoose-internals.js';
 import type { Place } from './reading.js';
 
@@ -30,6 +32,22 @@ export function warnOfRedeclaredPaths({ schema, variants, discriminated, rootPre
         `The variant ${variant.name} declares this path with another type, and only the base's type is served. Declare it in each variant and not in the base, or as Mixed there.`,
       );
     }
+  }
+}
+
+/** The types, the fragments and the virtuals of the base are the same for all of its variants. */
+export function warnOfVariantOptions({ schema, variants, rootPrefix, reading }: Place): void {
+  const { virtuals } = internalsOf(schema);
+  for (const { name, options } of variants) {
+    if (!isRecord(options)) continue;
+    const ofBase = (['fields', 'virtuals'] as const).flatMap((key) =>
+      entriesIn(options, key).flatMap(([path]) => (Object.hasOwn(virtuals, path) ? `${key}.${path}` : [])),
+    );
+    const says = (option: string): string =>
+      `"${option}" has no effect on a variant. Set it on the base schema.`;
+    for (const option of [...(switchesOff(options.generate) ? ['generate'] : []), ...ofBase])
+      reading.reporter.warnOfDanger(rootPrefix + name, says(option));
+    if (options.Fragments) reading.reporter.warn(rootPrefix + name, says('Fragments'));
   }
 }
 

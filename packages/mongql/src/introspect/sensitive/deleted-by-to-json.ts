@@ -1,4 +1,4 @@
-import type { Schema } from 'mongoose';
+import type { Mongoose, Schema } from 'mongoose';
 import { isRecord } from '../../config/vocabulary.js';
 import { internalsOf } from '../mongoose-internals.js';
 
@@ -7,19 +7,24 @@ type Probe = Record<string, unknown>;
 /**
  * The paths that a schema keeps out of its JSON, by a `toJSON` transform or a `toJSON` method of its own. That code is
  * run on a made-up document with a distinct value at each path, so a value that is only moved does not count.
+ * A variant has the paths of its `base` too, and its code where it has none of its own.
  */
-export function deletedByToJson(schema: Schema): ReadonlySet<string> {
-  const { options, paths } = internalsOf(schema);
-  const { transform } = Object(options.toJSON) as { transform?: unknown };
-  const method: unknown = Object.hasOwn(schema.methods, 'toJSON') ? schema.methods.toJSON : undefined;
+export function deletedByToJson(schema: Schema, base: Schema = schema): ReadonlySet<string> {
+  const { options, base: mongoose } = internalsOf(schema);
+  const { transform } = Object(options.toJSON ?? internalsOf(base).options.toJSON) as { transform?: unknown };
+  const method: unknown = [schema, base].find(({ methods }) => Object.hasOwn(methods, 'toJSON'))?.methods
+    .toJSON;
   const toJson = method ?? transform;
   if (typeof toJson !== 'function') return new Set();
 
+  const paths = { ...internalsOf(base).paths, ...internalsOf(schema).paths };
   const values = new Map(
-    Object.entries(paths).map(([path, { instance }]) => [path, sampleOf(path, instance)]),
+    Object.entries(paths).map(([path, { instance }]) => [path, sampleOf(path, instance, mongoose)]),
   );
   const probe = probeOf(values);
-  const document = { ...probeOf(values), _doc: probe, schema, id: '', toObject: (): Probe => probe };
+  const held = probeOf(values);
+  const get = (path: string): unknown => valueAt(held, path);
+  const document = { get, ...held, _doc: probe, schema, id: '', toObject: (): Probe => probe };
   let result: unknown;
   try {
     result = method ? toJson.call(document) : toJson.call(undefined, document, probe, {});
@@ -31,11 +36,15 @@ export function deletedByToJson(schema: Schema): ReadonlySet<string> {
   const json = isRecord(result) ? result : probe;
   const kept = valuesIn(json, new Set());
   const isKept = (path: string, value: unknown): boolean =>
-    kept.has(value) || (valueAt(json, path) ?? undefined) !== undefined;
+    kept.has(value) ||
+    // An id is often moved as its text.
+    (value instanceof mongoose.Types.ObjectId && kept.has(value.toHexString())) ||
+    (valueAt(json, path) ?? undefined) !== undefined;
   return new Set([...values].filter(([path, value]) => !isKept(path, value)).map(([path]) => path));
 }
 
-function sampleOf(path: string, instance: string | undefined): unknown {
+function sampleOf(path: string, instance: string | undefined, { Types }: Mongoose): unknown {
+  if (instance === 'ObjectId') return new Types.ObjectId();
   if (instance === 'Array') return [];
   if (instance === 'Date') return new Date(0);
   return ['Embedded', 'Mixed', 'Map'].includes(instance ?? '') ? {} : path;

@@ -1,6 +1,7 @@
 import type { Schema } from 'mongoose';
 import type { Field, Sensitivity, Shape } from '../../model/resource.js';
 import { fieldsOf, innermost, shapeIn, shapesReached, topKey } from '../../model/traverse.js';
+import { discriminatorsOf } from '../discriminators.js';
 import { internalsOf } from '../mongoose-internals.js';
 import type { Reading } from '../reading.js';
 import { deletedByToJson } from './deleted-by-to-json.js';
@@ -29,7 +30,7 @@ export function findSensitive(shapes: readonly Shape[], reading: Reading): Map<F
   const found = new Map<Field, Sensitivity>();
   for (const shape of shapes) {
     if (shape.kind === 'entry') continue;
-    if (!deleted.has(shape.schema)) deleted.set(shape.schema, deletedByToJson(shape.schema));
+    if (!deleted.has(shape.schema)) deleted.set(shape.schema, deletedInAnyVariant(shape.schema, reading));
     for (const field of fieldsOf(shape)) {
       if (field.role === 'key' || field.type.kind === 'relation' || field.path === reading.ownerPath)
         continue;
@@ -46,11 +47,18 @@ export function findSensitive(shapes: readonly Shape[], reading: Reading): Map<F
   return found;
 }
 
+/** A path is one field for all variants, so what one of them keeps out of its JSON counts for all. */
+function deletedInAnyVariant(base: Schema, { schema: root, model }: Reading): Set<string> {
+  const variants = discriminatorsOf(base, base === root ? model : undefined).map(({ schema }) => schema);
+  return new Set([base, ...variants].flatMap((schema) => [...deletedByToJson(schema, base)]));
+}
+
 export function isPrivilege(field: Field, shape: Shape, { isViewer }: Reading): boolean {
   if (!isViewer || field.role === 'virtual' || field.role === 'key') return false;
   const type = innermost(field.type);
   if (type.kind === 'enum' && type.values.some(({ value }) => isRank(value))) return true;
   if (field.role === 'discriminator' && shape.variants.some(({ name }) => isRank(name))) return true;
+  if (field.declared.inside.some((name) => isPrivilegeName(name, 'flag'))) return true;
   return namesOf(field).some((name) => isPrivilegeName(name, contentOf(field)));
 }
 
