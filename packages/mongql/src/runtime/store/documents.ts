@@ -17,6 +17,7 @@ export interface Part {
   readonly $__isNested?: boolean;
   readonly $__parent?: Row;
   readonly $__schema: Schema;
+  readonly $isDocumentArrayElement?: boolean;
   readonly $isNew: boolean;
   readonly $isSubdocument?: boolean;
   readonly _doc: Row;

@@ -17,6 +17,7 @@ import {
 } from './documents.js';
 import { lookUp, type Snapshot } from './guard-update.js';
 import { GuardedWrite } from './guarded-write.js';
+import type { Masks } from './masks.js';
 import { withPathsRead } from './paths-read.js';
 import { readTraitsOf } from './query-middleware.js';
 import type { Added } from './reads.js';
@@ -32,6 +33,7 @@ interface Read {
   readonly stored: Row;
   readonly bytes: Buffer;
   readonly added: Added;
+  readonly masks: Masks | undefined;
 }
 
 /** A stored document that was read in order to write it. It notes what is changed, and what the change relies on. */
@@ -46,12 +48,13 @@ export class LoadedDocument {
   private readonly reliedOn = new Set<string>();
   private readonly required: Filter[] = [];
   private readonly unreadable: Unreadable;
+  private readonly masks: Masks | undefined;
   private restoreUnselected: (() => void) | undefined;
   private readonly named = new Set<string>();
 
   constructor(
     private readonly model: RowModel,
-    { document, served, stored, bytes, added }: Read,
+    { document, served, stored, bytes, added, masks }: Read,
   ) {
     this.document = document;
     this.served = served;
@@ -59,6 +62,8 @@ export class LoadedDocument {
     this.added = added;
     this.snapshot = { bson: model.base.mongo.BSON, bytes, stored };
     this.unreadable = passOverUnreadable(document, stored);
+    this.masks = masks;
+    masks?.unmark(document);
   }
 
   /** Runs a check of the document. The write then holds only while the paths that the check read are unchanged. */
@@ -80,14 +85,17 @@ export class LoadedDocument {
 
   /** Sets a path of the document or of one of its subdocuments. */
   set(part: Row, path: string, value: unknown): void {
+    const wasMasked = this.masks?.lift(part, path);
     callOn(part, 'set', path, value);
-    if (this.unreadable.has(part, path)) asDocument(part).markModified(path);
+    if (wasMasked || this.unreadable.has(part, path)) asDocument(part).markModified(path);
   }
 
   /** Sets a list to some of its stored items. Those that mongoose cannot cast stay as they are. */
   setStoredItems(path: string, items: readonly unknown[]): void {
     const [part, local] = this.placeOf(path);
     const [holder, key] = holderOf(part, local);
+    // These are the stored items, those that middleware hides among them.
+    this.masks?.forget(part, local);
     if (this.unreadable.has(part, local)) holder[key] = items;
     else callOn(this.document, 'set', path, items);
   }
@@ -100,6 +108,11 @@ export class LoadedDocument {
     return steps.some((_, index) =>
       this.unreadable.has(...this.placeOf(steps.slice(0, index + 1).join('.'))),
     );
+  }
+
+  /** Refuses an edit of a stored path whose value middleware has changed. `name` is the client's for it. */
+  refuseEditOfMask(path: string, name: string): void {
+    this.masks?.refuseEdit(...this.placeOf(path), name);
   }
 
   /** Keeps some items of a list and appends others. It does nothing where the list must be set as a whole, for its setter. */
@@ -180,14 +193,16 @@ export class LoadedDocument {
     return [holders[depth] ?? (this.document as unknown as Part), steps.slice(depth).join('.')];
   }
 
-  /** A list or an object that is written whole must have what was withheld from it or could not be read. */
+  /** A list or an object that is written whole must have what was withheld from it, masked, or could not be read. */
   private whileWhole<Result>(work: () => Result): Result {
     this.restoreUnselected?.();
+    const maskAgain = this.masks?.putIn();
     const takeOut = this.unreadable.putIn();
     try {
       return work();
     } finally {
       takeOut();
+      maskAgain?.();
       this.restoreUnselected &&= withholdUnselected(this.document);
     }
   }

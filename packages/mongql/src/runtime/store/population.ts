@@ -29,7 +29,9 @@ export function beforePopulation(parent: Row, key: string): unknown {
   // Population leaves out the ids that it did not find, and middleware may have changed the path on purpose.
   const stored = (part as unknown as Row)[STORED];
   const asStored = stored ? valueAtSteps(stored, path.split('.')) : undefined;
-  if (asStored !== undefined && asStored !== null && !part.$isModified(path)) return asStored;
+  if (asStored !== undefined && asStored !== null && !part.$isModified(path))
+    // JSON is shared with the stored row, and a resolver populates it in place.
+    return populatedBelow(part, path).reduce(withIdsAt, asStored);
   const held = valueAtSteps(start.part, start.path.split('.'));
   if (!(held instanceof Map)) return own?.value ?? idsOf(held);
   // Populating a map counts as a change to it, and mongoose notes its ids without their keys.
@@ -73,15 +75,29 @@ function ownerOf(parent: Row, key: string): [Part, string] {
   return [ownerOf($__parent, key)[0], `${$__.nestedPath}.${key}`];
 }
 
-/** Whether a populated path is this one or lies below it. Those name no list positions, and `$*` for a map's key. */
-function isPopulatedIn({ $__: { populated } }: Part, path: string): boolean {
-  if (!populated) return false;
+function isPopulatedIn(part: Part, path: string): boolean {
+  return part.$__.populated !== undefined && populatedBelow(part, path).length > 0;
+}
+
+/** The steps from a path to each populated one at or below it. Those name no list positions, and `$*` for a map's key. */
+function populatedBelow({ $__: { populated } }: Part, path: string): string[][] {
   const stepsOf = (dotted: string): string[] => dotted.split('.').filter((step) => !/^\d+$/.test(step));
   const steps = stepsOf(path);
-  return Object.keys(populated).some((name) => {
-    const named = stepsOf(name);
-    return steps.every((step, index) => named[index] === step || named[index] === '$*');
-  });
+  return Object.keys(populated ?? {})
+    .map(stepsOf)
+    .filter((named) => steps.every((step, index) => named[index] === step || named[index] === '$*'))
+    .map((named) => named.slice(steps.length));
+}
+
+function withIdsAt(value: unknown, steps: readonly string[]): unknown {
+  if (Array.isArray(value)) return Array.from(value, (item) => withIdsAt(item, steps));
+  const [step, ...rest] = steps;
+  if (step === undefined) return referencedId(value);
+  if (!isRecord(value)) return value;
+  const isNamed = (key: string): boolean => step === key || step === '$*';
+  return Object.fromEntries(
+    Object.entries(value).map(([key, each]) => [key, isNamed(key) ? withIdsAt(each, rest) : each]),
+  );
 }
 
 function idsOf(value: unknown): unknown {

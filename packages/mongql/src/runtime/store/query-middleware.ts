@@ -19,6 +19,8 @@ export interface ReadTraits {
   readonly changesListsOnly: boolean;
   /** Whether there is `post` middleware on `find`, which may take documents out of a list. */
   readonly dropsRows: boolean;
+  /** Whether there is `post` middleware on `findOne`. */
+  readonly changesOne: boolean;
   /** Whether middleware expects documents. */
   readonly hydrates: boolean;
 }
@@ -73,6 +75,7 @@ export function readTraitsOf(model: RowModel): ReadTraits {
       decodesRaw: [...withSubSchemas(schemas)].some((each) => hasMiddleware(each, 'init', 'pre')),
       dropsRows: hasMiddleware(schema, 'find', 'post'),
       changesListsOnly: hasMiddleware(schema, 'find', 'post') && !isCustom('findOne'),
+      changesOne: hasMiddleware(schema, 'findOne', 'post'),
       hydrates: decodes || hasMiddleware(schema, 'find', 'post') || hasMiddleware(schema, 'findOne', 'post'),
     };
     traitsByModel.set(model, traits);

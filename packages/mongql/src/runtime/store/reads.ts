@@ -13,6 +13,7 @@ import { Commands, type Collection } from './commands.js';
 import { STORED, restoreId } from './documents.js';
 import { withoutDrift, type OddId } from './drift.js';
 import { takeVerdicts } from './facts.js';
+import { noteUnmasked } from './masks.js';
 import { namingId, widen, without, withoutOperators, type Projection } from './projection.js';
 import { readTraitsOf, throughMiddleware, type DriverOptions } from './query-middleware.js';
 import { unselectedInVariants } from './unselected-in-variants.js';
@@ -81,7 +82,7 @@ export class Reads {
 
   async rows(operation: 'find' | 'findOne', fetch: Fetch, send: Send): Promise<Found> {
     const { model, session } = this;
-    const { intercepts, hydrates } = readTraitsOf(model);
+    const { intercepts, hydrates, changesOne } = readTraitsOf(model);
     const lean = !fetch.hydrate && !hydrates;
     if (!intercepts[operation]) {
       const projection = hydrates ? undefined : fetch.projection;
@@ -106,7 +107,7 @@ export class Reads {
       const left = borrowed.filter((path) => path !== this.resource.shape.discriminatorKey);
       const given = stored.map((row, index) => {
         const shown = without(row, left);
-        if (!lean) return this.forMongoose(shown, (oddIds[index] = []));
+        if (!lean) return this.forMongoose(shown, (oddIds[index] = []), true);
         // A lean row would get the default of a path that was left out.
         return selected
           ? Object.assign(this.hydrate(shown, selected), { [STORED]: row })
@@ -116,6 +117,7 @@ export class Reads {
     };
     const link = (row: Row, index: number): void => {
       if (!lean) linkTo(row, stored[index], oddIds[index] ?? []);
+      if (fetch.forWrite && changesOne) noteUnmasked(row);
     };
     const result = await throughMiddleware(
       model,
@@ -132,18 +134,23 @@ export class Reads {
     return takeVerdicts(this.commands.decode(documents), tests);
   }
 
-  /** The conditions and options that `find` middleware adds, learnt with no round trip. */
-  async addedToFind(): Promise<Added> {
+  /** The conditions and options that middleware adds, learnt with no round trip. */
+  async addedTo(operation: 'find' | 'findOne'): Promise<Added> {
     let added = this.plain;
-    if (!readTraitsOf(this.model).intercepts.find) return added;
-    await throughMiddleware(this.model, 'find', { lean: true, session: this.session }, (filter, options) => {
-      added = {
-        filter,
-        options: this.inherit(options),
-        selected: options.projection as Projection | undefined,
-      };
-      return Promise.resolve([]);
-    });
+    if (!readTraitsOf(this.model).intercepts[operation]) return added;
+    await throughMiddleware(
+      this.model,
+      operation,
+      { lean: true, session: this.session },
+      (filter, options) => {
+        added = {
+          filter,
+          options: this.inherit(options),
+          selected: options.projection as Projection | undefined,
+        };
+        return Promise.resolve(operation === 'find' ? [] : null);
+      },
+    );
     return added;
   }
 
@@ -153,7 +160,7 @@ export class Reads {
     stages: (options: DriverOptions) => object[] | Promise<object[]>,
     limit: number,
   ): Promise<Row[]> {
-    const { filter, options } = await this.addedToFind();
+    const { filter, options } = await this.addedTo('find');
     const pipeline = [{ $match: allOf(filter, bound.filter) }, ...(await stages(options))];
     return this.commands.decode(await this.commands.aggregate(pipeline, limit, options));
   }
@@ -161,7 +168,7 @@ export class Reads {
   /** A count obeys `find` middleware too, so that it agrees with the list even where a plugin forgot counts. */
   async count(send: (filters: Filter[], options: DriverOptions) => Promise<number>): Promise<unknown> {
     const { model, session } = this;
-    const { filter, options } = await this.addedToFind();
+    const { filter, options } = await this.addedTo('find');
     if (!readTraitsOf(model).intercepts.countDocuments) return send([filter], options);
     return throughMiddleware(model, 'countDocuments', { lean: true, session }, (own, ownOptions) =>
       send([filter, own], { ...options, ...this.inherit(ownOptions) }),
@@ -172,7 +179,7 @@ export class Reads {
   hydrate(stored: Row, projection?: Projection): Row {
     const oddIds: OddId[] = [];
     const row = this.model.hydrate(
-      this.forMongoose(stored, oddIds),
+      this.forMongoose(stored, oddIds, readTraitsOf(this.model).decodes),
       projection &&
         ({
           ...namingId(withoutOperators(projection)),
@@ -190,10 +197,15 @@ export class Reads {
   }
 
   /** `init` middleware may know what to make of a value that is not what the schema declares. */
-  private forMongoose(row: Row, oddIds: OddId[]): Row {
+  private forMongoose(row: Row, oddIds: OddId[], meetsMiddleware: boolean): Row {
     const { decodesRaw } = readTraitsOf(this.model);
-    // Such middleware changes the row in place, and cursors go by what is stored.
-    return withoutDrift(this.resource.shape, decodesRaw ? copyOf(row) : row, oddIds, !decodesRaw);
+    // Middleware changes and populates the row in place, and cursors and ids go by what is stored.
+    return withoutDrift(
+      this.resource.shape,
+      decodesRaw || meetsMiddleware ? copyOf(row) : row,
+      oddIds,
+      !decodesRaw,
+    );
   }
 
   private inherit(given: DriverOptions): DriverOptions {

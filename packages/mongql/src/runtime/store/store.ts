@@ -9,6 +9,7 @@ import { merged } from '../merged.js';
 import type { Bound } from '../policy/bound.js';
 import type { Permit } from '../policy/permit.js';
 import type { Facts, Questions, Source } from '../policy/source.js';
+import { Answers } from './answers.js';
 import { castConstantFilter, castFilter } from './cast-filter.js';
 import { STORED, asDocument, isHydrated, valueAt } from './documents.js';
 import { factsOf, literalStages, shaping, testStages } from './facts.js';
@@ -18,6 +19,7 @@ import { insertDocument } from './insert-document.js';
 import { eachDistinct, type Order } from './join-stages.js';
 import { Joins } from './joins.js';
 import { LoadedDocument } from './loaded-document.js';
+import { depopulateAndFindMasks } from './masks.js';
 import { hasPopulatedMap } from './population.js';
 import { isExcluded, isLeftOut } from './projection.js';
 import { readTraitsOf } from './query-middleware.js';
@@ -67,6 +69,10 @@ export class Store implements Source {
     this.summaries = new Summaries(model, this.reads);
   }
 
+  get answers(): Answers {
+    return new Answers(this.model, this.reads);
+  }
+
   /** The same collection as though it held nothing but one image of a document. */
   at(image: Image): Store {
     return new Store(this.model, this.resource, undefined, true, image);
@@ -80,7 +86,7 @@ export class Store implements Source {
   /** Whether the schema or its middleware has text compared under a collation. */
   async isCollated(): Promise<boolean> {
     return (
-      readTraitsOf(this.model).intercepts.findOne || 'collation' in (await this.reads.addedToFind()).options
+      readTraitsOf(this.model).intercepts.findOne || 'collation' in (await this.reads.addedTo('find')).options
     );
   }
 
@@ -169,7 +175,7 @@ export class Store implements Source {
   /** The facts of a document that is not stored yet. */
   async judge(document: Row, tests: readonly Filter[]): Promise<Facts> {
     if (tests.length === 0) return factsOf(document);
-    const { options } = await this.reads.addedToFind();
+    const { options } = await this.reads.addedTo('find');
     const judged = await this.reads.commands.aggregate(
       [...literalStages(document), ...testStages(tests)],
       1,
@@ -190,7 +196,7 @@ export class Store implements Source {
   ): Promise<Filter> {
     if (!collation) return key;
     const { commands } = this.reads;
-    const { filter, options } = await this.reads.addedToFind();
+    const { filter, options } = await this.reads.addedTo('find');
     if (isDeepStrictEqual(options.collation, collation)) return key;
     const projection = Object.fromEntries(['_id', ...paths].map((path) => [path, 1]));
     const own = { ...options, collation, projection };
@@ -217,9 +223,9 @@ export class Store implements Source {
     // A save would store what `post('find')` did to the document, and the app's own `findById` never runs that.
     const isAsStored = isHydrated(row) && row[STORED] && !readTraitsOf(this.model).changesListsOnly;
     const document = isAsStored && !hasPopulatedMap(row) ? row : this.reads.hydrate(decode());
-    asDocument(document).depopulate();
+    const masks = depopulateAndFindMasks(document);
     if (this.session) asDocument(document).$session(this.session);
-    return new LoadedDocument(this.model, { document, served: row, stored: decode(), bytes, added });
+    return new LoadedDocument(this.model, { document, served: row, stored: decode(), bytes, added, masks });
   }
 
   /** A document after its write, where middleware makes a read give something else than what was saved. */
@@ -254,7 +260,7 @@ export class Store implements Source {
   ): Promise<{ row: Row; bytes: Buffer; added: Added } | undefined> {
     const { reads } = this;
     const isIntercepted = readTraitsOf(this.model).intercepts.findOne;
-    const ofFind = isIntercepted ? await reads.addedToFind() : undefined;
+    const ofFind = isIntercepted ? await reads.addedTo('find') : undefined;
     let sent: { bytes: Buffer; added: Added } | undefined;
     const { rows } = await reads.rows(isIntercepted ? 'findOne' : 'find', fetch, async (own, projection) => {
       const added = {

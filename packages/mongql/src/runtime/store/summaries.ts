@@ -36,7 +36,7 @@ export class Summaries {
   /** The index that is built, which mongoose does not change when the schema's does. */
   async textIndex(): Promise<TextIndex | undefined> {
     const index = await textIndexOf(this.model);
-    const { selected } = await this.reads.addedToFind();
+    const { selected } = await this.reads.addedTo('find');
     if (selected && index?.paths.some((path) => isLeftOut(selected, path)))
       throw badInput('A search looks at a field that the server leaves out of every read.');
     return index;
@@ -44,7 +44,7 @@ export class Summaries {
 
   /** What middleware leaves out of documents stays out of other answers too. */
   private async refuseUnselected(paths: readonly StatPath[]): Promise<void> {
-    const { selected } = await this.reads.addedToFind();
+    const { selected } = await this.reads.addedTo('find');
     const left = selected && paths.find(({ fields }) => isLeftOut(selected, storedPathOf(fields)));
     if (!left) return;
     const name = left.fields.map((field) => field.name).join('.');

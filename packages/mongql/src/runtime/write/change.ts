@@ -3,6 +3,7 @@ import type { Field, Row } from '../../model/resource.js';
 import type { Sight } from '../../model/sight.js';
 import { idText } from '../../scalars/plain-value.js';
 import type { Door } from '../request/door.js';
+import type { Origin } from '../store/answers.js';
 import type { Data } from './stored-input.js';
 
 /** A change in place to one number or list. */
@@ -34,6 +35,7 @@ export interface Change {
 export interface Written {
   readonly row: Row;
   readonly sight: Sight;
+  readonly origin: Origin;
 }
 
 /** The steps of one write, after its access check. */

@@ -57,7 +57,8 @@ export async function admitCreate(
       const id = valueAt(document, '_id');
       const ids = { ...('_id' in data && { _id: id }), [resource.key.name]: idText(id) };
       await runHook(door, 'postcreate', merged(data, ids), info);
-      return { row: (await store.readAgain(permit, id, 'created')) ?? document, sight };
+      const row = (await store.readAgain(permit, id, 'created')) ?? document;
+      return { row, sight, origin: { bound: () => permit.resultBound(id) } };
     },
   };
 }

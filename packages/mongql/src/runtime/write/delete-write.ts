@@ -19,6 +19,10 @@ export async function admitDelete(door: Door, info: unknown, change: Change): Pr
       return loaded.document;
     },
     finish: () =>
-      runHook(door, 'postdelete', id, info).then(() => ({ row: loaded.served, sight: permit.sight })),
+      runHook(door, 'postdelete', id, info).then(() => ({
+        row: loaded.served,
+        sight: permit.sight,
+        origin: { last: loaded.stored },
+      })),
   };
 }

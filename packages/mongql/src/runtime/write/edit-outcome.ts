@@ -36,6 +36,7 @@ export function outcomeOf(edit: Edit, { loaded, permit }: Admitted, resource: Re
     );
   const stored = fields.map(({ key }) => key).join('.');
   refuseOtherVariant(resource.shape, loaded.document, edit, 0);
+  loaded.refuseEditOfMask(stored, path);
   if (loaded.isUnreadable(stored)) throw wouldLose(path);
   loaded.relyOn(stored);
   if (field.type.kind !== 'list') {

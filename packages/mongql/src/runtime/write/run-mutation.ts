@@ -37,15 +37,25 @@ export interface MutationCall {
 
 /** Turns the arguments of either style into changes in the classic style's terms, and writes them. */
 export async function runMutation(call: MutationCall): Promise<Written[]> {
-  const { mutation } = call;
   try {
-    if (mutation.face !== 'compact') return await runClassic(call);
-    if (mutation.isUpsert) return [await runUpsert(call)];
-    if (mutation.action === 'create') return await runCreate(call);
-    return await (mutation.target === 'single' ? runByKey(call) : runByWhere(call));
+    const written = await runStyle(call);
+    const { answers } = call.door.store;
+    if (!answers.mayDiffer) return written;
+    const served: Written[] = [];
+    // One at a time, as a transaction demands.
+    for (const each of written) served.push({ ...each, row: await answers.asRead(each.row, each.origin) });
+    return served;
   } catch (error) {
     throw withoutDriverText(error);
   }
+}
+
+function runStyle(call: MutationCall): Promise<Written[]> {
+  const { mutation } = call;
+  if (mutation.face !== 'compact') return runClassic(call);
+  if (mutation.isUpsert) return runUpsert(call).then((written) => [written]);
+  if (mutation.action === 'create') return runCreate(call);
+  return mutation.target === 'single' ? runByKey(call) : runByWhere(call);
 }
 
 async function write(

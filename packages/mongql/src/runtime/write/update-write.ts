@@ -78,7 +78,9 @@ export async function admitUpdate(door: Door, info: unknown, change: Change): Pr
     },
     async finish(): Promise<Written> {
       await runHook(door, 'postupdate', data, info);
-      return { row: (await store.readAgain(permit, loaded.stored._id, 'updated')) ?? loaded.document, sight };
+      const { _id } = loaded.stored;
+      const row = (await store.readAgain(permit, _id, 'updated')) ?? loaded.document;
+      return { row, sight, origin: { bound: () => permit.resultBound(_id) } };
     },
   };
 }
