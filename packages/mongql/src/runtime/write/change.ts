@@ -1,9 +1,11 @@
 import type { Filter } from '../../config/options.js';
 import type { Field, Row } from '../../model/resource.js';
 import type { Sight } from '../../model/sight.js';
+import { variantMember } from '../../naming/generated-names.js';
 import { idText } from '../../scalars/plain-value.js';
 import type { Door } from '../request/door.js';
 import type { Origin } from '../store/answers.js';
+import { variantOf } from '../store/variant-of.js';
 import type { Data } from './stored-input.js';
 
 /** A change in place to one number or list. */
@@ -57,13 +59,37 @@ export function idIn({ resource }: Door, action: 'update' | 'delete', input: unk
   return idText((action === 'delete' ? input : (input as Data)[resource.key.name]) ?? '');
 }
 
-/** `info` is for the hooks alone. */
+/** Runs the base's hook, and then the one of the document's variant. With no `document` yet, `subject` names that. */
 export async function runHook(
-  { store, context }: Door,
+  door: Door,
   name: string,
   subject: unknown,
   info: unknown,
+  document?: Row,
 ): Promise<void> {
-  const hook = (store.model as unknown as Record<string, unknown>)[name];
+  const { store, context } = door;
+  const hook = hookOf(store.model, name);
   if (typeof hook === 'function') await hook.call(store.model, subject, info, context);
+  const model = variantModelOf(door, document ?? (subject as Data), !document);
+  const own = model && hookOf(model, name);
+  if (typeof own === 'function' && own !== hook) await own.call(model, subject, info, context);
+}
+
+export function hasPrecreate(door: Door, data: Data): boolean {
+  return 'precreate' in (variantModelOf(door, data, true) ?? door.store.model);
+}
+
+function hookOf(model: object, name: string): unknown {
+  return (model as Record<string, unknown>)[name];
+}
+
+function variantModelOf(
+  { resource: { shape }, store }: Door,
+  row: Row,
+  isInput: boolean,
+): object | undefined {
+  if (shape.variants.length === 0) return undefined;
+  const named = isInput ? shape.variants.find(({ name }) => row[variantMember(name)]) : undefined;
+  const variant = named ?? variantOf(shape, row);
+  return variant && store.model.discriminators?.[variant.name];
 }

@@ -4,7 +4,7 @@ import { copyOf } from '../copy-of.js';
 import { merged } from '../merged.js';
 import type { Door } from '../request/door.js';
 import { callOn, plainCopyOf, valueAt } from '../store/documents.js';
-import { runHook, type Change, type DocumentWrite, type Written } from './change.js';
+import { hasPrecreate, runHook, type Change, type DocumentWrite, type Written } from './change.js';
 import { referenceCheckOf } from './check-references.js';
 import { withEveryConflict } from './conflicts.js';
 import { namedFields } from './named-fields.js';
@@ -27,7 +27,7 @@ export async function admitCreate(
   let document: Row = {};
   return {
     async prepare(): Promise<Row> {
-      const given = 'precreate' in store.model ? addServerValues(door, data, permit.setsOwner) : undefined;
+      const given = hasPrecreate(door, data) ? addServerValues(door, data, permit.setsOwner) : undefined;
       await runHook(door, 'precreate', data, info);
       const stored = storedObject(resource.shape, withoutServerValues(data, given?.added), '');
       // No input and no hook chooses a viewer's id.
@@ -56,7 +56,7 @@ export async function admitCreate(
     async finish(): Promise<Written> {
       const id = valueAt(document, '_id');
       const ids = { ...('_id' in data && { _id: id }), [resource.key.name]: idText(id) };
-      await runHook(door, 'postcreate', merged(data, ids), info);
+      await runHook(door, 'postcreate', merged(data, ids), info, document);
       const row = (await store.readAgain(permit, id, 'created')) ?? document;
       return { row, sight, origin: { bound: () => permit.resultBound(id) } };
     },

@@ -9,7 +9,7 @@ export async function admitDelete(door: Door, info: unknown, change: Change): Pr
   let { loaded, permit } = await admitStored(door, 'delete', change);
   return {
     deletes: loaded.stored._id,
-    prepare: () => runHook(door, 'predelete', id, info).then(() => loaded.document),
+    prepare: () => runHook(door, 'predelete', id, info, loaded.stored).then(() => loaded.document),
     async commit(): Promise<Row> {
       await untilWritten(
         door,
@@ -19,7 +19,7 @@ export async function admitDelete(door: Door, info: unknown, change: Change): Pr
       return loaded.document;
     },
     finish: () =>
-      runHook(door, 'postdelete', id, info).then(() => ({
+      runHook(door, 'postdelete', id, info, loaded.stored).then(() => ({
         row: loaded.served,
         sight: permit.sight,
         origin: { last: loaded.stored },

@@ -57,11 +57,11 @@ function cascade(door: Door, info: unknown, id: unknown, doomed: Documents): Dep
   return {
     async prepare(): Promise<void> {
       await load();
-      if (holder) await runHook(door, 'predelete', idText(id), info);
+      if (holder) await runHook(door, 'predelete', idText(id), info, holder.loaded.stored);
     },
     commit: () => untilWritten(door, async () => holder?.loaded.delete(holder.permit) ?? true, load),
     async finish(): Promise<void> {
-      if (holder) await runHook(door, 'postdelete', idText(id), info);
+      if (holder) await runHook(door, 'postdelete', idText(id), info, holder.loaded.stored);
     },
   };
 }
@@ -91,7 +91,7 @@ function clear(door: Door, info: unknown, id: unknown, doomed: Documents): Depen
       await load();
       if (!holder) return;
       const shown = dataOf(resource, holder);
-      await runHook(door, 'preupdate', (data = copyOf(shown)), info);
+      await runHook(door, 'preupdate', (data = copyOf(shown)), info, holder.loaded.stored);
       ofHook = Object.fromEntries(
         Object.entries(data).filter(([name, value]) => !isDeepStrictEqual(value, shown[name])),
       );
@@ -104,7 +104,7 @@ function clear(door: Door, info: unknown, id: unknown, doomed: Documents): Depen
         () => load().then(settle),
       ),
     async finish(): Promise<void> {
-      if (holder) await runHook(door, 'postupdate', data, info);
+      if (holder) await runHook(door, 'postupdate', data, info, holder.loaded.stored);
     },
   };
 }

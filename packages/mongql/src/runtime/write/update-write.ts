@@ -46,7 +46,7 @@ export async function admitUpdate(door: Door, info: unknown, change: Change): Pr
   const checkReferences = referenceCheckOf(door, named);
   let { sight } = permit;
   const apply = async (): Promise<Row> => {
-    if (!hasHookRun) await runHook(door, 'preupdate', data, info);
+    if (!hasHookRun) await runHook(door, 'preupdate', data, info, loaded.stored);
     hasHookRun = true;
     const merged = edits.length > 0 ? copyOf(data) : data;
     // Where the user's code has put another value in place of an edit's, that value stands.
@@ -77,7 +77,7 @@ export async function admitUpdate(door: Door, info: unknown, change: Change): Pr
       return loaded.document;
     },
     async finish(): Promise<Written> {
-      await runHook(door, 'postupdate', data, info);
+      await runHook(door, 'postupdate', data, info, loaded.stored);
       const { _id } = loaded.stored;
       const row = (await store.readAgain(permit, _id, 'updated')) ?? loaded.document;
       return { row, sight, origin: { bound: () => permit.resultBound(_id) } };
