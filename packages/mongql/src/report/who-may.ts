@@ -66,7 +66,9 @@ function whoReads(resource: Resource): string {
 }
 
 function whoWrites(resource: Resource, action: Action, open: ReadonlySet<string>): string {
-  const own = resource.mutations.filter((mutation) => mutation.action === action);
+  const own = resource.mutations.filter(
+    (mutation) => mutation.action === action || (mutation.isUpsert && action === 'update'),
+  );
   const able = resource.roles.filter(({ can }) => can.includes(action)).map(({ name }) => name);
   // With the generated mutations off, a resolver or a hook can still write through `access()`, if the rules allow it.
   if (own.length === 0)

@@ -137,3 +137,12 @@ test('it takes two lines at most for each resource', () => {
   expect(text).toContain('- Thing7: only the owner reads `secret`, `home.street`; as `home`: `work`\n');
   expect(report(...many.toReversed())).toBe(text);
 });
+
+test('an open upsert lets anyone update shared data', () => {
+  const options = { owner: false, authorize: () => true, unAuthOpsList: ['Mutation.docUpsert'] } as const;
+  const Schemas = [resource('doc', { code: { type: String, unique: true } }, options)];
+  const agrees = ', if `authorize` agrees';
+  expect(new Mongql({ styles: ['compact'], readers: 'anyone', Schemas }).accessReport()).toContain(
+    `| **anyone**${agrees} | **anyone**${agrees} | signed in${agrees} |`,
+  );
+});

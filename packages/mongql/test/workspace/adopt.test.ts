@@ -89,6 +89,21 @@ describe('adopt', () => {
     );
   });
 
+  test('says what a global role can read and write', async () => {
+    const box = new Sandbox({ ...PACKAGES, ...MODELS });
+    await box.succeeds('init');
+    await box.succeeds('app', 'api');
+    box.write(
+      'mongql.config.ts',
+      `export default { readers: 'private', roles: { staff: { when: () => true, can: ['update'] } } };`,
+    );
+    const output = await box.succeeds('adopt', 'server/models');
+    expect(output).toContain('Only the global role staff can write.');
+    expect(output).toMatch(/Article +its owner, in "author", and the global role staff/);
+    expect(output).toMatch(/Tag +the global role staff/);
+    expect(output).not.toContain('Nobody can');
+  });
+
   test('says which files would not load or generate, and why, and adopts the rest', async () => {
     const { box, output } = await adopted({ ...MODELS, ...BROKEN });
     const [, left] = output.split('Not adopted');
