@@ -301,3 +301,26 @@ describe('query middleware', () => {
     expect((await error('{ getMixedPostsWhole { title } }')).message).toMatch(/in place of the database/);
   });
 });
+
+it("answers a change of a refPath's model alike, whatever id it hides", async () => {
+  const note = resource('note', {
+    kind: { type: String, enum: ['Cat', 'Dog'] },
+    pet: { type: mongoose.Schema.Types.ObjectId, refPath: 'kind', mongql: { attach: { object: false } } },
+  });
+  const pets = ['cat', 'dog'].map((name) => resource(name, { name: String }));
+  const { run, collection } = await serve({ readers: 'anyone', Schemas: [note, ...pets] });
+  const [me, dog] = [newId(), newId()];
+  await collection('Dog').insertOne({ _id: dog });
+  const change = async (pet: unknown, more = '') => {
+    const { insertedId } = await collection('Note').insertOne({ kind: 'Cat', pet, user: me });
+    const { errors } = await run(
+      `mutation { updateNote(data: { id: "${insertedId}", kind: Dog ${more} }) { id } }`,
+      me,
+    );
+    return errors?.[0].message;
+  };
+  for (const pet of [dog, newId()]) {
+    expect(await change(pet)).toBe('pet: There is no such Dog.');
+    expect(await change(pet, `pet: "${dog}"`)).toBeUndefined();
+  }
+});

@@ -70,6 +70,21 @@ export function givenUnseen(
     unseen.some((each) => each.field === field) && path.split('.').reduce(below, input) !== undefined;
 }
 
+/** Tells the references whose id the writer cannot read and did not give, as where only a `refPath`'s model changes. */
+export function keptUnseen(
+  shape: Shape,
+  fields: ReadonlySet<Field>,
+  before: Row,
+  sight: Sight,
+): (reference: HeldReference) => boolean {
+  const isHidden = (field: Field): boolean =>
+    [field, ...(fieldsAlong(shape, field.path) ?? [])].some((each) => !canRead(each, sight));
+  const keyOf = ({ field, id }: HeldReference): string => `${field.path} ${idText(id)}`;
+  const hidden = new Set([...fields].filter(isHidden));
+  const held = new Set(hidden.size > 0 ? referencesIn(shape, hidden, before).map(keyOf) : []);
+  return (reference) => held.has(keyOf(reference));
+}
+
 /** The references of these fields that a document holds and did not hold before, and those that `counts` anyway. */
 export function addedReferences(
   shape: Shape,

@@ -2,7 +2,6 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Row } from '../../model/resource.js';
 import { copyOf } from '../copy-of.js';
 import type { Door } from '../request/door.js';
-import { givenUnseen } from './added-references.js';
 import { admitStored, type Admitted } from './admit-stored.js';
 import { runHook, type Change, type DocumentWrite, type Written } from './change.js';
 import { referenceCheckOf } from './check-references.js';
@@ -54,7 +53,7 @@ export async function admitUpdate(door: Door, info: unknown, change: Change): Pr
       if (isDeepStrictEqual(memberAt(data, steps), value) && inPlace?.()) putAt(merged, steps, undefined);
     mergeUpdate(resource, loaded, merged, permit);
     await loaded.validate();
-    await checkReferences?.(loaded.document, loaded, givenUnseen(inputWith('given'), named, permit.sight));
+    await checkReferences?.(loaded.document, { loaded, sight: permit.sight, input: inputWith('given') });
     sight = await permit.check({
       facts: (tests) => store.judge(loaded.result(), tests),
       isChanged: (key) => loaded.isChanged(key),
