@@ -43,6 +43,12 @@ describe('cursors give each document once', () => {
   const decimalNaN = mongoose.Types.Decimal128.fromString('NaN');
   it.each([
     ['NaN', [1, NaN, null, decimalNaN, -Infinity, NaN], [2, 1, 3, 5, 4, 0], [0, 4, 1, 3, 5, 2]],
+    [
+      'MinKey and MaxKey',
+      [new mongoose.mongo.MaxKey(), 1, new mongoose.mongo.MinKey(), null],
+      [2, 3, 1, 0],
+      [0, 1, 3, 2],
+    ],
     ['mixed types', [true, 'x', 2, null, new Date(0), { a: 1 }], [3, 2, 1, 5, 0, 4], [4, 0, 5, 1, 2, 3]],
   ])('over %s', async (_, ranks, ascending, descending) => {
     const { walk } = await serveItems(ranked(ranks));

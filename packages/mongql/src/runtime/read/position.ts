@@ -16,6 +16,7 @@ const SORTED_TYPES = [
   'date',
   'timestamp',
   'regex',
+  'maxKey',
 ] as const;
 type SortedType = (typeof SORTED_TYPES)[number];
 
@@ -65,7 +66,7 @@ export function filterPast(order: Order, values: readonly unknown[]): Filter {
 /** Conditions of which one holds for each value that sorts past this one. */
 function past(value: unknown, isUpwards: boolean, mayBeList: boolean): Operators[] {
   // An empty list sorts before null, and a list that holds null sorts by its greatest item on the way down.
-  const lowest = mayBeList ? [{ $eq: [] }] : [];
+  const lowest = [...(mayBeList ? [{ $eq: [] }] : []), { $type: 'minKey' }];
   if (value === null) return isUpwards ? [{ $ne: null }] : lowest;
   const rank = SORTED_TYPES.findIndex((type) => type === typeOf(value));
   const types = isUpwards ? SORTED_TYPES.slice(rank + 1) : SORTED_TYPES.slice(0, rank);
