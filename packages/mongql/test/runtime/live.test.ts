@@ -271,19 +271,22 @@ describe('under roles', () => {
       );
   });
 
-  test('no event follows once the sign-in has run out', async () => {
-    const { watch, notes, bob } = await serveNotes();
-    const user = { id: bob, expiresAt: new Date(Date.now() + 3_600_000) };
-    const { result } = await watch(user);
-    user.expiresAt = new Date();
-    await notes.insertOne({ title: 'a', user: bob });
-    expect(await result()).toMatchObject({
-      data: null,
-      errors: [{ extensions: { code: 'UNAUTHENTICATED' } }],
-    });
-    expect(await result()).toBeNull();
-    await expect(watch(user, '', 'title', open)).rejects.toMatchObject({ code: 'UNAUTHENTICATED' });
-  });
+  test.each([new Date(1), 1, '2020-01-01T00:00:00Z'])(
+    'no event follows once the sign-in has run out, at %s',
+    async (expiresAt) => {
+      const { watch, notes, bob } = await serveNotes();
+      const user = { id: bob, expiresAt: new Date(Date.now() + 3_600_000) };
+      const { result } = await watch(user);
+      Object.assign(user, { expiresAt });
+      await notes.insertOne({ title: 'a', user: bob });
+      expect(await result()).toMatchObject({
+        data: null,
+        errors: [{ extensions: { code: 'UNAUTHENTICATED' } }],
+      });
+      expect(await result()).toBeNull();
+      await expect(watch(user, '', 'title', open)).rejects.toMatchObject({ code: 'UNAUTHENTICATED' });
+    },
+  );
 });
 
 describe('one subscriber does not harm another', () => {

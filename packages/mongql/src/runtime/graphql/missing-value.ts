@@ -36,7 +36,7 @@ export function missingValue(
   const message =
     `Cannot return null for non-nullable field ${info.parentType.name}.${info.fieldName}: ${subject} has no valid ` +
     `"${field.path}". Store a value there, give the path a default, or set "nullable: { object: [true] }" on it.`;
-  if (!reported.has(field)) process.emitWarning(message);
+  if (!reported.has(field)) process.emitWarning(message, 'MongqlWarning');
   reported.add(field);
   // A throw and a rejection must not meet in one list, for the reason that `rejectingOnThrow` gives. A scalar throws.
   if (!mayWaitBelow) throw new Error(message);

@@ -18,7 +18,8 @@ function warnOfOtherId(user: object): void {
 
 export function hasExpired(context: Context): boolean {
   const expiresAt = context.user?.expiresAt;
-  return expiresAt instanceof Date && expiresAt.getTime() <= Date.now();
+  // A context that is not typed may give a text or a number. One that is no date has run out.
+  return expiresAt != null && !(new Date(expiresAt).getTime() > Date.now());
 }
 
 export function viewerIdOf(context: Context): unknown {

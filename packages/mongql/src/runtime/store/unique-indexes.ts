@@ -32,6 +32,7 @@ export async function awaitUniqueIndexes(model: RowModel): Promise<void> {
           // Refusing every write would leave no way to mend them.
           process.emitWarning(
             `${model.modelName}: "uniqueBy" is not enforced, since stored documents are duplicates. Mend them, and restart.`,
+            'MongqlWarning',
           );
         });
     }
