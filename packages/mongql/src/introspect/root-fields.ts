@@ -135,8 +135,10 @@ function mutationsOf(resource: Basis, reading: Reading): MutationField[] {
   const fields = ACTIONS.filter(isAllowed).flatMap((action) => {
     const targets = TARGETS.filter((target) => generates(reading.levels, ['mutation', action, target]));
     if (targets.length === 0 || !isPossible(action, resource, reading)) return [];
-    if (action === 'delete') warnOfSoftDelete(reading);
-    if (action === 'delete') warnOfRemoveMiddleware(reading);
+    if (action === 'delete') {
+      warnOfSoftDelete(reading);
+      warnOfRemoveMiddleware(reading);
+    }
     if (action !== 'create') warnOfTimeSeries(action, reading);
     return targets.flatMap((target) => inBothStyles(resource, action, target, view));
   });

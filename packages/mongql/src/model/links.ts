@@ -94,11 +94,16 @@ export function crossedBy(field: Field, links: Links): Link | undefined {
   return isPlain ? links(type.models[0] ?? '') : undefined;
 }
 
+/** The resource behind a model name, with or without a view. */
+export function anyLink(model: string, links: Links): Link | undefined {
+  return links(model) ?? links.closed(model);
+}
+
 /** The resources that a reference may lead to, with or without a view. */
 export function targetsOf({ type }: Field, links: Links): Resource[] {
   const inner = innermost(type);
   const models = inner.kind === 'reference' ? inner.models : [];
-  return models.flatMap((model) => (links(model) ?? links.closed(model))?.resource ?? []);
+  return models.flatMap((model) => anyLink(model, links)?.resource ?? []);
 }
 
 export function showsAll(fields: readonly Field[] | undefined, face: Face): boolean {

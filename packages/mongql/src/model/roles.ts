@@ -1,5 +1,5 @@
 import { OWNER, isRecord } from '../config/vocabulary.js';
-import type { Link, Links } from './links.js';
+import { anyLink, type Link, type Links } from './links.js';
 import { pathsIn } from './paths-in.js';
 import type { Hop, Resource, Role } from './resource.js';
 import { chooserPathOf } from './traverse.js';
@@ -81,7 +81,7 @@ function hopsOf({ roles }: Resource): Hop[] {
 
 /** A role may rest on a resource that has no view. */
 export function targetOf({ model }: Hop, links: Links): Link | undefined {
-  return links(model) ?? links.closed(model);
+  return anyLink(model, links);
 }
 
 /** The roles at the other end of a role's `through`. */

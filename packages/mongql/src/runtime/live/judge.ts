@@ -116,7 +116,7 @@ export class Judge {
     if (!row) return undefined;
     // What `post('find')` takes out of the list is not watched either.
     if (
-      reader.lens.door.store.mayDropRows &&
+      reader.lens.door.store.hasResultMiddleware &&
       (await reader.find({ limit: 1 }, WHOLE_DOCUMENTS)).rows.length === 0
     )
       return undefined;

@@ -10,7 +10,7 @@ import { referenceLoader } from '../read/references.js';
 import { relationLoader } from '../read/relations.js';
 import type { Request } from '../request/request.js';
 import { isHydrated, valueAt, type Part } from '../store/documents.js';
-import { variantOf } from '../store/variant-of.js';
+import { fieldsIn, variantOf } from '../store/variant-of.js';
 
 /** A document, or an object inside one, as one viewer reads it. */
 export interface Seen {
@@ -41,9 +41,8 @@ class Comparison {
   constructor(private readonly request: Request) {}
 
   ofObjects(shape: Shape, pair: Pair): boolean {
-    const variant = variantOf(shape, pair[0].row);
-    if (variant !== variantOf(shape, pair[1].row)) return true;
-    return [...shape.fields, ...(variant?.fields ?? [])].some(
+    if (variantOf(shape, pair[0].row) !== variantOf(shape, pair[1].row)) return true;
+    return fieldsIn(shape, pair[0].row).some(
       (field) => field.views.compact && this.ofField(shape, field, pair),
     );
   }

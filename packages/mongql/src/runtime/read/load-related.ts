@@ -97,7 +97,7 @@ async function readByRank(reader: TargetReader, join: Join, keys: Keys): Promise
     wanted.map((text) => ids.get(text)),
     bound,
   );
-  if (reader.door.store.mayDropRows && wanted.some((text) => !rows.has(text))) return undefined;
+  if (reader.door.store.hasResultMiddleware && wanted.some((text) => !rows.has(text))) return undefined;
   return new Map(
     Array.from(lists, ([parent, list]) => [
       parent,

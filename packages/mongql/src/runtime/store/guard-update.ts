@@ -2,6 +2,7 @@ import type { Filter } from '../../config/options.js';
 import { isRecord } from '../../config/vocabulary.js';
 import type { Row } from '../../model/resource.js';
 import { allOf } from '../conditions.js';
+import { putAt } from '../members.js';
 import { exactValueAt, type Bson } from './decode.js';
 import type { Update } from './intercept-collection.js';
 
@@ -113,15 +114,6 @@ function fittedTo(stored: Row, update: Update, defaulted: ReadonlySet<string>): 
 
 function isJunk(held: unknown, rest: string): boolean {
   return held !== undefined && !isRecord(held) && !(Array.isArray(held) && /^\d+(\.|$)/.test(rest));
-}
-
-function putAt(
-  target: Record<string, unknown>,
-  [key = '', ...rest]: readonly string[],
-  value: unknown,
-): void {
-  if (rest.length === 0) target[key] = value;
-  else putAt((target[key] ??= {}) as Record<string, unknown>, rest, value);
 }
 
 /** The stored value at a path, and its parents from the outermost to the first that is no object. */

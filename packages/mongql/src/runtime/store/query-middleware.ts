@@ -1,6 +1,5 @@
-import type { Schema } from 'mongoose';
 import type { Filter } from '../../config/options.js';
-import { hasMiddleware, internalsOf } from '../../introspect/mongoose-internals.js';
+import { hasMiddleware, internalsOf, withSubSchemas } from '../../introspect/mongoose-internals.js';
 import type { Row, RowModel } from '../../model/resource.js';
 import { unselectedInVariants } from './unselected-in-variants.js';
 
@@ -81,12 +80,6 @@ export function readTraitsOf(model: RowModel): ReadTraits {
     traitsByModel.set(model, traits);
   }
   return traits;
-}
-
-function withSubSchemas(roots: readonly Schema[]): Set<Schema> {
-  const schemas = new Set(roots);
-  for (const schema of schemas) for (const child of schema.childSchemas) schemas.add(child.schema);
-  return schemas;
 }
 
 /**

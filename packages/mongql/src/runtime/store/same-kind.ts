@@ -5,7 +5,7 @@ const NUMBERS = new Set(['Long', 'Int32', 'Double']);
  * sees no change when it is given 5. Objects are not looked into.
  */
 export function isSameKind(stored: unknown, held: unknown): boolean {
-  if (!Array.isArray(stored) || !Array.isArray(held)) return kindOf(stored) === kindOf(held);
+  if (!Array.isArray(stored) || !Array.isArray(held)) return bsonKindOf(stored) === bsonKindOf(held);
   // Past the getters of a mongoose array's items.
   const items =
     (held as { toObject?: (options: object) => unknown[] }).toObject?.({ depopulate: true }) ??
@@ -13,7 +13,7 @@ export function isSameKind(stored: unknown, held: unknown): boolean {
   return stored.length === items.length && stored.every((item, index) => isSameKind(item, items[index]));
 }
 
-function kindOf(value: unknown): string {
+function bsonKindOf(value: unknown): string {
   if (value === null) return 'null';
   if (typeof value !== 'object') return typeof value === 'bigint' ? 'number' : typeof value;
   if (Array.isArray(value)) return 'list';

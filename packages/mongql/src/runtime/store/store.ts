@@ -78,8 +78,8 @@ export class Store implements Source {
     return new Store(this.model, this.resource, undefined, true, image);
   }
 
-  /** Whether `post` middleware may take documents out of what a read gives. */
-  get mayDropRows(): boolean {
+  /** Whether middleware gets the documents that a read gives, and so may change or drop them. */
+  get hasResultMiddleware(): boolean {
     return readTraitsOf(this.model).hydrates;
   }
 

@@ -1,4 +1,4 @@
-import type { Row, Shape, Variant } from '../../model/resource.js';
+import type { Field, Row, Shape, Variant } from '../../model/resource.js';
 import { idText } from '../../scalars/plain-value.js';
 import { storedAt } from './documents.js';
 
@@ -9,4 +9,9 @@ export function variantOf({ variants, discriminatorKey }: Shape, row: Row): Vari
   return stored === undefined || stored === null
     ? undefined
     : variants.find(({ value }) => idText(value) === idText(stored));
+}
+
+/** The fields of a shape, with those of the variant that an object is stored as. */
+export function fieldsIn(shape: Shape, row: Row): readonly Field[] {
+  return [...shape.fields, ...(variantOf(shape, row)?.fields ?? [])];
 }

@@ -12,8 +12,8 @@ import {
 import { variantMember } from '../../naming/generated-names.js';
 import { idText } from '../../scalars/plain-value.js';
 import type { NamedField } from '../policy/permit.js';
-import { valueAt } from '../store/documents.js';
 import { variantOf } from '../store/variant-of.js';
+import { referencedModel } from './referenced-model.js';
 
 /** One id that a document holds in a reference. */
 export interface HeldReference {
@@ -102,10 +102,6 @@ export function addedReferences(
 
 function referencesIn(root: Shape, wanted: ReadonlySet<Field>, document: Row): HeldReference[] {
   const found: HeldReference[] = [];
-  const modelOf = ({ chooser, models }: ReferenceType, parent: Row): unknown =>
-    chooser
-      ? (valueAt(chooser.from === 'root' ? document : parent, chooser.path) ?? chooser.fallback())
-      : models[0];
   const inValue = (field: Field, type: FieldType, value: unknown, parent: Row, path: string): void => {
     if (value === null || value === undefined || field.isUnchecked) return;
     if (type.kind === 'list') {
@@ -117,7 +113,7 @@ function referencesIn(root: Shape, wanted: ReadonlySet<Field>, document: Row): H
         inValue(inner, inner.type, member, parent, `${path}.${key}`);
     } else if (type.kind === 'object') inObject(type.shape, value as Row, `${path}.`);
     else if (type.kind === 'reference' && wanted.has(field))
-      found.push({ field, model: String(modelOf(type, parent)), id: value, path });
+      found.push({ field, model: referencedModel(type, document, parent), id: value, path });
   };
   const inObject = (shape: Shape, object: Row, prefix: string): void => {
     const variant = variantOf(shape, object);

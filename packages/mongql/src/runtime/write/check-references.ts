@@ -1,3 +1,4 @@
+import { anyLink } from '../../model/links.js';
 import type { Row } from '../../model/resource.js';
 import type { Sight } from '../../model/sight.js';
 import { idText } from '../../scalars/plain-value.js';
@@ -50,7 +51,7 @@ export function referenceCheckOf(door: Door, named: readonly NamedField[]): Refe
       else if (!byModel.get(each.model)?.push(each)) byModel.set(each.model, [each]);
     }
     for (const [model, references] of byModel) {
-      const link = doors.links(model) ?? doors.links.closed(model);
+      const link = anyLink(model, doors.links);
       // The API knows nothing of a model that is no resource.
       if (!link?.resource) continue;
       const target = link.resource;

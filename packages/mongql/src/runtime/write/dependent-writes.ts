@@ -8,16 +8,16 @@ import { idText } from '../../scalars/plain-value.js';
 import { copyOf } from '../copy-of.js';
 import { apiError } from '../errors.js';
 import { isExactly } from '../ids.js';
+import { putAt } from '../members.js';
 import type { Door } from '../request/door.js';
 import { asDocument, plainCopyOf } from '../store/documents.js';
 import { factsOf } from '../store/facts.js';
-import { variantOf } from '../store/variant-of.js';
+import { fieldsIn, variantOf } from '../store/variant-of.js';
 import type { Admitted } from './admit-stored.js';
 import { runHook, type Steps } from './change.js';
 import { untilWritten } from './contention.js';
 import { findDependents, holdsIn, type Documents, type Hold } from './find-dependents.js';
 import { inputOf } from './input-of.js';
-import { putAt } from './input-paths.js';
 import { mergeUpdate } from './merge-update.js';
 import { clearedValue, type Data } from './stored-input.js';
 import { explainWriteError } from './write-errors.js';
@@ -139,7 +139,7 @@ function dataOf({ shape, key }: Resource, { loaded, holds }: Holder): Data {
   const data: Data = { [key.name]: idText(loaded.stored._id) };
   const values = plainCopyOf(loaded.document);
   const variant = variantOf(shape, loaded.stored);
-  for (const field of [...shape.fields, ...(variant?.fields ?? [])]) {
+  for (const field of fieldsIn(shape, loaded.stored)) {
     if (!holds.some(({ path }) => topKey(path) === field.key)) continue;
     const value = inputOf(field.type, values[field.key]);
     const steps = variant?.fields.includes(field) ? [variantMember(variant.name), field.name] : [field.name];

@@ -1,5 +1,5 @@
 import { isRecord } from '../../config/vocabulary.js';
-import { targetsOf, type Links } from '../../model/links.js';
+import { anyLink, targetsOf, type Links } from '../../model/links.js';
 import type { DeleteRule, ReferenceType, Resource, Row, Shape } from '../../model/resource.js';
 import { chooserPathOf, innermost, shapeIn } from '../../model/traverse.js';
 import { idText } from '../../scalars/plain-value.js';
@@ -7,9 +7,9 @@ import { apiError, limitExceeded } from '../errors.js';
 import { storedForms, textOfId } from '../ids.js';
 import { inParts } from '../read/in-parts.js';
 import type { Door } from '../request/door.js';
-import { valueAt } from '../store/documents.js';
 import { IDS_ONLY, asking } from '../store/reads.js';
-import { variantOf } from '../store/variant-of.js';
+import { fieldsIn } from '../store/variant-of.js';
+import { referencedModel } from './referenced-model.js';
 
 /** The stored ids of some documents, by resource and by their text. */
 export type Documents = Map<Resource, Map<string, unknown>>;
@@ -111,16 +111,13 @@ export function holdsIn(
   doomed: Documents,
   links: Links,
 ): Hold[] {
-  const { chooser, models } = innermost(rule.field.type) as ReferenceType;
   const inObject = (
     shape: Shape,
     object: Row,
     [key = '', ...rest]: readonly string[],
     prefix: string,
   ): Hold[] => {
-    const field = [...shape.fields, ...(variantOf(shape, object)?.fields ?? [])].find(
-      (each) => each.key === key,
-    );
+    const field = fieldsIn(shape, object).find((each) => each.key === key);
     const value = object[key];
     const inner = field && shapeIn(field);
     if (!field || value === undefined || value === null) return [];
@@ -132,12 +129,8 @@ export function holdsIn(
           isRecord(item) ? inObject(inner, item, rest, `${prefix + key}.${isList ? `${index}.` : ''}`) : [],
         );
     if (field !== rule.field) return [];
-    const model = String(
-      chooser
-        ? (valueAt(chooser.from === 'root' ? document : object, chooser.path) ?? chooser.fallback())
-        : models[0],
-    );
-    const target = (links(model) ?? links.closed(model))?.resource;
+    const model = referencedModel(innermost(field.type) as ReferenceType, document, object);
+    const target = anyLink(model, links)?.resource;
     const isDoomed = (id: unknown): boolean =>
       target !== undefined &&
       id !== null &&

@@ -8,7 +8,7 @@ import { invalidAt } from '../errors.js';
 import type { Permit } from '../policy/permit.js';
 import { asDocument, callOn, moveItem, valueAt } from '../store/documents.js';
 import type { LoadedDocument } from '../store/loaded-document.js';
-import { variantOf } from '../store/variant-of.js';
+import { fieldsIn, variantOf } from '../store/variant-of.js';
 import { clearedValue, entriesOf, membersOf, storedValue, type Data, type Member } from './stored-input.js';
 
 /** An object that an input is merged into. */
@@ -251,8 +251,4 @@ class Merge {
     asDocument(this.loaded.document).markModified(stored);
     if (named.size > 0) this.loaded.relyOn(stored);
   }
-}
-
-function fieldsIn(shape: Shape, object: Row): readonly Field[] {
-  return [...shape.fields, ...(variantOf(shape, object)?.fields ?? [])];
 }

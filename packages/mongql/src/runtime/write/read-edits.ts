@@ -3,8 +3,8 @@ import { shapeIn } from '../../model/traverse.js';
 import { variantMember } from '../../naming/generated-names.js';
 import { copyOf } from '../copy-of.js';
 import { invalidAt } from '../errors.js';
+import { memberAt, putAt } from '../members.js';
 import type { Edit } from './change.js';
-import { memberAt, putAt } from './input-paths.js';
 import type { KeysToIds } from './keys-to-ids.js';
 import type { Data } from './stored-input.js';
 

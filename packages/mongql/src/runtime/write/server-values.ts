@@ -1,6 +1,6 @@
 import { fieldsAlong } from '../../model/traverse.js';
+import { putAt } from '../members.js';
 import type { Door } from '../request/door.js';
-import { putAt } from './input-paths.js';
 import type { Data } from './stored-input.js';
 
 interface ServerValues {

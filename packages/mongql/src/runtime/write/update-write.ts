@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Row } from '../../model/resource.js';
 import { copyOf } from '../copy-of.js';
+import { memberAt, putAt } from '../members.js';
 import type { Door } from '../request/door.js';
 import { admitStored, type Admitted } from './admit-stored.js';
 import { runHook, type Change, type DocumentWrite, type Written } from './change.js';
@@ -8,7 +9,6 @@ import { referenceCheckOf } from './check-references.js';
 import { withEveryConflict } from './conflicts.js';
 import { untilWritten } from './contention.js';
 import { outcomeOf, type Outcome } from './edit-outcome.js';
-import { memberAt, putAt } from './input-paths.js';
 import { mergeUpdate } from './merge-update.js';
 import { namedFields } from './named-fields.js';
 import { withOperands } from './read-edits.js';

@@ -1,5 +1,4 @@
-import { isRecord } from '../../config/vocabulary.js';
-import type { Data } from './stored-input.js';
+import { isRecord } from '../config/vocabulary.js';
 
 /** The value that some names lead to in an input. Under a member that is null, it is null. */
 export function memberAt(input: unknown, [name, ...rest]: readonly string[]): unknown {
@@ -7,7 +6,11 @@ export function memberAt(input: unknown, [name, ...rest]: readonly string[]): un
   return isRecord(input) && Object.hasOwn(input, name) ? memberAt(input[name], rest) : undefined;
 }
 
-export function putAt(object: Data, [name = '', ...rest]: readonly string[], value: unknown): void {
+export function putAt(
+  object: Record<string, unknown>,
+  [name = '', ...rest]: readonly string[],
+  value: unknown,
+): void {
   if (rest.length === 0) object[name] = value;
   else putAt((object[name] = isRecord(object[name]) ? object[name] : {}), rest, value);
 }
