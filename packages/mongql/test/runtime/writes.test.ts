@@ -362,7 +362,7 @@ describe('uniqueBy on a model that was compiled first', () => {
       { user: owner, name: 'y' },
     ]);
     expect(await create()).toBeUndefined();
-    expect(warn).toHaveBeenCalledWith(expect.stringMatching(/Note.*uniqueBy.*duplicates/));
+    expect(warn).toHaveBeenCalledWith(expect.stringMatching(/Note.*uniqueBy.*duplicates/), 'MongqlWarning');
   });
 });
 

@@ -93,10 +93,9 @@ describe('adopt', () => {
     const box = new Sandbox({ ...PACKAGES, ...MODELS });
     await box.succeeds('init');
     await box.succeeds('app', 'api');
-    box.write(
-      'mongql.config.ts',
-      `export default { readers: 'private', roles: { staff: { when: () => true, can: ['update'] } } };`,
-    );
+    box.write({
+      'mongql.config.ts': `export default { readers: 'private', roles: { staff: { when: () => true, can: ['update'] } } };`,
+    });
     const output = await box.succeeds('adopt', 'server/models');
     expect(output).toContain('Only the global role staff can write.');
     expect(output).toMatch(/Article +its owner, in "author", and the global role staff/);
