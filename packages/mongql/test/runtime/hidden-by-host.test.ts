@@ -101,7 +101,7 @@ describe('an update of a document that was changed as it was read', () => {
     const { insertedId } = await collection('Post').insertOne({ ...stored, user: me });
     return async (change: string) => {
       const { data, errors } = await run(
-        `mutation { postUpdate(by: { id: "${insertedId}" }, ${change}) { card } }`,
+        `mutation { postUpdate(by: { id: "${String(insertedId)}" }, ${change}) { card } }`,
         me,
       );
       return {
@@ -127,7 +127,7 @@ describe('an update of a document that was changed as it was read', () => {
     });
     expect(
       await update(
-        `data: { n: 0, items: [{ id: "${item._id}", name: "c" }], labels: [{ key: "b", value: "y" }] }`,
+        `data: { n: 0, items: [{ id: "${String(item._id)}", name: "c" }], labels: [{ key: "b", value: "y" }] }`,
       ),
     ).toMatchObject({
       ...kept,
@@ -158,7 +158,7 @@ describe('an update of a document that was changed as it was read', () => {
         (found) => void found.set({ items: [masked], bank: undefined }).set({ bank: masked }),
       ),
     );
-    const byId = `data: { items: [{ id: "${item._id}" }] }`;
+    const byId = `data: { items: [{ id: "${String(item._id)}" }] }`;
     for (const change of [byId, 'data: { bank: { name: "b" } }'])
       expect(await update(change)).toMatchObject({ ...stored, code: 'CONFLICT' });
     expect(await update('data: { title: "b" }')).toMatchObject({ ...stored, title: 'b', code: undefined });

@@ -314,13 +314,13 @@ it("answers a change of a refPath's model alike, whatever id it hides", async ()
   const change = async (pet: unknown, more = '') => {
     const { insertedId } = await collection('Note').insertOne({ kind: 'Cat', pet, user: me });
     const { errors } = await run(
-      `mutation { updateNote(data: { id: "${insertedId}", kind: Dog ${more} }) { id } }`,
+      `mutation { updateNote(data: { id: "${String(insertedId)}", kind: Dog ${more} }) { id } }`,
       me,
     );
     return errors?.[0].message;
   };
   for (const pet of [dog, newId()]) {
     expect(await change(pet)).toBe('pet: There is no such Dog.');
-    expect(await change(pet, `pet: "${dog}"`)).toBeUndefined();
+    expect(await change(pet, `pet: "${String(dog)}"`)).toBeUndefined();
   }
 });
