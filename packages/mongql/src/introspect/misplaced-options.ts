@@ -31,14 +31,14 @@ export function closedByMisplacedOptions(
     .filter(isRecord)
     .filter((given) => !site.own.some((own) => isDeepStrictEqual(own, given)));
   const isReadOnly = misplaced.some(restrictsWriting);
-  const isHidden = isReadOnly || misplaced.some(restrictsReading);
+  const isHidden = misplaced.some(restrictsReading);
   const { reporter } = site.place.reading;
   const found =
     'A variant, or a path inside this JSON, has "mongql" options that cannot apply to that part alone';
-  if (isHidden)
+  if (isHidden || isReadOnly)
     reporter.warnOfDanger(
       site.path,
-      `${found}, so the whole field is closed. Move them to this path, or give it "attach: true" to open it whole.`,
+      `${found}, so the whole field is ${isHidden ? 'closed' : 'read-only'}. Move them to this path, or give it "attach: true" to open it whole.`,
     );
   else if (misplaced.length > 0)
     reporter.warn(site.path, `${found}, so they have no effect. Move them to this path.`);

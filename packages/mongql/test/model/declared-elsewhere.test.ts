@@ -36,7 +36,6 @@ describe('a path that is declared again by a variant, or inside JSON', () => {
     Object.entries({
       attach: () => withLogin(event({ data: String }), { data: text({ attach: false }) }),
       readers: () => event({ data: {}, 'data.a': text({ readers: 'private' }) }),
-      writable: () => event({ data: { type: {}, required: true }, 'data.a': text({ writable: false }) }),
       fields: () => event({ data: {}, 'data.a': String }, { fields: { 'data.a': { attach: false } } }),
       Union: () =>
         event({ data: { type: 'Union', of: [Number, new Schema({ a: text({ attach: false }) })] } }),
@@ -54,6 +53,14 @@ describe('a path that is declared again by a variant, or inside JSON', () => {
       expect(names(type)).not.toContain('data');
     }
     expect(warnings).toContainEqual(expect.stringMatching(/^Event\|data.*the whole field is closed/));
+  });
+
+  it('can still be read where only writing is restricted', () => {
+    const schema = event({ data: { type: {}, required: true }, 'data.a': text({ writable: false }) });
+    const { names, warnings } = generated({ Schemas: [schema] });
+    expect(names('MixedEventObject')).toContain('data');
+    expect(names('UpdateEventInput')).toEqual(['id', 'title']);
+    expect(warnings).toContainEqual(expect.stringMatching(/^Event\|data.*the whole field is read-only/));
   });
 
   it('is opened by its own attach', () => {
