@@ -13,6 +13,7 @@ const withNewerGraphql = ['--import', new URL('tools/graphql17/resolve-hook.js',
 const olderMongoose = { find: /^mongoose$/, replacement: 'mongoose8' };
 const buildExample = 'apps/api/test/build-example.ts';
 const packPlugin = 'tools/e2e/pack-plugin.ts';
+const runtime = 'packages/mongql/test/{model,runtime}/*.test.ts';
 // Each starts processes and waits for them, which would take `npm test` past five minutes.
 const slow = [
   'packages/mongql/test/{release/workspace,library/package}.test.ts',
@@ -24,6 +25,9 @@ const slow = [
 
 interface Suite {
   readonly include: string[];
+  readonly exclude?: string[];
+  /** Off where files may share a process, which saves loading the engine for each. They must undo what they set globally. */
+  readonly isolate?: boolean;
   readonly alias?: { find: RegExp; replacement: string }[];
   readonly globalSetup?: string;
   readonly testTimeout?: number;
@@ -31,11 +35,18 @@ interface Suite {
 }
 
 const suites: Record<string, Suite> = {
-  engine: { include: ['packages/mongql/test/**/*.test.ts'] },
+  engine: { include: ['packages/mongql/test/**/*.test.ts'], exclude: [runtime] },
+  runtime: { include: [runtime], isolate: false },
   mongoose8: { include: ['packages/mongql/test/{model,oracles,runtime}/*.test.ts'], alias: [olderMongoose] },
   // In CI the newer graphql and the older mongoose share one run, with the oracles that depend on them most. A run for each would take too long.
   'graphql17-mongoose8': {
-    include: ['packages/mongql/test/{model/*,runtime/*,oracles/mongoose,oracles/execute*}.test.ts'],
+    include: [runtime],
+    isolate: false,
+    alias: [...newerGraphql, olderMongoose],
+    execArgv: withNewerGraphql,
+  },
+  'graphql17-oracles': {
+    include: ['packages/mongql/test/oracles/{mongoose,execute*}.test.ts'],
     alias: [...newerGraphql, olderMongoose],
     execArgv: withNewerGraphql,
   },
@@ -58,13 +69,14 @@ const suites: Record<string, Suite> = {
 const projects = Object.entries(suites).map(
   ([
     name,
-    { include, alias = [], execArgv = [], globalSetup, testTimeout = 60_000 },
+    { include, exclude = [], isolate = true, alias = [], execArgv = [], globalSetup, testTimeout = 60_000 },
   ]): TestProjectInlineConfiguration => ({
     resolve: { alias: [...alias, oneGraphql] },
     test: {
       name,
       include,
-      exclude: [...defaultExclude, ...(name === 'slow' || name === 'mongoose8' ? [] : slow)],
+      exclude: [...defaultExclude, ...exclude, ...(name === 'slow' || name === 'mongoose8' ? [] : slow)],
+      isolate,
       globalSetup,
       testTimeout,
       hookTimeout: 2 * testTimeout,

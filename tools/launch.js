@@ -83,7 +83,7 @@ const [name = '', ...args] = process.argv.slice(2);
 const commands = new Map([
   ['setup', () => undefined],
   ['start', start],
-  ['test', () => test(['engine', 'example'], args)],
+  ['test', () => test(['engine', 'runtime', 'example'], args)],
   ['test:slow', () => test(['slow'], args)],
   ['test:long', () => testLong(args)],
   ['test:e2e', () => test(['e2e'], args)],
